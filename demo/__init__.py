@@ -1,0 +1,1 @@
+"""The demo: music, broadcasts and data, all made by program."""
