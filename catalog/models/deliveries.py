@@ -1,0 +1,74 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from catalog.models.access import GuardedQuerySet
+
+
+class DeliveryQuerySet(GuardedQuerySet["Delivery"]):
+    pass
+
+
+class Delivery(models.Model):
+    """Files that were uploaded together, on their way into the catalogue."""
+
+    class State(models.TextChoices):
+        RECEIVING = "receiving", _("Receiving files")
+        READING = "reading", _("Reading")
+        PREVIEW = "preview", _("Waiting for your go-ahead")
+        IMPORTING = "importing", _("Importing")
+        DONE = "done", _("Done")
+
+    label = models.ForeignKey("catalog.Label", models.CASCADE, related_name="deliveries")
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, related_name="+", null=True
+    )
+    state = models.CharField(max_length=9, choices=State, default=State.RECEIVING)
+    date_order = models.CharField(max_length=3, blank=True)
+    preview = models.JSONField(default=dict, blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    objects = DeliveryQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"Upload {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("catalog:delivery", args=[self.pk])
+
+
+class DeliveryFile(models.Model):
+    """An uploaded file, or an entry of an uploaded ZIP."""
+
+    class State(models.TextChoices):
+        RECEIVED = "received", _("Received")
+        READ = "read", _("Read")
+        SKIPPED = "skipped", _("Skipped")
+        WAITING = "waiting", _("Waiting")
+        QUEUED = "queued", _("Fingerprinting")
+        REGISTERED = "registered", _("Registered")
+        UNCHANGED = "unchanged", _("Already registered")
+        DUPLICATE = "duplicate", _("Duplicate")
+        CONFLICT = "conflict", _("Conflict")
+        REFUSED = "refused", _("Refused")
+
+    delivery = models.ForeignKey(Delivery, models.CASCADE, related_name="files")
+    name = models.TextField()
+    upload = models.FileField(max_length=200)  # for a ZIP's entry, the ZIP
+    entry = models.PositiveIntegerField(null=True, blank=True)  # its place in the ZIP
+    size_bytes = models.PositiveBigIntegerField(default=0)
+    sha256 = models.CharField(max_length=64, blank=True)
+    tags = models.JSONField(default=dict, blank=True)
+    state = models.CharField(max_length=10, choices=State, default=State.RECEIVED)
+    message = models.TextField(blank=True)
+    song = models.ForeignKey(
+        "catalog.Song", models.SET_NULL, related_name="+", null=True, blank=True
+    )
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.name

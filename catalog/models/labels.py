@@ -1,0 +1,25 @@
+from typing import TYPE_CHECKING
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from catalog.models.access import GuardedQuerySet
+from catalog.models.named import Named
+
+if TYPE_CHECKING:
+    from portal.models import User
+
+
+class LabelQuerySet(GuardedQuerySet["Label"]):
+    def _owned_by(self, user: "User") -> models.Q:
+        return models.Q(accounts=user)
+
+
+class Label(Named):
+    accounts = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="labels", blank=True)
+
+    objects = LabelQuerySet.as_manager()
+
+    def get_absolute_url(self) -> str:
+        return reverse("catalog:label", args=[self.pk])

@@ -1,0 +1,78 @@
+import uuid
+from typing import TYPE_CHECKING, Self
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from catalog.models.access import GuardedQuerySet
+
+if TYPE_CHECKING:
+    from portal.models import User
+
+
+class MasterQuerySet(GuardedQuerySet["Master"]):
+    def in_force(self) -> Self:
+        return self.filter(withdrawn_at__isnull=True, song__withdrawn_at__isnull=True)
+
+    def matchable(self) -> Self:
+        return self.in_force().filter(state=Master.State.READY)
+
+    def _owned_by(self, user: "User") -> models.Q:
+        return models.Q(label__in=user.labels.all(), song__label__in=user.labels.all())
+
+
+class Master(models.Model):
+    """One audio file of a song. It never exists without its fingerprint."""
+
+    class State(models.TextChoices):
+        CHECKING = "checking", _("Checking for duplicates")
+        READY = "ready", _("Monitored")
+        HELD = "held", _("Held by a conflict")
+
+    song = models.ForeignKey("catalog.Song", models.PROTECT, related_name="masters")
+    # Who supplied the file. It stays private to them even if a conflict moves it to another song.
+    label = models.ForeignKey(
+        "catalog.Label", models.PROTECT, related_name="masters", null=True, blank=True
+    )
+    file = models.FileField(max_length=200)
+    file_name = models.TextField()
+    file_key = models.TextField(db_index=True, editable=False)
+    sha256 = models.CharField(max_length=64, unique=True)
+    size_bytes = models.PositiveBigIntegerField(default=0)
+    duration_s = models.FloatField()
+    fingerprint = models.FileField(max_length=200)
+    fingerprint_version = models.PositiveSmallIntegerField(default=0)
+    waveform = models.BinaryField(default=b"")  # one byte a bar, 255 for the loudest
+    state = models.CharField(max_length=8, choices=State, default=State.READY, db_index=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    withdrawn_at = models.DateTimeField(null=True, blank=True)
+
+    objects = MasterQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.file_name
+
+
+class Revision(models.Model):
+    """One row. Its token changes whenever the set of matchable masters may have changed."""
+
+    token = models.UUIDField(default=uuid.uuid4)
+
+    def __str__(self) -> str:
+        return str(self.token)
+
+    @classmethod
+    def current(cls) -> uuid.UUID | None:
+        return cls.objects.filter(pk=1).values_list("token", flat=True).first()
+
+    @classmethod
+    def lock(cls) -> None:
+        """Make other writers of the catalogue wait until this transaction ends."""
+        cls.objects.select_for_update().get_or_create(pk=1)
+
+    @classmethod
+    def advance(cls) -> None:
+        cls.objects.update_or_create(pk=1, defaults={"token": uuid.uuid4()})

@@ -1,0 +1,12 @@
+"""What the catalogue tells the apps above it. Each is sent inside the change's transaction."""
+
+from django.dispatch import Signal
+
+# master_ids: list[int]. These masters may match from now on.
+masters_matchable = Signal()
+
+# source: Song, target: Song, actor. The source's masters, and so its plays, are now the target's.
+song_merged = Signal()
+
+# song_ids: list[int], actor
+shares_changed = Signal()

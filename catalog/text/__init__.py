@@ -1,0 +1,1 @@
+"""Names and identifiers as people type them."""
