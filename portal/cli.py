@@ -1,0 +1,36 @@
+"""The `airtally` command: Django's command line, on a home that is always ready."""
+
+import os
+import sys
+
+import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+from django.db import OperationalError
+
+from portal.schema import migrate_if_needed
+
+# These report on or change the schema themselves, or never touch the database.
+LEAVE_SCHEMA_ALONE = {"check", "makemigrations", "migrate", "showmigrations", "sqlmigrate", "help"}
+
+
+def main() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
+    arguments = sys.argv[1:] or ["help"]
+    try:
+        django.setup()
+        if arguments[0] not in LEAVE_SCHEMA_ALONE and not {"-h", "--help"} & set(arguments):
+            migrate_if_needed()
+    except ImproperlyConfigured as error:
+        sys.exit(f"airtally: {error}")
+    except OperationalError as error:
+        sys.exit(f"airtally: cannot use the database: {str(error).strip()}")
+    try:
+        execute_from_command_line(["airtally", *arguments])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader (`| head`) has left; keep Python from failing again on its last flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,60 @@
+"""What the settings read from the process's environment and the home folder."""
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+
+from django.core.exceptions import ImproperlyConfigured
+
+
+def whole_number(name: str, default: int, minimum: int = 1) -> int:
+    text = os.environ.get(name, "").strip()
+    if not text:
+        return default
+    if not text.isdecimal() or int(text) < minimum:
+        raise ImproperlyConfigured(f"{name} must be a whole number from {minimum}, not {text!r}")
+    return int(text)
+
+
+def prepare_home() -> Path:
+    data_folder = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share")
+    home = Path(os.environ.get("AIRTALLY_HOME") or data_folder / "airtally").expanduser().resolve()
+    try:
+        home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        (home / "tmp").mkdir(exist_ok=True)
+    except OSError as error:
+        message = f"cannot use {home} as AIRTALLY_HOME: {error.strerror}"
+        raise ImproperlyConfigured(message) from error
+    return home
+
+
+def stored_secret_key(home: Path) -> str:
+    file = home / "secret_key"
+    if not file.exists():
+        from filelock import FileLock
+
+        with FileLock(home / "secret_key.lock"):
+            if not file.exists():
+                handle, draft = tempfile.mkstemp(dir=home)  # readable by its owner alone
+                with os.fdopen(handle, "w") as stream:
+                    stream.write(secrets.token_urlsafe(48))
+                Path(draft).rename(file)
+    return file.read_text().strip()
+
+
+def configure_numerics(home: Path) -> None:
+    """Must run before NumPy and numba are imported, which read these variables once."""
+    # Work is spread over processes; a thread pool in each would only fight for the same cores.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    if "NUMBA_CACHE_DIR" in os.environ:
+        return
+    # Compiled code does not depend on the home, so a new home need not compile it again.
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "airtally/numba"
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+        usable = os.access(cache, os.W_OK)
+    except OSError:
+        usable = False
+    os.environ["NUMBA_CACHE_DIR"] = str(cache if usable else home / "numba")

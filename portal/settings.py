@@ -1,0 +1,171 @@
+"""Settings. Whatever an operator may change comes from the environment: see docs/operating.md."""
+
+import os
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import dj_database_url
+import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
+
+from portal import environment
+
+django_stubs_ext.monkeypatch()  # lets annotations subscript Django's classes
+
+BASE_DIR = Path(__file__).resolve().parent.parent
+AIRTALLY_HOME = environment.prepare_home()
+environment.configure_numerics(AIRTALLY_HOME)
+
+SECRET_KEY = os.environ.get("AIRTALLY_SECRET_KEY") or environment.stored_secret_key(AIRTALLY_HOME)
+DEBUG = os.environ.get("AIRTALLY_DEBUG") == "1"
+
+# The address that people type, and that emails link to.
+AIRTALLY_URL = (os.environ.get("AIRTALLY_URL") or "http://127.0.0.1:8000").rstrip("/")
+_public = urlsplit(AIRTALLY_URL)
+if _public.scheme not in ("http", "https") or not _public.hostname:
+    raise ImproperlyConfigured("AIRTALLY_URL must look like https://airplay.example.org")
+ALLOWED_HOSTS = [
+    "localhost",
+    "127.0.0.1",
+    "[::1]",
+    _public.hostname,
+    *os.environ.get("AIRTALLY_ALLOWED_HOSTS", "").replace(",", " ").split(),
+]
+CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django_htmx",
+    "django_q",
+    "portal",
+    "catalog",
+    "monitoring",
+    "reports",
+    "demo",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+]
+ROOT_URLCONF = "portal.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [BASE_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
+    }
+]
+
+try:
+    _database: dict[str, Any] = dict(
+        dj_database_url.parse(os.environ["DATABASE_URL"])
+        if os.environ.get("DATABASE_URL")
+        else {"ENGINE": "django.db.backends.sqlite3", "NAME": AIRTALLY_HOME / "airtally.sqlite3"}
+    )
+except ValueError as error:
+    raise ImproperlyConfigured("DATABASE_URL must look like postgres://user@host/name") from error
+_database.update(CONN_MAX_AGE=600, CONN_HEALTH_CHECKS=True)
+if _database["ENGINE"].endswith("sqlite3"):
+    _database["OPTIONS"] = {
+        # A deferred transaction that later writes fails at once if another process wrote first.
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 120,
+        "init_command": "PRAGMA journal_mode=WAL;",
+    }
+DATABASES = {"default": _database}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "portal.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+LOGIN_URL = "portal:sign-in"
+LOGIN_REDIRECT_URL = "/"
+LOGOUT_REDIRECT_URL = "portal:sign-in"
+
+LANGUAGE_CODE = "en-gb"
+TIME_ZONE = "UTC"
+USE_TZ = True
+
+MEDIA_ROOT = AIRTALLY_HOME / "files"  # private: only views that check the user serve these
+FILE_UPLOAD_TEMP_DIR = AIRTALLY_HOME / "tmp"
+DATA_UPLOAD_MAX_NUMBER_FILES = 500
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True  # an installed package needs no collectstatic
+
+EMAIL_HOST = os.environ.get("AIRTALLY_EMAIL_HOST", "")
+EMAIL_PORT = environment.whole_number("AIRTALLY_EMAIL_PORT", 587)
+EMAIL_HOST_USER = os.environ.get("AIRTALLY_EMAIL_USER", "")
+EMAIL_HOST_PASSWORD = os.environ.get("AIRTALLY_EMAIL_PASSWORD", "")
+_email_security = os.environ.get("AIRTALLY_EMAIL_SECURITY") or "starttls"
+if _email_security not in ("starttls", "tls", "none"):
+    raise ImproperlyConfigured("AIRTALLY_EMAIL_SECURITY must be starttls, tls or none")
+EMAIL_USE_TLS = _email_security == "starttls"
+EMAIL_USE_SSL = _email_security == "tls"
+EMAIL_TIMEOUT = 30
+EMAIL_FILE_PATH = AIRTALLY_HOME / "outbox"  # where mail goes while there is no mail server
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebased'}.EmailBackend"
+DEFAULT_FROM_EMAIL = os.environ.get("AIRTALLY_EMAIL_FROM") or "Airtally <airtally@localhost>"
+
+# Two clusters, so that a night of uploads never stands in front of live air. A task's lock starts
+# when it is fetched, and it may then wait behind two others: hence `retry` over three time-outs.
+_cores = os.cpu_count() or 1
+Q_CLUSTER = {
+    "name": "bulk",
+    "orm": "default",
+    "workers": environment.whole_number("AIRTALLY_WORKERS", min(_cores, 8)),
+    "timeout": 3600,
+    "retry": 3 * 3600 + 60,
+    "queue_limit": 1,
+    "max_attempts": 5,
+    "catch_up": False,
+    "save_limit": -1,  # failures are always kept
+    "max_rss": 1024 * 1024,  # kB
+    "ALT_CLUSTERS": {
+        "live": {
+            "workers": environment.whole_number("AIRTALLY_LIVE_WORKERS", max(1, _cores // 2)),
+            "timeout": 600,
+            "retry": 3 * 600 + 60,
+        }
+    },
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        **{
+            app: {"level": os.environ.get("AIRTALLY_LOG_LEVEL", "INFO").upper()}
+            for app in ("portal", "catalog", "monitoring", "reports")
+        },
+    },
+}

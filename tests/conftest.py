@@ -1,0 +1,79 @@
+import shutil
+
+import pytest
+from django.utils.module_loading import import_string
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from tests.installation import PASSWORD, Installation
+
+hypothesis_settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+hypothesis_settings.load_profile("repeatable")
+
+
+@pytest.fixture(autouse=True)
+def home(settings, tmp_path_factory):
+    """Each test has its own stored files and index."""
+    settings.AIRTALLY_HOME = tmp_path_factory.mktemp("home")
+    settings.MEDIA_ROOT = settings.AIRTALLY_HOME / "files"
+    return settings.AIRTALLY_HOME
+
+
+@pytest.fixture
+def make_user(db, django_user_model):
+    """`make_user("label@example.org", of=label)`: an account, and a member of `of`."""
+
+    def make(email, of=None, is_operator=False):
+        user = django_user_model.objects.create_user(email, PASSWORD, is_operator=is_operator)
+        if of is not None:
+            of.accounts.add(user)
+        return user
+
+    return make
+
+
+@pytest.fixture
+def operator(make_user):
+    return make_user("operator@example.org", is_operator=True)
+
+
+@pytest.fixture
+def run_tasks(db):
+    """`run_tasks()` does what is queued, and what that queues, here and now. Failures raise."""
+    from django.db import connection
+    from django_q.models import OrmQ
+
+    def run():
+        done = []
+        while True:
+            while connection.run_on_commit:  # a test's own transaction never commits
+                connection.run_on_commit.pop(0)[1]()
+            queued = OrmQ.objects.order_by("pk").first()
+            if queued is None:
+                return done
+            task = queued.task
+            queued.delete()
+            import_string(task["func"])(*task["args"], **task["kwargs"])
+            done.append(task["func"])
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def migrated_home(tmp_path_factory):
+    installation = Installation(tmp_path_factory.mktemp("migrated") / "home")
+    installation("migrate")
+    return installation.home
+
+
+@pytest.fixture
+def airtally(migrated_home, tmp_path_factory):
+    """`airtally("scan", path)` runs the real command on a new, empty installation."""
+    home = tmp_path_factory.mktemp("installation") / "home"
+    return Installation(shutil.copytree(migrated_home, home))
