@@ -1,0 +1,124 @@
+from typing import TYPE_CHECKING, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models.functions import Lower
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from catalog.models.access import GuardedQuerySet
+
+if TYPE_CHECKING:
+    from portal.models import User
+
+
+def validate_timezone(name: str) -> None:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValidationError(
+            _("“%(name)s” is not a time zone. Use a name such as Asia/Yangon or UTC."),
+            params={"name": name},
+        ) from None
+
+
+class StationQuerySet(GuardedQuerySet["Station"]):
+    def _seen_by(self, user: "User") -> models.Q:
+        return models.Q(accounts=user)
+
+
+class Station(models.Model):
+    """A broadcaster. Its times are shown, and its months are counted, in its own zone."""
+
+    name = models.CharField(_("name"), max_length=200, unique=True)
+    timezone = models.CharField(
+        _("time zone"), max_length=64, default="UTC", validators=[validate_timezone]
+    )
+    accounts = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="stations", blank=True)
+
+    objects = StationQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("name",)
+        constraints = (
+            models.UniqueConstraint(
+                Lower("name"),
+                name="station_name_in_any_case",
+                violation_error_message=_("A station of this name already exists."),
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("monitoring:station", args=[self.pk])
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+
+class ChannelQuerySet(GuardedQuerySet["Channel"]):
+    def _seen_by(self, user: "User") -> models.Q:
+        return models.Q(station__accounts=user)
+
+    def live(self) -> Self:
+        """The channels that capture should be listening to."""
+        return self.filter(paused=False).exclude(source="")
+
+
+class Channel(models.Model):
+    """One source of a station's signal. Without a source it takes uploaded recordings only."""
+
+    class State(models.TextChoices):
+        IDLE = "idle", _("Not listening")
+        CONNECTING = "connecting", _("Connecting")
+        LISTENING = "listening", _("Listening")
+        RETRYING = "retrying", _("Reconnecting")
+
+    station = models.ForeignKey(
+        Station, models.PROTECT, related_name="channels", verbose_name=_("station")
+    )
+    name = models.CharField(_("name"), max_length=200, unique=True)
+    # May hold a password: never show or log it as it is.
+    source = models.CharField(_("source"), max_length=2000, blank=True)
+    paused = models.BooleanField(_("paused"), default=False)
+    capture_host = models.CharField(_("capture machine"), max_length=100, blank=True)
+    configured_at = models.DateTimeField(auto_now_add=True)  # source or pause last changed
+
+    # Written by capture.
+    lease_owner = models.CharField(max_length=200, blank=True)
+    lease_expires_at = models.DateTimeField(null=True, blank=True)
+    state = models.CharField(max_length=20, choices=State, default=State.IDLE)
+    state_detail = models.CharField(max_length=500, blank=True)
+    last_audio_at = models.DateTimeField(null=True, blank=True)
+    reconnects = models.PositiveIntegerField(default=0)
+    stream_title = models.CharField(max_length=500, blank=True)
+
+    # Written by matching.
+    level_db = models.FloatField(null=True, blank=True)
+
+    objects = ChannelQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("name",)
+        constraints = (
+            models.UniqueConstraint(
+                Lower("name"),
+                name="channel_name_in_any_case",
+                violation_error_message=_("A channel of this name already exists."),
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("monitoring:channel", args=[self.pk])
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return self.station.zone

@@ -1,0 +1,117 @@
+import uuid
+from datetime import datetime, timedelta
+from pathlib import PurePosixPath
+from typing import Self
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+
+from catalog.models.access import Visitor
+from monitoring.models.channels import Channel
+
+
+class CaptureJobQuerySet(models.QuerySet["CaptureJob"]):
+    def visible_to(self, user: Visitor) -> Self:
+        return self.filter(channel__in=Channel.objects.visible_to(user))
+
+
+class CaptureJob(models.Model):
+    """One unbroken stretch of listening, live or from a recording, and how it ended."""
+
+    class Kind(models.TextChoices):
+        LIVE = "live", _("Live")
+        RECORDING = "recording", _("Recording")
+
+    class Outcome(models.TextChoices):
+        OPEN = "open", _("In progress")
+        FINISHED = "finished", _("Finished")
+        STOPPED = "stopped", _("Stopped")
+        LOST = "lost", _("Source lost")
+        FAILED = "failed", _("Failed")
+
+    channel = models.ForeignKey(Channel, models.CASCADE, related_name="jobs")
+    kind = models.CharField(max_length=20, choices=Kind, default=Kind.LIVE)
+    start = models.DateTimeField()
+    end = models.DateTimeField()  # of the air stored (live) or read (recording) so far
+    outcome = models.CharField(max_length=20, choices=Outcome, default=Outcome.OPEN)
+    detail = models.CharField(max_length=500, blank=True)
+
+    # Recordings only.
+    file_name = models.CharField(max_length=500, blank=True)
+    sha256 = models.CharField(max_length=64, blank=True)
+    damaged_s = models.FloatField(default=0)
+
+    objects = CaptureJobQuerySet.as_manager()
+
+    class Meta:
+        indexes = (models.Index(fields=["channel", "start"]),)
+        constraints = (
+            models.CheckConstraint(condition=Q(end__gte=F("start")), name="job_runs_forwards"),
+            models.UniqueConstraint(
+                fields=["channel", "start", "sha256"],
+                condition=Q(kind="recording"),
+                name="recording_stored_once",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.file_name or f"{self.channel} from {self.start:%Y-%m-%d %H:%M:%S %Z}"
+
+    @property
+    def duration_s(self) -> float:
+        return (self.end - self.start).total_seconds()
+
+
+def segment_file_name(segment: "Segment", file_name: str) -> str:
+    suffix = PurePosixPath(file_name).suffix.lower()
+    safe_suffix = suffix if suffix[1:].isalnum() and suffix.isascii() and len(suffix) <= 8 else ""
+    return (
+        f"air/{segment.channel_id}/{segment.start:%Y-%m-%d/%H%M%S}"
+        f"-{uuid.uuid4().hex[:8]}{safe_suffix}"
+    )
+
+
+class Segment(models.Model):
+    """Compressed audio as it was received: some seconds of a stream, or a whole recording.
+
+    The file decodes by itself. Its first `lead_in_s` only prime the decoder; the `duration_s`
+    after them are the air from `start`.
+    """
+
+    channel = models.ForeignKey(Channel, models.CASCADE, related_name="segments")
+    job = models.ForeignKey(CaptureJob, models.CASCADE, related_name="segments")
+    start = models.DateTimeField()
+    duration_s = models.FloatField()
+    lead_in_s = models.FloatField(default=0)
+    file = models.FileField(upload_to=segment_file_name, max_length=200)
+    size_bytes = models.PositiveBigIntegerField(default=0)
+    stream_title = models.CharField(max_length=500, blank=True)
+    stored_at = models.DateTimeField(auto_now_add=True, db_index=True)
+
+    class Stage(models.IntegerChoices):
+        WAITING = 0
+        PREVIEWED = 1  # matched in a provisional block
+        DONE = 2  # part of a lasting block
+
+    stage = models.PositiveSmallIntegerField(choices=Stage, default=Stage.WAITING)
+
+    class Meta:
+        indexes = (
+            models.Index(fields=["channel", "start"]),
+            models.Index(fields=["job", "stage"]),
+            models.Index(fields=["stage", "channel"]),
+        )
+        constraints = (
+            models.UniqueConstraint(fields=["job", "start"], name="segment_stored_once"),
+            models.CheckConstraint(
+                condition=Q(duration_s__gte=0, lead_in_s__gte=0), name="segment_runs_forwards"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return str(self.file.name)
+
+    @property
+    def end(self) -> datetime:
+        return self.start + timedelta(seconds=self.duration_s)

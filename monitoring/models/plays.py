@@ -1,0 +1,115 @@
+from datetime import datetime
+from typing import TYPE_CHECKING, Self
+
+from django.conf import settings
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from catalog.models import Song
+from catalog.models.access import GuardedQuerySet
+from monitoring.models.channels import Channel
+
+if TYPE_CHECKING:
+    from portal.models import User
+
+
+class PlayQuerySet(GuardedQuerySet["Play"]):
+    def _seen_by(self, user: "User") -> Q:
+        """Plays of the account's songs, as a label or an artist, and of its stations."""
+        songs = Song.objects.visible_to(user).values("pk")
+        return Q(song__in=songs) | Q(channel__in=Channel.objects.visible_to(user).values("pk"))
+
+    def accepted(self) -> Self:
+        """The plays that are counted and paid."""
+        return self.filter(status=Play.Status.ACCEPTED)
+
+
+class Play(models.Model):
+    """One airing of a song: matches joined across blocks, or a manual entry."""
+
+    class Status(models.TextChoices):
+        ACCEPTED = "accepted", _("Accepted")
+        REVIEW = "review", _("In review")
+        REJECTED = "rejected", _("Rejected")
+
+    class Origin(models.TextChoices):
+        HEARD = "heard", _("Heard")
+        MANUAL = "manual", _("Entered manually")
+        SAMPLE = "sample", _("Sample data")
+
+    channel = models.ForeignKey(Channel, models.PROTECT, related_name="plays", db_index=False)
+    song = models.ForeignKey(Song, models.PROTECT, related_name="plays", db_index=False)
+    master = models.ForeignKey(
+        "catalog.Master", models.SET_NULL, related_name="plays", null=True, blank=True
+    )
+    start = models.DateTimeField(db_index=True)
+    end = models.DateTimeField()
+    seconds = models.DecimalField(max_digits=9, decimal_places=3)
+    origin = models.CharField(max_length=10, choices=Origin, default=Origin.HEARD)
+    status = models.CharField(max_length=10, choices=Status, default=Status.ACCEPTED)
+    # False while a live channel may still lengthen it.
+    final = models.BooleanField(default=True)
+
+    # What the engine measured; empty unless heard.
+    master_start_s = models.FloatField(null=True, blank=True)
+    tempo = models.FloatField(null=True, blank=True)
+    pitch = models.FloatField(null=True, blank=True)
+    score = models.FloatField(null=True, blank=True)
+    ber = models.FloatField(null=True, blank=True)
+
+    # Set once a person has decided the status, which matching then leaves alone.
+    verdict_at = models.DateTimeField(null=True, blank=True)
+    verdict_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, related_name="+", null=True, blank=True
+    )
+    verdict_note = models.CharField(max_length=500, blank=True)
+
+    objects = PlayQuerySet.as_manager()
+
+    class Meta:
+        indexes = (
+            models.Index(fields=["channel", "start"]),
+            models.Index(fields=["channel", "end"]),
+            models.Index(fields=["song", "start"]),
+            models.Index(fields=["channel"], condition=Q(final=False), name="play_not_final"),
+            models.Index(fields=["start"], condition=Q(status="review"), name="play_in_review"),
+        )
+        constraints = (
+            models.CheckConstraint(
+                condition=Q(end__gte=F("start"), seconds__gte=0), name="play_runs_forwards"
+            ),
+            models.UniqueConstraint(
+                fields=["channel", "song", "start", "origin"], name="play_stored_once"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.song} on {self.channel} at {self.local_start:%Y-%m-%d %H:%M:%S}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("monitoring:play", args=[self.pk])
+
+    @property
+    def local_start(self) -> datetime:
+        return self.start.astimezone(self.channel.zone)
+
+    @property
+    def local_end(self) -> datetime:
+        return self.end.astimezone(self.channel.zone)
+
+
+class Clip(models.Model):
+    """A play's own copy of its air, kept after the segments have expired."""
+
+    # Emptied rather than cascaded, so that retention finds the files and deletes them.
+    play = models.OneToOneField(Play, models.SET_NULL, related_name="clip", null=True)
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    audio = models.FileField(max_length=200)
+    picture = models.FileField(max_length=200, blank=True)
+    air_stored_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return str(self.audio.name)
