@@ -1,0 +1,43 @@
+"""The decorator of the hot loops, and where their machine code is kept."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import config
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _cache_folder() -> str:
+    """A folder for each version of the engine.
+
+    numba notices a change to a kernel's own file only, though it compiles in the constants and
+    kernels of others.
+    """
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(path.read_bytes())
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    base = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache / "airtally" / "numba")
+    return str(base / digest.hexdigest()[:16])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and keep the result. Indices are not checked."""
+    compile_ = numba.njit(nogil=True, fastmath=True, error_model="numpy")
+    dispatcher = compile_(function)
+    settings: Any = config
+    usual, settings.CACHE_DIR = settings.CACHE_DIR, _cache_folder()
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:
+        pass  # Nowhere to write: each process compiles for itself.
+    finally:
+        settings.CACHE_DIR = usual
+    return cast(Function, dispatcher)

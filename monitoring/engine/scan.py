@@ -1,0 +1,159 @@
+"""Whole recordings to plays, on several cores."""
+
+import multiprocessing
+import os
+import queue
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .arrays import Floats
+from .decode import Damage, stream_audio
+from .errors import AudioError
+from .extract import fingerprint_blocks
+from .index import Index
+from .match import Match
+from .plays import Play, join_plays
+from .recognise import match_stream
+
+Progress = Callable[[float], None]
+
+_CHUNKS_AHEAD = 128  # about a block and a half
+
+
+class ScanResult(NamedTuple):
+    path: Path
+    plays: list[Play]
+    damage: list[Damage]
+    error: str | None  # with a cut-off file, the plays are those before the cut
+
+
+def scan_files(
+    index: Index,
+    paths: Sequence[Path],
+    jobs: int = 1,
+    on_progress: Progress | None = None,
+    rotation: Sequence[str] = (),
+) -> Iterator[ScanResult]:
+    """A result for each path, in their order. `on_progress` is told each further stretch done.
+
+    Files are shared among processes. With cores to spare, decoding gets a thread of its own.
+    """
+    scanner = _Scanner(index, rotation, decode_ahead=jobs > len(paths))
+    if jobs <= 1 or len(paths) <= 1:
+        for path in paths:
+            yield scanner.scan(path, on_progress or (lambda seconds: None))
+    else:
+        yield from _scan_in_processes(scanner, paths, min(jobs, len(paths)), on_progress)
+
+
+class _Scanner(NamedTuple):
+    masters: Index
+    rotation: Sequence[str]
+    decode_ahead: bool
+
+    def scan(self, path: Path, on_progress: Progress) -> ScanResult:
+        damage: list[Damage] = []
+        matches: list[Match] = []
+        error = None
+        chunks = stream_audio(path, damage.append)
+        blocks = fingerprint_blocks(_read_ahead(chunks) if self.decode_ahead else chunks)
+        try:
+            for block, found in match_stream(self.masters, blocks, self.rotation):
+                matches += found
+                on_progress(block.duration_s)
+        except AudioError as failure:
+            error = str(failure)
+        return ScanResult(path, join_plays(matches), damage, error)
+
+
+def _read_ahead(chunks: Iterator[Floats]) -> Iterator[Floats]:
+    ready: queue.Queue[Floats | Exception | None] = queue.Queue(_CHUNKS_AHEAD)
+    abandoned = threading.Event()
+
+    def read() -> None:
+        try:
+            for chunk in chunks:
+                ready.put(chunk)
+                if abandoned.is_set():
+                    return
+            ready.put(None)
+        except Exception as error:
+            ready.put(error)
+
+    threading.Thread(target=read, daemon=True).start()
+    try:
+        while (item := ready.get()) is not None:
+            if isinstance(item, Exception):
+                raise item
+            yield item
+    finally:
+        abandoned.set()
+        with suppress(queue.Empty):
+            ready.get_nowait()
+
+
+def _scan_in_processes(
+    scanner: _Scanner, paths: Sequence[Path], workers: int, on_progress: Progress | None
+) -> Iterator[ScanResult]:
+    # A forked worker starts with the imports done and the index mapped.
+    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    done_s, abandoned = context.Value("d", 0.0), context.Event()
+    shared = (scanner, done_s, abandoned, os.getpid())
+    with ProcessPoolExecutor(workers, context, _start_worker, shared) as pool:
+        futures: dict[int, Future[ScanResult]] = {}
+        # The largest first, so that no core is left alone with it at the end.
+        for number in sorted(range(len(paths)), key=lambda number: -_size(paths[number])):
+            futures[number] = pool.submit(_scan_in_worker, paths[number])
+        reported_s = 0.0
+        try:
+            for number, path in enumerate(paths):
+                future, finished = futures.pop(number), False
+                while not finished:
+                    finished = bool(wait([future], timeout=0.2).done)
+                    if on_progress and (further_s := done_s.value - reported_s) > 0:
+                        on_progress(further_s)
+                        reported_s += further_s
+                try:
+                    yield future.result()
+                except BrokenProcessPool:
+                    yield ScanResult(path, [], [], "not scanned: a worker process was killed")
+        finally:
+            abandoned.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def _size(path: Path) -> int:
+    try:
+        return os.path.getsize(path)
+    except OSError:
+        return 0
+
+
+_worker: Any = None
+
+
+def _start_worker(*shared: Any) -> None:
+    global _worker
+    _worker = shared
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears it, and tells us
+
+
+def _scan_in_worker(path: Path) -> ScanResult:
+    scanner, done_s, abandoned, parent = _worker
+
+    def count(seconds: float) -> None:
+        if os.getppid() != parent:
+            os._exit(1)
+        if abandoned.is_set():
+            raise AudioError("interrupted")
+        with done_s.get_lock():
+            done_s.value += seconds
+
+    return scanner.scan(path, count)
