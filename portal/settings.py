@@ -42,8 +42,10 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django.forms",
     "django_htmx",
     "django_q",
+    "heroicons",
     "portal",
     "catalog",
     "monitoring",
@@ -77,6 +79,7 @@ TEMPLATES = [
         },
     }
 ]
+FORM_RENDERER = "portal.ui.forms.Renderer"
 
 try:
     _database: dict[str, Any] = dict(

@@ -1,0 +1,53 @@
+"""How numbers and times read, on pages and in documents."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from django.utils.translation import get_language, gettext, to_locale
+
+Number = int | float | Decimal
+NOTHING = "–"
+
+
+def number(value: Number | None, places: int = 0) -> str:
+    return NOTHING if value is None else f"{value:,.{int(places)}f}"
+
+
+def percent(fraction: Number | None, places: int = 0) -> str:
+    return NOTHING if fraction is None else f"{fraction:.{int(places)}%}"
+
+
+def duration(seconds: Number | None) -> str:
+    """3:20, or 1:03:20."""
+    if seconds is None:
+        return NOTHING
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    hours, minutes = divmod(minutes, 60)
+    sign = "−" if round(seconds) < 0 else ""
+    return f"{sign}{hours:,}:{minutes:02}:{rest:02}" if hours else f"{sign}{minutes}:{rest:02}"
+
+
+def airtime(seconds: Number | None) -> str:
+    """A total: 45 s, 12 min, or 3 h 05 min."""
+    whole = round(seconds or 0)
+    if whole < 60:
+        return gettext("%d s") % whole
+    hours, minutes = divmod((whole + 30) // 60, 60)
+    if not hours:
+        return gettext("%d min") % minutes
+    return gettext("%(hours)s h %(minutes)02d min") % {"hours": f"{hours:,}", "minutes": minutes}
+
+
+def moment(time: datetime | None) -> str:
+    """In the zone that `time` carries."""
+    return NOTHING if time is None else time.strftime("%Y-%m-%d %H:%M:%S")
+
+
+def money(amount: Decimal | None, currency: str) -> str:
+    """With the currency's symbol and decimals, and any further digits that the amount has."""
+    from babel.numbers import format_currency
+
+    if amount is None:
+        return NOTHING
+    locale = to_locale(get_language() or "en")
+    return format_currency(amount + 0, currency, locale=locale, decimal_quantization=False)
