@@ -13,6 +13,7 @@ class CatalogueRevision(models.Model):
     """
 
     number = models.PositiveBigIntegerField(default=0)
+    search_claimed_until = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return str(self.number)

@@ -99,6 +99,7 @@ class Channel(models.Model):
     stream_title = models.CharField(max_length=500, blank=True)
 
     # Written by matching.
+    matched_until = models.DateTimeField(null=True, blank=True)  # of live air
     level_db = models.FloatField(null=True, blank=True)
 
     objects = ChannelQuerySet.as_manager()

@@ -1,6 +1,4 @@
-import uuid
 from datetime import datetime, timedelta
-from pathlib import PurePosixPath
 from typing import Self
 
 from django.db import models
@@ -41,6 +39,7 @@ class CaptureJob(models.Model):
     file_name = models.CharField(max_length=500, blank=True)
     sha256 = models.CharField(max_length=64, blank=True)
     damaged_s = models.FloatField(default=0)
+    touched_at = models.DateTimeField(auto_now_add=True)  # last sign of work on it
 
     objects = CaptureJobQuerySet.as_manager()
 
@@ -63,15 +62,6 @@ class CaptureJob(models.Model):
         return (self.end - self.start).total_seconds()
 
 
-def segment_file_name(segment: "Segment", file_name: str) -> str:
-    suffix = PurePosixPath(file_name).suffix.lower()
-    safe_suffix = suffix if suffix[1:].isalnum() and suffix.isascii() and len(suffix) <= 8 else ""
-    return (
-        f"air/{segment.channel_id}/{segment.start:%Y-%m-%d/%H%M%S}"
-        f"-{uuid.uuid4().hex[:8]}{safe_suffix}"
-    )
-
-
 class Segment(models.Model):
     """Compressed audio as it was received: some seconds of a stream, or a whole recording.
 
@@ -84,7 +74,7 @@ class Segment(models.Model):
     start = models.DateTimeField()
     duration_s = models.FloatField()
     lead_in_s = models.FloatField(default=0)
-    file = models.FileField(upload_to=segment_file_name, max_length=200)
+    file = models.FileField(max_length=200)
     size_bytes = models.PositiveBigIntegerField(default=0)
     stream_title = models.CharField(max_length=500, blank=True)
     stored_at = models.DateTimeField(auto_now_add=True, db_index=True)
