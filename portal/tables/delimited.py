@@ -1,0 +1,38 @@
+"""Read CSV and its relatives."""
+
+import csv
+import io
+from collections.abc import Iterator
+from functools import partial
+
+from portal.tables.encoding import detect_encoding
+from portal.tables.errors import TableError
+from portal.tables.formulas import unshield
+from portal.tables.limits import MAX_CELL_CHARACTERS
+from portal.tables.sheet import Sheet
+
+DELIMITERS = ",;\t|"
+
+
+def delimited_sheets(data: bytes, encoding: str | None) -> list[Sheet]:
+    """Return the file as each delimiter would split it. The header shows which is right."""
+    encoding = detect_encoding(data, encoding)
+    return [
+        Sheet(partial(_rows, data, encoding, delimiter), delimiter=delimiter)
+        for delimiter in DELIMITERS
+    ]
+
+
+def _rows(data: bytes, encoding: str, delimiter: str) -> Iterator[list[str]]:
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
+    rows_read = 0
+    try:
+        # Strict, because a lenient reader lets one stray quote swallow the rows after it.
+        for cells in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+            rows_read += 1
+            yield [unshield(cell) if cell[:1] == "'" else cell for cell in cells]
+    except csv.Error as error:
+        cause = 'a quotation mark is not closed, or text follows it (write "" for one in a cell)'
+        if "field limit" in str(error):
+            cause = f"a cell is longer than {MAX_CELL_CHARACTERS:,} characters, or {cause}"
+        raise TableError.because(cause, row=rows_read + 1) from None

@@ -1,0 +1,85 @@
+"""Read numbers with either decimal mark and any grouping."""
+
+import re
+from decimal import Decimal
+
+from portal.tables.conventions import Conventions, plain_characters
+from portal.tables.errors import AmbiguousCellError, Question, quoted
+from portal.tables.sheet import StoredNumber
+
+MAX_DIGITS = 30
+MARKS = {"point": ".", "comma": ","}
+# Groups of two come before the last three in South Asia: 1,00,000.
+SPELLINGS = {
+    "point": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([, '’]\d{2,3})*[, '’]\d{3})(\.\d*)?"),
+    "comma": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([. '’]\d{3})+)(,\d*)?"),
+}
+CLOCK_LENGTH = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d{1,6})?)")
+
+
+def _readings(text: str) -> dict[str, Decimal]:
+    """The number under each convention that can spell it this way."""
+    text = plain_characters(text)
+    if text.startswith("(") and text.endswith(")"):  # an accountant's minus
+        text = "-" + text[1:-1]
+    if len(text) > MAX_DIGITS or not any(map(str.isdigit, text)):
+        return {}
+    return {
+        name: Decimal(re.sub(rf"[^\d+\-{mark}]", "", text).replace(",", "."))
+        for name, mark in MARKS.items()
+        if SPELLINGS[name].fullmatch(text)
+    }
+
+
+def decimal_mark_clue(text: str) -> str | None:
+    readings = {} if isinstance(text, StoredNumber) else _readings(text.strip("% "))
+    return next(iter(readings)) if len(readings) == 1 else None
+
+
+def parse_decimal(text: str, conventions: Conventions) -> Decimal:
+    if text.isascii() and text.isdigit() and len(text) <= MAX_DIGITS:
+        return Decimal(text)
+    readings = _readings(text)
+    if not readings:
+        raise ValueError(f"{quoted(text)} is not a number")
+    if isinstance(text, StoredNumber):
+        return readings["point"]
+    if answer := conventions.options.decimal:
+        if answer not in readings:
+            raise ValueError(f"{quoted(text)} is not a number with a decimal {answer}")
+        return readings[answer]
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values()))
+    shown = conventions.shown_by(decimal_mark_clue)
+    if len(shown) == 1:
+        return readings[next(iter(shown))]
+    # Where the comma is the decimal mark, spreadsheets separate cells with something else.
+    if not shown and conventions.delimiter == "," and "." in text:
+        return readings["point"]
+    choices = tuple((name, f"{number.normalize():f}") for name, number in readings.items())
+    question = f"{quoted(text)} can be read in two ways. Which is the decimal mark?"
+    raise AmbiguousCellError(Question("decimal", question, choices))
+
+
+def parse_integer(text: str, conventions: Conventions) -> int:
+    number = parse_decimal(text, conventions)
+    if number != number.to_integral_value():
+        raise ValueError(f"{quoted(text)} is not a whole number")
+    return int(number)
+
+
+def parse_percent(text: str, conventions: Conventions) -> Decimal:
+    """50 and 50% are both fifty percent. No percentage runs into thousands, so 33,333 is clear."""
+    readings = _readings(plain_characters(text).strip("% "))
+    if not readings:
+        raise ValueError(f"{quoted(text)} is not a percentage")
+    return min(readings.values(), key=abs)
+
+
+def parse_seconds(text: str, conventions: Conventions) -> Decimal:
+    if ":" not in text:
+        return parse_decimal(text, conventions)
+    if not (clock := CLOCK_LENGTH.fullmatch(plain_characters(text))):
+        raise ValueError(f"{quoted(text)} is not a length: write seconds, 3:20 or 0:03:20")
+    hours, minutes, seconds = clock.groups("0")
+    return 3600 * int(hours) + 60 * int(minutes) + Decimal(seconds.replace(",", "."))

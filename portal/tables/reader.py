@@ -1,0 +1,178 @@
+"""Turn a file into typed rows, gathering everything that is wrong with it."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+from portal.tables import limits
+from portal.tables.conventions import Clue, ConventionalCell, Conventions
+from portal.tables.delimited import delimited_sheets
+from portal.tables.errors import AmbiguousCellError, Problem, Question, TableError
+from portal.tables.header import Column, Header, find_header
+from portal.tables.options import ReadOptions
+from portal.tables.sheet import FailedFormula, Sheet
+
+TableSource = str | os.PathLike[str] | IO[bytes]
+
+ZIP_SIGNATURE = b"PK\x03\x04"
+OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+# Joiners are not among these: they matter in Burmese and Sinhala.
+PADDING = " \t\r\n\x1a\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    number: int
+    values: dict[str, Any]  # None for an empty cell or an absent column
+
+    def __getitem__(self, column: str) -> Any:
+        return self.values[column]
+
+
+class Table:
+    """Iterate once for the good rows, `refuse` any that break your own rules, then `check`."""
+
+    def __init__(self, header: Header, columns: Sequence[Column], options: ReadOptions) -> None:
+        self._header = header
+        self._present = [
+            (column, header.positions[column.name][0])
+            for column in columns
+            if column.name in header.positions
+        ]
+        self._empty_values = dict.fromkeys(column.name for column in columns)
+        self._conventions = Conventions(options, header.sheet.delimiter, self._cells_of_kind)
+        self._questions: dict[str, Question] = {}
+        self.problems: list[Problem] = []
+        self.columns = [column.name for column, _ in self._present]
+        known = {position for _, position in self._present}
+        self.ignored = [
+            title for at, title in enumerate(header.titles) if title and at not in known
+        ]
+
+    def __iter__(self) -> Iterator[Row]:
+        readers = [(column, at, self._parser(column)) for column, at in self._present]
+        width = len(self._header.titles)
+        try:
+            for number, cells in self._body():
+                # In a text file, a surplus cell means that the others have shifted.
+                if len(cells) > width and self._header.sheet.delimiter and any(cells[width:]):
+                    cause = f"{len(cells)} cells under a header of {width}: are quotes missing?"
+                    self.refuse(number, None, cause)
+                elif row := self._row(number, cells + [""] * (width - len(cells)), readers):
+                    yield row
+        except TableError as error:
+            raise TableError([*self.problems, *error.problems], self._questions.values()) from None
+
+    def refuse(self, row: int | None, column: str | None, message: str) -> None:
+        self.problems.append(Problem(row, column, message))
+
+    def check(self) -> None:
+        if self.problems or self._questions:
+            raise TableError(self.problems, self._questions.values())
+
+    def _parser(self, column: Column) -> Callable[[str], object]:
+        if isinstance(column.parse, ConventionalCell):
+            return partial(column.parse.parse, conventions=self._conventions)  # type: ignore[call-arg]
+        return column.parse
+
+    def _body(self) -> Iterator[tuple[int, list[str]]]:
+        """The rows under the header, but for empty ones and repeats of the header."""
+        header = self._header
+        for number, raw in islice(enumerate(header.sheet.rows(), 1), header.row_number, None):
+            if number > limits.MAX_ROWS:
+                raise TableError.because(f"there are more than {limits.MAX_ROWS:,} rows")
+            if len(raw) > limits.MAX_COLUMNS and any(raw[limits.MAX_COLUMNS :]):
+                cause = f"there are more than {limits.MAX_COLUMNS} columns"
+                raise TableError.because(cause, number)
+            cells = [
+                cell.strip(PADDING) if type(cell) is str else cell
+                for cell in raw[: limits.MAX_COLUMNS]
+            ]
+            if any(cells) and cells != header.titles:
+                yield number, cells
+
+    def _row(
+        self,
+        number: int,
+        cells: list[str],
+        readers: list[tuple[Column, int, Callable[[str], object]]],
+    ) -> Row | None:
+        values = self._empty_values.copy()
+        good = True
+        for column, position, parse in readers:
+            cell = cells[position]
+            try:
+                if cell:
+                    _check_cell(cell)
+                    values[column.name] = parse(cell)
+                elif column.required:
+                    raise ValueError("a value is required")
+            except ValueError as error:
+                self.refuse(number, column.name, str(error))
+                good = False
+            except AmbiguousCellError as error:
+                text = f"Row {number}, column {column.name}: {error.question.text}"
+                self._questions.setdefault(
+                    error.question.option, replace(error.question, text=text)
+                )
+                good = False
+        return Row(number, values) if good else None
+
+    def _cells_of_kind(self, clue: Clue) -> Iterator[str]:
+        positions = [
+            position
+            for column, position in self._present
+            if isinstance(column.parse, ConventionalCell) and column.parse.clue is clue
+        ]
+        for _, cells in self._body():
+            yield from (cells[position] for position in positions if position < len(cells))
+
+
+def _check_cell(cell: str) -> None:
+    if isinstance(cell, FailedFormula):
+        raise ValueError(f"the formula gives {cell}")
+    if len(cell) > limits.MAX_CELL_CHARACTERS:
+        raise ValueError(f"longer than {limits.MAX_CELL_CHARACTERS:,} characters")
+    if "\0" in cell:
+        raise ValueError("holds a NUL character")
+
+
+def read_table(
+    source: TableSource, columns: Sequence[Column], options: ReadOptions | None = None
+) -> Table:
+    """Open a CSV, TSV or XLSX file. The content tells the format, whatever the name says."""
+    options = options or ReadOptions()
+    header = find_header(_sheets(_content(source), options), columns, options.worksheet)
+    return Table(header, columns, options)
+
+
+def _content(source: TableSource) -> bytes:
+    if isinstance(source, str | os.PathLike):
+        try:
+            with Path(source).open("rb") as file:
+                return _content(file)
+        except OSError as error:
+            raise TableError.because(f"cannot be read: {error.strerror}") from None
+    if source.seekable():
+        source.seek(0)
+    data = source.read(limits.MAX_FILE_BYTES + 1)
+    if len(data) > limits.MAX_FILE_BYTES:
+        megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
+        raise TableError.because(f"the file is larger than {megabytes} MB")
+    return data
+
+
+def _sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
+    if data.startswith(OLD_EXCEL_SIGNATURE):
+        raise TableError.because(
+            "this is an old or password-protected workbook: save it as XLSX without a password"
+        )
+    if data.startswith(ZIP_SIGNATURE):
+        from portal.tables.workbook import workbook_sheets  # openpyxl is slow to import
+
+        return workbook_sheets(data)
+    return delimited_sheets(data, options.encoding)
