@@ -73,7 +73,7 @@ class FileView(io.RawIOBase):
 def open_file(source: Source) -> Iterator[FileView]:
     try:
         if isinstance(source, Path | str):
-            with open(source, "rb") as file:
+            with Path(source).open("rb") as file:
                 yield FileView(file)
         else:
             yield FileView(source)

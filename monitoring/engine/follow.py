@@ -96,6 +96,15 @@ def follow(
 
 
 @kernel
+def weigh(
+    frames: Floats, octaves: Floats, heard: Heard, line: Line, start: float, end: float
+) -> tuple[float, float]:
+    """The best score within these frames of a line as it stands, and the share that agrees."""
+    rows = _compare(frames, octaves, heard, line, start, end, TOLERANCE_FRAMES)
+    return _best_run(rows, 0, TRUE_AGREEMENT, 1e30)[0], _agreeing(rows) / max(1, len(rows))
+
+
+@kernel
 def _compare(
     frames: Floats,
     octaves: Floats,
@@ -110,7 +119,7 @@ def _compare(
     start, end = max(start, 0.0), min(end, last_frame)
     first = np.searchsorted(frames, line.master_frame + (start - line.air_frame) * line.tempo)
     last = np.searchsorted(frames, line.master_frame + (end - line.air_frame) * line.tempo)
-    rows = np.empty((max(0, last - first), 5))
+    rows = np.empty((max(0, int(last - first)), 5))
     for row in range(len(rows)):
         master_frame, master_octave = frames[first + row], octaves[first + row]
         frame = line.air_frame + (master_frame - line.master_frame) / line.tempo

@@ -34,10 +34,6 @@ class Index:
             for number, key in enumerate(segment.keys)
             if key in wanted
         }
-        self.duration_s = sum(
-            float(segment.durations_s[active].sum())
-            for segment, active in zip(segments, self.active, strict=True)
-        )
 
     def __len__(self) -> int:
         return len(self._places)
@@ -47,6 +43,10 @@ class Index:
 
     def keys(self) -> list[str]:
         return list(self._places)
+
+    def shortest_first(self) -> list[str]:
+        lengths = {key: segment.durations_s[n] for key, (segment, n) in self._places.items()}
+        return sorted(lengths, key=lambda key: (lengths[key], key))
 
     def reference(self, key: str) -> Reference:
         segment, number = self._places[key]

@@ -32,7 +32,7 @@ def _filters() -> _Filters:
     edges_hz = 700 * (10 ** (np.linspace(low_mel, high_mel, FILTERS + 2) / 2595) - 1)
     bins_hz = np.fft.rfftfreq(WORD_FRAME_SAMPLES, 1 / WORD_RATE)
     weights = np.array([np.interp(bins_hz, edges_hz[n : n + 3], [0, 1, 0]) for n in range(FILTERS)])
-    bins = np.array([np.flatnonzero(row)[[0, -1]] + [0, 1] for row in weights])
+    bins = np.array([np.flatnonzero(row)[[0, -1]] + [0, 1] for row in weights], np.int64)
     angles = np.outer(np.arange(COEFFICIENTS), np.arange(FILTERS) + 0.5) * np.pi / FILTERS
     cosines = np.cos(angles) * np.sqrt(2 / FILTERS)
     cosines[0] /= np.sqrt(2)

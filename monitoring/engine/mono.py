@@ -1,5 +1,7 @@
 """Any channels at any rate become one channel at the engine's rate."""
 
+from typing import Any
+
 import av
 import numpy as np
 import soxr
@@ -57,12 +59,11 @@ def channels_of(frame: av.AudioFrame) -> list[Floats]:
     kind = np.dtype(
         {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}[name]
     )
+    planes: Any = frame.planes  # buffers, though not declared as such
     if frame.format.is_planar:
-        channels = [np.frombuffer(plane, kind, frame.samples) for plane in frame.planes]
+        channels = [np.frombuffer(plane, kind, frame.samples) for plane in planes]
     else:
-        channels = list(
-            np.frombuffer(frame.planes[0], kind, frame.samples * count).reshape(-1, count).T
-        )
+        channels = list(np.frombuffer(planes[0], kind, frame.samples * count).reshape(-1, count).T)
     if kind.kind == "f":
         return [channel.astype(np.float32, copy=False) for channel in channels]
     scale, centre = np.float32(2.0 ** (1 - 8 * kind.itemsize)), np.float32(kind.kind == "u")

@@ -8,14 +8,16 @@ import numpy as np
 
 from .air import CONTEXT_S, Air
 from .check import bit_error_rate
+from .confirm import confirm
 from .errors import AudioError
 from .fingerprint import Fingerprint
 from .follow import FIRST_REACH_FRAMES, Line, Stretch, follow, lay_out
 from .index import Index
 from .match import Match
 from .search import Range, find_candidates
+from .sweep import sweep, sweep_set
 from .triplets import FRAME, FURTHEST_FRAMES, find_triplets
-from .units import FRAMES_PER_S
+from .units import FRAMES_PER_S, WORDS_PER_FRAME
 
 __all__ = ["CONTEXT_S", "match_block", "match_stream"]
 
@@ -24,6 +26,8 @@ ACCEPT_SCORE = 20.0
 WIDE_ACCEPT_SCORE = 30.0  # a wider search has more ways to be lucky
 CLEAR_AGREEMENT = 0.5  # below this, a better explanation is still looked for
 SAME_LINE_FRAMES = 4.0
+SWEEP_MARGIN_FRAMES = 130
+WORD_EDGE_FRAMES = 43  # edges from words are rougher than those from peaks
 
 
 class Pass(NamedTuple):
@@ -42,7 +46,12 @@ WIDE = (  # tempo alone, pitch alone, both alike
     Pass(1, 4, 1.1, Range(-1.05, 0.62, -0.06, 0.06, 0.0, 2000), 260, WIDE_ACCEPT_SCORE),
     Pass(1, 4, 1.5, Range(-1.05, 0.62, -0.06, 0.06, 1.0, 2000), 260, WIDE_ACCEPT_SCORE),
 )
-PASSES = (QUICK, *WIDE, DENSE)
+SLOW = (  # slowed air has more peaks to each second of the master
+    Pass(1, 7, 2.0, Range(-0.02, 0.02, -1.15, -0.55, 0.0, 400), 260, WIDE_ACCEPT_SCORE),
+    Pass(1, 7, 2.0, Range(-1.05, -0.55, -0.1, 0.1, 1.0, 400), 260, WIDE_ACCEPT_SCORE),
+)
+PLANE = Pass(1, 4, 1.25, Range(-0.35, 0.3, -0.38, 0.33, 0.0, 1000), 260, WIDE_ACCEPT_SCORE)
+PASSES = (QUICK, *WIDE, DENSE, PLANE, *SLOW)
 
 
 class _Found(NamedTuple):
@@ -83,23 +92,49 @@ class _Search:
             for master, line in find_candidates(self.index, triplets[low:high], stage.allowed):
                 self.try_line(master, line, stage.accept_score)
 
+    def sweep_the_rest(self, rotation: Sequence[str]) -> None:
+        air = self.air
+        unexplained = np.zeros(air.frames + 1, bool)
+        unexplained[
+            int(air.block_start) - SWEEP_MARGIN_FRAMES : int(air.block_end) + SWEEP_MARGIN_FRAMES
+        ] = True
+        for _, _, stretch in self.found:
+            unexplained[int(stretch.start_frame) : int(stretch.end_frame)] = False
+        for first, end in np.flatnonzero(np.diff(unexplained)).reshape(-1, 2).tolist():
+            masters = sweep_set(self.index, tuple(rotation))
+            for master, line, reach_frames in sweep(
+                masters, air.words, first * WORDS_PER_FRAME, end * WORDS_PER_FRAME
+            ):
+                if self._is_known(master, line, line.air_frame, line.air_frame):
+                    continue
+                fitted = self.try_line(master, line, ACCEPT_SCORE, reach_frames)
+                for guess in dict.fromkeys((line, fitted)):
+                    confirmed = confirm(self.index.reference(master), self.heard, air.words, guess)
+                    if confirmed:
+                        self._keep(master, *confirmed, slack_frames=WORD_EDGE_FRAMES)
+                        break
+
     def try_line(
         self, master: str, line: Line, accept_score: float, reach_frames: float = FIRST_REACH_FRAMES
-    ) -> None:
+    ) -> Line:
+        """Keeps what following finds, and gives the line as that corrected it."""
         if self._is_known(master, line, line.air_frame, line.air_frame):
-            return
+            return line
         reference = self.index.reference(master)
-        line, stretches = follow(
+        fitted, stretches = follow(
             reference.frames, reference.octaves, self.heard, line, reach_frames
         )
         for stretch in stretches:
-            start, end = stretch.start_frame, stretch.end_frame
-            if stretch.cautious_score >= accept_score and not self._is_known(
-                master, line, start, end
-            ):
-                self.found.append(_Found(master, line, stretch))
-                if stretch.agreement >= CLEAR_AGREEMENT:
-                    self.clear[int(start) : int(end) + 1] = True
+            if stretch.cautious_score >= accept_score:
+                self._keep(master, fitted, stretch)
+        return fitted if stretches else line
+
+    def _keep(self, master: str, line: Line, stretch: Stretch, slack_frames: float = 0) -> None:
+        start, end = stretch.start_frame, stretch.end_frame
+        if not self._is_known(master, line, start + slack_frames, end - slack_frames):
+            self.found.append(_Found(master, line, stretch))
+            if stretch.agreement >= CLEAR_AGREEMENT:
+                self.clear[int(start) : int(end) + 1] = True
 
     def _is_known(self, master: str, line: Line, start: float, end: float) -> bool:
         for key, known, stretch in self.found:
@@ -166,6 +201,7 @@ def match_block(
         search.continue_from(hint)
     for stage in PASSES:
         search.run(stage, always_once=stage is QUICK)
+    search.sweep_the_rest(rotation)
     return search.matches()
 
 

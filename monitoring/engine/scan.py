@@ -131,7 +131,7 @@ def _scan_in_processes(
 
 def _size(path: Path) -> int:
     try:
-        return os.path.getsize(path)
+        return Path(path).stat().st_size
     except OSError:
         return 0
 

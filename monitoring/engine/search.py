@@ -84,9 +84,9 @@ def _look_up(triplets: Floats, buckets: np.ndarray, entries: Entries, allowed: R
                     max(0, int(ratio - slack)), min(RATIO_STEPS, int(ratio + slack)) + 1
                 ):
                     key = (low_cell * INTERVAL_CELLS + high_cell) * RATIO_CELLS + ratio_cell
-                    end = np.int64(buckets[key + 1])
+                    end = np.int64(buckets[key + 1]).item()
                     at = _first_from(
-                        entries, np.int64(buckets[key]), end, key << KEY_SHIFT | lowest
+                        entries, np.int64(buckets[key]).item(), end, key << KEY_SHIFT | lowest
                     )
                     limit = np.uint64((key << KEY_SHIFT) + highest)
                     if (

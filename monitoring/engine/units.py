@@ -14,6 +14,7 @@ WORDS_PER_FRAME = 2
 WORDS_PER_S = WORD_RATE / WORD_HOP_SAMPLES
 # A word describes the audio from its own time until this much later.
 WORD_SPAN_S = (WORD_FRAME_SAMPLES + WORD_HOP_SAMPLES) / WORD_RATE
+WORD_CENTRE = WORD_SPAN_S * WORDS_PER_S / 2  # in words
 WORD_BITS = 12
 BLOCK_WORDS = 226  # the published 3 s block
 SILENT_WORD = 0x8000
