@@ -1,6 +1,30 @@
+from typing import Any
+
 from django.apps import AppConfig
 
 
 class MonitoringConfig(AppConfig):
     name = "monitoring"
-    default_auto_field = "django.db.models.BigAutoField"
+
+    def ready(self) -> None:
+        from catalog import recogniser, signals
+        from monitoring.past_air import note_new_masters
+        from portal import registry
+
+        recogniser.register("monitoring.masters.recogniser")
+        signals.masters_matchable.connect(note_new_masters)
+        signals.song_merged.connect(_move_plays)
+
+        registry.register_exporter("plays", "monitoring.exports.export_plays", "every play")
+        registry.register_schedule("monitoring.live.resume_channels", minutes=1, live=True)
+        registry.register_schedule("monitoring.recordings.resume_recordings", minutes=5)
+        registry.register_schedule("monitoring.past_air.request_search", minutes=5)
+        registry.register_schedule("monitoring.retention.apply_retention", minutes=5)
+        registry.register_schedule("monitoring.alerts.check_health", minutes=1, live=True)
+        registry.register_schedule("monitoring.alerts.check_health_in_bulk", minutes=5)
+
+
+def _move_plays(**signal: Any) -> None:
+    from monitoring.plays.merges import move_plays
+
+    move_plays(signal["source"], signal["target"])

@@ -1,0 +1,154 @@
+"""Notices trouble, and tells the operators once when it begins and once when it is over."""
+
+import logging
+import smtplib
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from django.conf import settings
+from django.core.mail import get_connection, send_mail
+from django.db.models import Min, Q
+from django.template.loader import render_to_string
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from monitoring import conf, disk
+from monitoring.backlog import waiting_live_segments
+from monitoring.capture.sources import source_kind
+from monitoring.models import AirSpan, Alert, Channel
+from monitoring.times import from_unix
+from portal.models import User
+from portal.ui.formats import airtime, moment
+
+logger = logging.getLogger(__name__)
+
+# Live matching may be waiting behind this task.
+MAIL_TIMEOUT_S = 10
+# Trouble is over only when it is well clear of its limit, or one spell would mail many times.
+BACKLOG_CLEARED = 0.25
+# In multiples of the free space that retention keeps: the warning comes before it deletes.
+DISK_WARNING, DISK_CLEARED = 1.5, 2
+
+
+class Finding(NamedTuple):
+    kind: Alert.Kind
+    trouble: str  # empty while there is none
+    cleared: bool
+
+
+def check_health() -> None:
+    now = timezone.now()
+    oldest_waiting = dict(waiting_live_segments().values_list("channel").annotate(Min("stored_at")))
+    open_alerts = Alert.objects.filter(closed_at=None)
+    live = Channel.objects.live()
+    for channel in live.select_related("station"):
+        for finding in _examine(channel, oldest_waiting.get(channel.pk, now), now):
+            _record(finding, channel, now)
+    _record(_examine_disk(), None, now)
+    # Pausing a channel is the operator's own doing, and no recovery to report.
+    open_alerts.filter(channel__isnull=False).exclude(channel__in=live).update(
+        closed_at=now, opening_mailed=True, closing_mailed=True
+    )
+    _mail_alerts()
+
+
+def check_health_in_bulk() -> None:
+    """The same check in the other cluster, for when the live workers are what is stuck."""
+    check_health()
+
+
+def _examine(channel: Channel, oldest_waiting: datetime, now: datetime) -> Iterator[Finding]:
+    def local(time: datetime) -> str:
+        return moment(time.astimezone(channel.zone))
+
+    heard_at = channel.last_audio_at
+    if source_kind(channel.source) == "folder":  # a logger may write one file a day
+        is_held = channel.lease_expires_at is not None and channel.lease_expires_at > now
+        if is_held and channel.state == Channel.State.LISTENING:
+            heard_at = now
+    since = max(channel.configured_at, heard_at or channel.configured_at)
+    is_lost = (now - since).total_seconds() > conf.STREAM_LOST_S
+    lost = _("No audio since %(time)s.") % {"time": local(since)}
+    yield Finding(
+        Alert.Kind.STREAM_LOST,
+        f"{lost} {channel.state_detail}" if is_lost else "",
+        cleared=heard_at is not None and (now - heard_at).total_seconds() < conf.STREAM_LOST_S,
+    )
+
+    spans = AirSpan.objects.filter(channel=channel, start_s__lt=now.timestamp())
+    if latest := spans.order_by("-end_s").first():
+        is_long = latest.end_s - latest.start_s >= conf.DEAD_AIR_S
+        is_current = latest.end_s > now.timestamp() - conf.STREAM_LOST_S
+        silent = _("Silent since %(time)s.") % {"time": local(from_unix(latest.start_s))}
+        yield Finding(
+            Alert.Kind.DEAD_AIR,
+            silent if latest.silent and is_long and is_current else "",
+            cleared=not latest.silent,
+        )
+
+    waited_s = (now - oldest_waiting).total_seconds()
+    behind = _("Air has waited %(time)s to be matched. None is lost.") % {"time": airtime(waited_s)}
+    yield Finding(
+        Alert.Kind.BACKLOG,
+        behind if waited_s > conf.BACKLOG_S else "",
+        cleared=waited_s < BACKLOG_CLEARED * conf.BACKLOG_S,
+    )
+
+
+def _examine_disk() -> Finding:
+    free_bytes = disk.free_bytes()
+    if free_bytes is None:
+        return Finding(Alert.Kind.DISK, "", cleared=True)
+    trouble = _("%(free)d MB are free. Below %(least)d MB the oldest audio is deleted early.")
+    sizes = {"free": free_bytes // 10**6, "least": conf.MIN_FREE_BYTES // 10**6}
+    return Finding(
+        Alert.Kind.DISK,
+        trouble % sizes if free_bytes < DISK_WARNING * conf.MIN_FREE_BYTES else "",
+        cleared=free_bytes >= DISK_CLEARED * conf.MIN_FREE_BYTES,
+    )
+
+
+def _record(finding: Finding, channel: Channel | None, now: datetime) -> None:
+    spell = {"kind": finding.kind, "channel": channel, "closed_at": None}
+    if finding.trouble:
+        detail = finding.trouble.strip()
+        Alert.objects.get_or_create(**spell, defaults={"detail": detail, "opened_at": now})
+    elif finding.cleared and (ongoing := Alert.objects.filter(**spell)).exists():
+        ongoing.update(closed_at=now)
+
+
+def _mail_alerts() -> None:
+    """Mail that cannot be sent is tried again at the next check."""
+    operators = list(
+        User.objects.filter(is_operator=True, is_active=True).values_list("email", flat=True)
+    )
+    due = Q(opening_mailed=False) | Q(closing_mailed=False, closed_at__isnull=False)
+    for alert in Alert.objects.filter(due).order_by("opened_at") if operators else ():
+        for flag in ("opening_mailed", "closing_mailed")[: 2 if alert.closed_at else 1]:
+            this = Alert.objects.filter(pk=alert.pk)
+            if not this.filter(**{flag: False}).update(**{flag: True}):
+                continue
+            try:
+                _send(alert, operators, is_over=flag == "closing_mailed")
+            except (OSError, smtplib.SMTPException) as error:
+                this.update(**{flag: False})
+                logger.error("The alert “%s” could not be mailed: %s", alert, error)
+                return
+
+
+def _send(alert: Alert, recipients: list[str], is_over: bool) -> None:
+    subject = _("Recovered: %(alert)s") % {"alert": alert} if is_over else str(alert)
+    context = {
+        "alert": alert,
+        "lasted_s": alert.closed_at and (alert.closed_at - alert.opened_at).total_seconds(),
+        "is_over": is_over,
+        "url": settings.AIRTALLY_URL + (alert.channel.get_absolute_url() if alert.channel else "/"),
+    }
+    send_mail(
+        " ".join(f"[Airtally] {subject}".split()),
+        render_to_string("monitoring/alert.txt", context),
+        None,
+        recipients,
+        connection=get_connection(timeout=MAIL_TIMEOUT_S),
+    )

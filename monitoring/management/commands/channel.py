@@ -1,0 +1,58 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.management.base import BaseCommand, CommandError
+
+from monitoring.capture.sources import show_source
+from monitoring.channels import add_channel, change_channel, checked_source, find_channel
+from monitoring.health import status_of
+from monitoring.models import Channel
+
+
+class Command(BaseCommand):
+    help = "Adds, lists, changes, pauses and resumes channels."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        actions = parser.add_subparsers(dest="action", required=True)
+        add = actions.add_parser("add", help="add a channel, and its station if that is new")
+        add.add_argument("name")
+        add.add_argument(
+            "source",
+            nargs="?",
+            default="",
+            help="a stream's URL, alsa:DEVICE, pipe:PATH or folder:PATH; none for recordings only",
+        )
+        add.add_argument("--station", help="default: a station of the channel's name")
+        add.add_argument("--timezone", help="a new station's zone, such as Asia/Yangon (UTC)")
+        add.add_argument("--host", default="", help="the one machine that may capture it")
+        actions.add_parser("list", help="show each channel with its state")
+        source = actions.add_parser("source", help="change a channel's source")
+        source.add_argument("name")
+        source.add_argument("source")
+        actions.add_parser("pause", help="stop listening to a channel").add_argument("name")
+        actions.add_parser("resume", help="listen to a paused channel again").add_argument("name")
+
+    def handle(self, *args: Any, action: str, **options: Any) -> None:
+        try:
+            for channel in self._apply(action, options):
+                source = show_source(channel.source) if channel.source else "no source"
+                station = channel.station
+                self.stdout.write(
+                    f"{channel.name} ({station.name}, {station.timezone}): "
+                    f"{source}; {str(status_of(channel).label).lower()}"
+                )
+        except ValidationError as error:
+            raise CommandError(" ".join(error.messages)) from None
+
+    def _apply(self, action: str, options: dict[str, Any]) -> list[Channel]:
+        if action == "list":
+            return list(Channel.objects.select_related("station"))
+        if action == "add":
+            settings = (options[name] for name in ("name", "source", "station", "timezone", "host"))
+            return [add_channel(None, *settings)]
+        channel = find_channel(options["name"])
+        if action == "source":
+            return [change_channel(None, channel, source=checked_source(options["source"]))]
+        return [change_channel(None, channel, paused=action == "pause")]

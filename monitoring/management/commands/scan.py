@@ -1,0 +1,145 @@
+import os
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import IO, Any, cast
+
+from django.core.exceptions import ValidationError
+from django.core.management.base import BaseCommand, CommandError
+
+from catalog.models import Master
+from monitoring.channels import find_channel
+from monitoring.engine.errors import AudioError
+from monitoring.engine.plays import join_plays
+from monitoring.models import CaptureJob, Match
+from monitoring.past_air import unsearched_blocks
+from monitoring.plays.evidence import engine_matches
+from monitoring.recordings import scan_into_channel
+from monitoring.scan_output import FORMATS, Line, lines_of, write_lines
+from monitoring.times import read_station_time
+from portal.progress import progress_bar
+from portal.ui.formats import duration
+
+Advance = Callable[[float], None]
+
+
+class Command(BaseCommand):
+    help = "Prints the plays in recordings. With --channel and --at it also stores them."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("files", nargs="+", metavar="FILE")
+        parser.add_argument("--format", choices=FORMATS, default="table")
+        parser.add_argument("--method", choices=["default"], default="default")
+        parser.add_argument(
+            "--jobs", type=_count, metavar="N", help="processes to use (default: every core)"
+        )
+        parser.add_argument("--channel", metavar="NAME", help="store the air as this channel's")
+        parser.add_argument(
+            "--at",
+            metavar="TIME",
+            help="when the recording starts: ISO 8601, the station's time unless it has an offset",
+        )
+
+    def handle(self, *args: Any, files: list[str], **options: Any) -> None:
+        channel, at = options["channel"], options["at"]
+        if (channel is None) != (at is None):
+            raise CommandError("--channel and --at go together: whose air is it, and from when?")
+        if channel is not None and len(files) > 1:
+            raise CommandError("--at dates one recording: scan each file with its own start.")
+        if not Master.objects.matchable().exists():
+            self.stderr.write("No masters are registered: add some with `airtally ingest`.")
+
+        self.failed = False
+        with progress_bar("Scanning", _total_s(files)) as advance:
+            if channel is None:
+                lines = list(self._scan(files, options["jobs"] or _cores(), advance))
+            else:
+                lines = self._store(files[0], channel, at, advance)
+        self.stdout.ending = ""
+        write_lines(cast(IO[str], self.stdout), lines, options["format"])
+        if self.failed:
+            self.stdout.flush()
+            sys.exit(1)
+
+    def _scan(self, files: Sequence[str], jobs: int, advance: Advance) -> Iterator[Line]:
+        from monitoring.engine.scan import scan_files
+        from monitoring.masters import current_index
+        from monitoring.matching.blocks import rotation_keys
+
+        paths = [Path(name) for name in files]
+        results = scan_files(current_index(), paths, jobs, advance, rotation_keys())
+        for name, result in zip(files, results, strict=True):
+            if result.damage:
+                lost_s = sum(stretch.duration_s for stretch in result.damage)
+                self._report_damage(name, lost_s, [stretch.start_s for stretch in result.damage])
+            if result.error:
+                self._fail(name, result.error)
+            yield from lines_of(_printable(name), result.plays)
+
+    def _store(self, name: str, channel_name: str, at: str, advance: Advance) -> list[Line]:
+        from monitoring.matching.blocks import Matcher, rematch_block
+
+        try:
+            channel = find_channel(channel_name)
+            start = read_station_time(at, channel.zone)
+        except ValidationError as error:
+            raise CommandError(" ".join(error.messages)) from None
+        except ValueError as error:
+            raise CommandError(f"--at: {error}") from None
+        try:
+            job = scan_into_channel(None, channel, Path(name), start, advance)
+        except AudioError as error:
+            self._fail(name, str(error))
+            return []
+        # If it was scanned before, masters may have arrived since.
+        for block in unsearched_blocks().filter(job=job).order_by("start"):
+            rematch_block(block, Matcher.for_channel(channel.pk, block.start))
+
+        if job.damaged_s:
+            self._report_damage(name, job.damaged_s)
+        if job.outcome == CaptureJob.Outcome.FAILED:
+            self._fail(name, job.detail)
+        plays = join_plays(engine_matches(Match.objects.filter(block__job=job)))
+        return lines_of(_printable(name), plays, start.timestamp())
+
+    def _report_damage(self, name: str, lost_s: float, starts_s: Sequence[float] = ()) -> None:
+        places = ", ".join(map(duration, starts_s[:5])) + ", …" * (len(starts_s) > 5)
+        where = f" at {places}" if places else ""
+        self._tell(name, f"skipped {lost_s:.1f} s of damaged audio{where}")
+
+    def _fail(self, name: str, cause: str) -> None:
+        self.failed = True
+        self._tell(name, cause)
+
+    def _tell(self, name: str, message: str) -> None:
+        # The progress bar takes over sys.stderr, to keep lines clear of itself.
+        stream = sys.stderr if sys.stderr.isatty() else self.stderr
+        stream.write(f"{_printable(name)}: {message}\n")
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"must be a whole number from 1, not {text!r}")
+    return int(text)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _total_s(files: Sequence[str]) -> float | None:
+    """For the progress bar, so not worth opening the files for unless one is shown."""
+    if not sys.stderr.isatty():
+        return None
+    from monitoring.engine.decode import probe_duration_s
+
+    return sum(probe_duration_s(Path(name)) or 0 for name in files) or None
+
+
+def _printable(name: str) -> str:
+    """A file's name need not be valid UTF-8."""
+    return os.fsencode(name).decode(errors="replace")

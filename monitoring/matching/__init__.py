@@ -1,0 +1,1 @@
+"""The work of the task queue: stored air becomes blocks, matches and plays."""

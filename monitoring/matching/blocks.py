@@ -1,0 +1,196 @@
+"""Fingerprint blocks and their matches, between the engine and the database."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from typing import NamedTuple, Self
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.db.models import Max, QuerySet
+
+from catalog.models import Master, Song
+from monitoring import masters
+from monitoring.channels import lock_channel
+from monitoring.coverage import record_spans, spans_of_levels
+from monitoring.engine.errors import FingerprintError
+from monitoring.engine.fingerprint import FORMAT_VERSION, Fingerprint
+from monitoring.engine.index import Index
+from monitoring.engine.match import Match as EngineMatch
+from monitoring.engine.recognise import CONTEXT_S, match_block
+from monitoring.models import CaptureJob, CatalogueRevision, FingerprintBlock, Match, Play
+from monitoring.plays.evidence import LONGEST_MATCH, MEASUREMENTS, engine_matches, matches_between
+from monitoring.plays.update import update_plays
+from monitoring.times import from_unix
+
+logger = logging.getLogger(__name__)
+
+ROTATION_SIZE = 200
+ROTATION_SPAN = timedelta(days=7)
+# A match found again with its edges this close adds nothing.
+SAME_EDGE_S = 0.25
+
+
+class Matcher(NamedTuple):
+    """The catalogue as it stood at one moment."""
+
+    revision: int
+    masters: Index
+    rotation: Sequence[str]
+
+    @classmethod
+    def for_channel(cls, channel_id: int, around: datetime) -> Self:
+        # The number is read first: if a master arrives in between, the air is searched once more.
+        revision = CatalogueRevision.current()
+        index = masters.current_index()
+        is_small = len(index) <= ROTATION_SIZE
+        return cls(revision, index, () if is_small else rotation_keys(channel_id, around))
+
+    def match(
+        self, channel_id: int, fingerprint: Fingerprint, replacing: Sequence[int] = ()
+    ) -> list[EngineMatch]:
+        """Matches air in the light of what is stored around it, but for the blocks it replaces."""
+        start_s, end_s = fingerprint.start_s - CONTEXT_S, fingerprint.end_s + CONTEXT_S
+        nearby = blocks_between(channel_id, start_s, end_s).exclude(pk__in=replacing)
+        neighbours = [neighbour for block in nearby if (neighbour := load_fingerprint(block))]
+        hints = engine_matches(matches_between(channel_id, start_s, end_s))
+        return match_block(self.masters, fingerprint, neighbours, hints, self.rotation)
+
+
+def rotation_keys(channel_id: int | None = None, around: datetime | None = None) -> list[str]:
+    """The masters most likely to air too briefly for the index: spots, then recent plays."""
+    spots = Master.objects.matchable().filter(song__kind__in=[Song.Kind.ADVERT, Song.Kind.JINGLE])
+    keys = list(spots.order_by("-pk").values_list("sha256", flat=True)[:ROTATION_SIZE])
+    if channel_id and around:
+        recent = Play.objects.filter(
+            channel=channel_id, start__range=(around - ROTATION_SPAN, around), master__isnull=False
+        )
+        latest = recent.values("master__sha256").annotate(last=Max("start")).order_by("-last")
+        keys += [row["master__sha256"] for row in latest[:ROTATION_SIZE]]
+    return list(dict.fromkeys(keys))
+
+
+def blocks_between(channel_id: int, start_s: float, end_s: float) -> QuerySet[FingerprintBlock]:
+    """The blocks that overlap these times and still have their fingerprints."""
+    start, end = from_unix(start_s), from_unix(end_s)
+    return FingerprintBlock.objects.filter(
+        channel=channel_id, start__range=(start - LONGEST_MATCH, end), end__gt=start
+    ).exclude(file="")
+
+
+def load_fingerprint(block: FingerprintBlock) -> Fingerprint | None:
+    try:
+        with default_storage.open(str(block.file)) as file:
+            return Fingerprint.from_bytes(file.read(), block.start.timestamp())
+    except (FileNotFoundError, FingerprintError) as error:
+        if not block.provisional:  # those are replaced all the time
+            logger.warning("The fingerprints in %s cannot be read: %s", block.file, error)
+        return None
+
+
+@contextmanager
+def storing_block(
+    job: CaptureJob, fingerprint: Fingerprint, revision: int, provisional: bool = False
+) -> Iterator[FingerprintBlock]:
+    """A transaction with the channel locked, and a block to save in it if it is still wanted.
+
+    The file is written beforehand, to keep the lock short, and is removed if no row names it.
+    """
+    data, start = fingerprint.to_bytes(), from_unix(fingerprint.start_s)
+    name = f"blocks/{job.channel_id}/{start:%Y-%m-%d/%H%M%S}-{job.pk}{'-new' * provisional}.fp"
+    block = FingerprintBlock(
+        channel_id=job.channel_id,
+        job=job,
+        start=start,
+        end=from_unix(fingerprint.end_s),
+        provisional=provisional,
+        file=default_storage.save(name, ContentFile(data)),
+        size_bytes=len(data),
+        format_version=FORMAT_VERSION,
+        catalogue_revision=revision,
+    )
+    try:
+        with transaction.atomic():
+            lock_channel(job.channel_id)
+            try:
+                yield block
+            except BaseException:
+                block.pk = None
+                raise
+    finally:
+        if block.pk is None:
+            default_storage.delete(str(block.file))
+
+
+def save_block(
+    block: FingerprintBlock,
+    fingerprint: Fingerprint,
+    matches: Sequence[EngineMatch],
+    damage: Sequence[tuple[float, float]],
+) -> None:
+    """Saves the block, its matches and its coverage. The caller then updates the plays."""
+    block.save()
+    _add_matches(block, matches)
+    levels_db = fingerprint.levels_db.tolist()
+    spans = spans_of_levels(fingerprint.start_s, block.end.timestamp(), levels_db, damage)
+    record_spans(block.channel_id, spans)
+
+
+def update_plays_around(block: FingerprintBlock) -> None:
+    start_s, end_s = block.start.timestamp(), block.end.timestamp()
+    update_plays(block.channel_id, start_s - CONTEXT_S, end_s + CONTEXT_S)
+
+
+def rematch_block(block: FingerprintBlock, matcher: Matcher) -> None:
+    """Searches a stored block again, for a new master or beside a new neighbour.
+
+    Evidence is only ever added. The old matches were checked against the audio, and some are of
+    masters that have since been withdrawn.
+    """
+    fingerprint = load_fingerprint(block)
+    found = matcher.match(block.channel_id, fingerprint, [block.pk]) if fingerprint else []
+    with transaction.atomic():
+        lock_channel(block.channel_id)
+        stored = FingerprintBlock.objects.filter(pk=block.pk)
+        if not stored.update(catalogue_revision=matcher.revision) or not found:
+            return
+        start_s, end_s = block.start.timestamp(), block.end.timestamp()
+        known = engine_matches(block.matches.all())
+        new = [match for match in found if not _is_known(match, known, start_s, end_s)]
+        if new:
+            _add_matches(block, new)
+            update_plays_around(block)
+
+
+def _is_known(
+    match: EngineMatch, known: Sequence[EngineMatch], start_s: float, end_s: float
+) -> bool:
+    """Whether the part of a match that lies within its block has been found before."""
+    return any(
+        old.master == match.master
+        and old.start_s - SAME_EDGE_S <= max(match.start_s, start_s)
+        and min(match.end_s, end_s) <= old.end_s + SAME_EDGE_S
+        for old in known
+    )
+
+
+def _add_matches(block: FingerprintBlock, matches: Sequence[EngineMatch]) -> None:
+    if not matches:
+        return
+    # A long recording is matched with one index, and a song may be withdrawn meanwhile.
+    matchable = Master.objects.matchable().filter(sha256__in={match.master for match in matches})
+    ids = dict(matchable.values_list("sha256", "pk"))
+    Match.objects.bulk_create(
+        Match(
+            channel_id=block.channel_id,
+            block=block,
+            master_id=ids[match.master],
+            start=from_unix(match.start_s),
+            end=from_unix(match.end_s),
+            **{name: getattr(match, name) for name in MEASUREMENTS},
+        )
+        for match in matches
+        if match.master in ids
+    )

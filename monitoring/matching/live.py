@@ -1,0 +1,113 @@
+"""A live channel's segments are matched twice: each as it comes, and then a minute at a time.
+
+The first, in a provisional block, says what is playing now. The second replaces those blocks with
+one that lasts, so that a day of air is 1,440 files and not five times as many.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.utils import timezone
+
+from monitoring.engine.extract import fingerprint_blocks
+from monitoring.live import ABANDONED
+from monitoring.matching.blocks import Matcher, save_block, storing_block, update_plays_around
+from monitoring.models import CaptureJob, Channel, FingerprintBlock, Segment
+from monitoring.plays.on_air import settle_plays
+from monitoring.segments import decode_segment
+from portal.tasks import enqueue
+
+FULL_BLOCK_S = 55
+# Between segments, more than a correction of the clock.
+JUMP_S = 0.1
+# Then a channel that is catching up goes to the back of the queue, so as to delay no other.
+BLOCKS_PER_TURN = 3
+LOOKED_AT = 100  # segments; more than any block holds
+
+
+def match_channel(channel_id: int) -> None:
+    """Matches whatever is waiting, in order. It may be run again, or twice at once."""
+    for _ in range(BLOCKS_PER_TURN):
+        segments, complete = _next_block(channel_id)
+        if complete:
+            _match(segments, Segment.Stage.DONE)
+            continue
+        waiting = [segment for segment in segments if segment.stage == Segment.Stage.WAITING]
+        if not waiting or _match(waiting, Segment.Stage.PREVIEWED):
+            return
+    enqueue(match_channel, channel_id, live=True)
+
+
+def _next_block(channel_id: int) -> tuple[list[Segment], bool]:
+    """The segments of the oldest block that is not stored for good, and whether they are all."""
+    pending = Segment.objects.filter(
+        channel=channel_id,
+        stage__in=[Segment.Stage.WAITING, Segment.Stage.PREVIEWED],
+        job__kind=CaptureJob.Kind.LIVE,
+    )
+    # Sorted by id, which is the order of arrival: by start, the planner reads a month of rows.
+    block: list[Segment] = []
+    for segment in pending.select_related("job").order_by("pk")[:LOOKED_AT]:
+        if block and not _follows(block[-1], segment):
+            return block, True
+        block.append(segment)
+        if sum(part.duration_s for part in block) >= FULL_BLOCK_S or len(block) == LOOKED_AT:
+            return block, True
+    if not block:
+        return block, False
+    ended = block[-1].job.outcome != CaptureJob.Outcome.OPEN
+    return block, ended or timezone.now() - block[-1].stored_at > ABANDONED
+
+
+def _follows(earlier: Segment, later: Segment) -> bool:
+    apart_s = abs((later.start - earlier.end).total_seconds())
+    return later.job_id == earlier.job_id and apart_s <= JUMP_S
+
+
+def _match(segments: Sequence[Segment], stage: Segment.Stage) -> bool:
+    """Takes consecutive segments to `stage` as one block. False if another worker was quicker."""
+    job, start, end = segments[0].job, segments[0].start, segments[-1].end
+    decoded = [decode_segment(segment) for segment in segments]
+    samples = np.concatenate([samples for samples, _holes in decoded])
+    holes = [hole for _samples, holes in decoded for hole in holes]
+    unclaimed = Segment.objects.filter(pk__in=[segment.pk for segment in segments], stage__lt=stage)
+    length_s = sum(segment.duration_s for segment in segments)
+    fingerprint = next(fingerprint_blocks([samples], start.timestamp(), length_s + 1), None)
+    if fingerprint is None:
+        return bool(unclaimed.update(stage=stage))
+
+    previews = FingerprintBlock.objects.filter(
+        job=job, provisional=True, start__range=(start, segments[-1].start)
+    )
+    matcher = Matcher.for_channel(job.channel_id, start)
+    matches = matcher.match(
+        job.channel_id, fingerprint, list(previews.values_list("pk", flat=True))
+    )
+
+    provisional = stage == Segment.Stage.PREVIEWED
+    with storing_block(job, fingerprint, matcher.revision, provisional) as block:
+        if unclaimed.count() < len(segments):
+            return False
+        unclaimed.update(stage=stage)
+        replaced = [] if provisional else list(previews.values_list("file", flat=True))
+        if replaced:
+            previews.delete()
+            for name in replaced:
+                transaction.on_commit(partial(default_storage.delete, name), robust=True)
+        block.end = max(end, start)
+        save_block(block, fingerprint, matches, holes)
+        if matches or replaced:
+            update_plays_around(block)
+        _advance(job.channel_id, block, float(np.median(fingerprint.levels_db[-10:])))
+    return True
+
+
+def _advance(channel_id: int, block: FingerprintBlock, level_db: float) -> None:
+    channel = Channel.objects.only("matched_until").get(pk=channel_id)
+    if channel.matched_until is None or block.end >= channel.matched_until:
+        channel.matched_until, channel.level_db = block.end, level_db
+        channel.save(update_fields=["matched_until", "level_db"])
+    settle_plays(channel)

@@ -1,0 +1,95 @@
+"""A stored recording is matched, a block at a time, so that memory stays flat."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import IO
+
+from django.db import transaction
+from django.db.models import Value
+from django.db.models.functions import Greatest
+from django.utils import timezone
+
+from monitoring.engine.decode import Damage, stream_audio
+from monitoring.engine.errors import AudioError
+from monitoring.engine.extract import fingerprint_blocks
+from monitoring.engine.recognise import CONTEXT_S, match_stream
+from monitoring.matching.blocks import (
+    Matcher,
+    blocks_between,
+    rematch_block,
+    save_block,
+    storing_block,
+    update_plays_around,
+)
+from monitoring.models import CaptureJob, Segment
+from monitoring.past_air import request_search
+from portal.tasks import enqueue
+
+LONGEST_RECORDING = timedelta(days=8)
+
+
+def match_recording(job_id: int, on_progress: Callable[[float], None] | None = None) -> None:
+    """Carries on after the last stored block, so it may be run again, or twice at once."""
+    job = CaptureJob.objects.filter(pk=job_id, outcome=CaptureJob.Outcome.OPEN).first()
+    if job is None:
+        return
+    matcher = Matcher.for_channel(job.channel_id, job.start)
+    damage: list[Damage] = []
+    outcome, detail = CaptureJob.Outcome.FINISHED, ""
+    try:
+        with job.segments.get().file.open("rb") as file:
+            _store_blocks(job, file, matcher, damage, on_progress or (lambda seconds: None))
+    except AudioError as error:
+        outcome, detail = CaptureJob.Outcome.FAILED, str(error)
+    except (FileNotFoundError, Segment.DoesNotExist):
+        outcome, detail = CaptureJob.Outcome.FAILED, "its file is missing from storage"
+
+    job.refresh_from_db()
+    _rematch_seams(job)
+    with transaction.atomic():
+        job.outcome, job.detail = outcome, detail
+        job.damaged_s = sum(stretch.duration_s for stretch in damage)
+        job.save(update_fields=["outcome", "detail", "damaged_s"])
+        job.segments.update(stage=Segment.Stage.DONE, duration_s=job.duration_s)
+        enqueue("monitoring.proof.clips.cut_clips_of_job", job.pk)
+        request_search()  # for masters that arrived meanwhile
+
+
+def _store_blocks(
+    job: CaptureJob,
+    file: IO[bytes],
+    matcher: Matcher,
+    damage: list[Damage],
+    on_progress: Callable[[float], None],
+) -> None:
+    origin_s, resume_s = job.start.timestamp(), job.end.timestamp()
+    fingerprints = fingerprint_blocks(stream_audio(file, damage.append), origin_s)
+    wanted = (block for block in fingerprints if block.end_s > resume_s - CONTEXT_S)
+    reported_s = origin_s
+    for fingerprint, matches in match_stream(matcher.masters, wanted, matcher.rotation):
+        if fingerprint.start_s - origin_s >= LONGEST_RECORDING.total_seconds():
+            raise AudioError(f"longer than the limit of {LONGEST_RECORDING.days} days")
+        holes = [
+            (start_s, start_s + stretch.duration_s)
+            for stretch in damage
+            if (start_s := origin_s + stretch.start_s) + stretch.duration_s > fingerprint.start_s
+        ]
+        with storing_block(job, fingerprint, matcher.revision) as block:
+            if not job.blocks.filter(start=block.start).exists():
+                save_block(block, fingerprint, matches, holes)
+                if matches:
+                    update_plays_around(block)
+            CaptureJob.objects.filter(pk=job.pk).update(
+                end=Greatest("end", Value(block.end)), touched_at=timezone.now()
+            )
+        on_progress(fingerprint.end_s - reported_s)
+        reported_s = fingerprint.end_s
+
+
+def _rematch_seams(job: CaptureJob) -> None:
+    """Where other air adjoins the recording, each side was matched without the other."""
+    for edge_s in (job.start.timestamp(), job.end.timestamp()):
+        blocks = list(blocks_between(job.channel_id, edge_s - CONTEXT_S, edge_s + CONTEXT_S))
+        if any(block.job_id != job.pk for block in blocks):
+            for block in sorted(blocks, key=lambda block: block.start):
+                rematch_block(block, Matcher.for_channel(job.channel_id, block.start))

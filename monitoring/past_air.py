@@ -1,0 +1,68 @@
+"""A master that is registered today is searched for in the blocks of the air before it."""
+
+import time
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import F, Q, QuerySet
+from django.utils import timezone
+
+from monitoring.models import CatalogueRevision, FingerprintBlock
+from portal.tasks import enqueue
+
+# One turn; then the search goes to the back of the queue, so that uploads need not wait for it.
+TURN_S = 60.0
+BATCH_BLOCKS = 20
+CLAIM = timedelta(minutes=3)
+
+
+def note_new_masters(**_signal: Any) -> None:
+    CatalogueRevision.objects.get_or_create(pk=1)
+    CatalogueRevision.objects.update(number=F("number") + 1)
+    request_search()
+
+
+def unsearched_blocks() -> QuerySet[FingerprintBlock]:
+    return FingerprintBlock.objects.exclude(file="").filter(
+        catalogue_revision__lt=CatalogueRevision.current(), provisional=False
+    )
+
+
+def request_search() -> None:
+    if unsearched_blocks().exists():
+        enqueue(search_past_air)
+
+
+def search_past_air(budget_s: float = TURN_S) -> int:
+    """Searches for about this long, queues what is left, and returns the count of blocks done.
+
+    One search runs at a time. However many masters have arrived, a block is read once for all.
+    """
+    if not unsearched_blocks().exists() or not _claim():
+        return 0
+    from monitoring.matching.blocks import Matcher, rematch_block
+
+    deadline, searched = time.monotonic() + budget_s, 0
+    try:
+        while time.monotonic() < deadline:
+            # Those that have waited longest, so that a stream of uploads starves none.
+            batch = unsearched_blocks().order_by("catalogue_revision", "-start")[:BATCH_BLOCKS]
+            if not batch:
+                break
+            matchers: dict[int, Matcher] = {}
+            for block in reversed(batch):
+                if block.channel_id not in matchers:
+                    matchers[block.channel_id] = Matcher.for_channel(block.channel_id, block.start)
+                rematch_block(block, matchers[block.channel_id])
+                searched += 1
+            CatalogueRevision.objects.update(search_claimed_until=timezone.now() + CLAIM)
+    finally:
+        CatalogueRevision.objects.update(search_claimed_until=None)
+    request_search()
+    return searched
+
+
+def _claim() -> bool:
+    now = timezone.now()
+    free = Q(search_claimed_until=None) | Q(search_claimed_until__lt=now)
+    return bool(CatalogueRevision.objects.filter(free).update(search_claimed_until=now + CLAIM))

@@ -1,0 +1,34 @@
+"""When two songs turn out to be one, so are their plays."""
+
+from django.db.models import Exists, OuterRef
+
+from catalog.models import Song
+from monitoring.channels import lock_channel
+from monitoring.models import Play
+from monitoring.plays.update import VERDICT_FIELDS, discard_play, update_plays
+
+
+def move_plays(source: Song, target: Song) -> None:
+    plays = Play.objects.filter(song=source)
+    for channel_id in sorted(set(plays.values_list("channel", flat=True))):
+        lock_channel(channel_id)
+
+    theirs = Play.objects.filter(song=target, channel=OuterRef("channel"))
+    overlapping = list(
+        plays.filter(Exists(theirs.filter(start__lte=OuterRef("end"), end__gte=OuterRef("start"))))
+    )
+    twins = []
+    for play in overlapping:
+        twin = Play.objects.filter(
+            song=target, channel=play.channel_id, start=play.start, origin=play.origin
+        )
+        if twin.exists():
+            if play.verdict_at:
+                verdict = {name: getattr(play, name) for name in VERDICT_FIELDS}
+                twin.filter(verdict_at=None).update(**verdict)
+            twins.append(play.pk)
+            discard_play(play)
+
+    plays.exclude(pk__in=twins).update(song=target)
+    for play in overlapping:
+        update_plays(play.channel_id, play.start.timestamp(), play.end.timestamp())

@@ -1,0 +1,40 @@
+"""The plays at the leading edge of a live channel."""
+
+from datetime import timedelta
+
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from monitoring.backlog import waiting_live_segments
+from monitoring.engine.plays import BREAK_S
+from monitoring.models import Channel, Play
+
+# With no air for this long the stream has stopped, and its last play will not grow.
+STALLED = timedelta(seconds=30)
+# The last seconds of the air are often too few to be recognised by themselves.
+UNSURE_EDGE = timedelta(seconds=5)
+
+
+def now_playing(plays: QuerySet[Play]) -> QuerySet[Play]:
+    return plays.filter(
+        final=False,
+        end__gte=F("channel__matched_until") - UNSURE_EDGE,
+        channel__matched_until__gte=timezone.now() - 2 * STALLED,
+    ).exclude(status=Play.Status.REJECTED)
+
+
+def settle_plays(channel: Channel) -> None:
+    """Marks as final the plays that air still to come cannot lengthen, and only those."""
+    unsettled = Play.objects.filter(channel=channel, final=False)
+    edge = channel.matched_until
+    if edge is None or (
+        timezone.now() - edge > STALLED
+        and not waiting_live_segments().filter(channel=channel).exists()
+    ):
+        unsettled.update(final=True)
+        return
+    horizon = edge - timedelta(seconds=BREAK_S)
+    unsettled.filter(end__lt=horizon).update(final=True)
+    Play.objects.filter(
+        channel=channel, origin=Play.Origin.HEARD, final=True, end__gte=horizon, start__lte=edge
+    ).update(final=False)

@@ -1,0 +1,1 @@
+"""What lets a person hear and see that a play was real."""

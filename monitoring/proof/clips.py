@@ -1,0 +1,106 @@
+"""A play's clip is cut from the stored air: when it is first wanted, or before the air expires."""
+
+import io
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+from functools import partial
+
+import av
+import numpy as np
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.db import transaction
+
+from monitoring.channels import lock_channel
+from monitoring.engine.arrays import Floats
+from monitoring.engine.units import RATE
+from monitoring.models import CaptureJob, Clip, Play, Segment
+from monitoring.proof.air import clip_times, segments_of
+from monitoring.proof.tape import Tape
+from monitoring.segments import stream_segment
+
+BIT_RATE = 24_000  # constant, so that a browser seeks exactly
+# Audio is decoded from its file's start; further in than this, a page should not wait for it.
+QUICK_REACH = timedelta(minutes=30)
+SAME_EDGE = timedelta(seconds=1)
+
+
+def current_clip(play: Play) -> Clip | None:
+    """The stored clip, unless the play has outgrown it and there is air to cut a better one."""
+    clip = Clip.objects.filter(play=play).first()
+    if clip is None:
+        return None
+    start, end = clip_times(play)
+    if clip.start <= start + SAME_EDGE and end - SAME_EDGE <= clip.end:
+        return clip
+    segments = segments_of(play)
+    return None if segments and segments[0].start <= max(play.start, clip.start) else clip
+
+
+def is_quick_to_cut(play: Play, segments: Sequence[Segment]) -> bool:
+    return all(play.start - segment.start < QUICK_REACH for segment in segments)
+
+
+def clip_of(play: Play) -> Clip | None:
+    """Cuts it if need be. None if no audio of the play is kept."""
+    cut_clips([play])
+    return current_clip(play)
+
+
+def cut_clips_of_job(job_id: int) -> None:
+    if job := CaptureJob.objects.filter(pk=job_id).first():
+        cut_clips(job.channel.plays.filter(start__lt=job.end, end__gt=job.start).order_by("start"))
+
+
+def cut_clips(plays: Iterable[Play]) -> None:
+    """Plays must come in order of start, so that a long recording is decoded once for all."""
+    tapes: dict[int, Tape] = {}
+    for play in plays:
+        if current_clip(play) or not (segments := segments_of(play)):
+            continue
+        tapes = {s.pk: tapes.get(s.pk) or Tape(stream_segment(s)) for s in segments}
+        start, end = clip_times(play)
+        samples = np.zeros(round((end - start).total_seconds() * RATE), np.float32)
+        for segment in segments:
+            begins_s = (segment.start - start).total_seconds()
+            length_s = len(samples) / RATE
+            if segment.job.kind == CaptureJob.Kind.LIVE:
+                length_s = min(length_s, begins_s + segment.duration_s)
+            from_s = max(0.0, begins_s)
+            air = tapes[segment.pk].read(from_s - begins_s + segment.lead_in_s, length_s - from_s)
+            place = samples[round(from_s * RATE) :][: len(air)]
+            place[:] = air[: len(place)]
+        if samples.any():
+            stored_at = max(segment.stored_at for segment in segments)
+            _store(play, Clip(start=start, end=end, air_stored_at=stored_at), _encode(samples))
+
+
+def _store(play: Play, clip: Clip, audio: bytes) -> None:
+    name = f"clips/{play.channel_id}/{clip.start:%Y-%m-%d}/{play.pk}.mp3"
+    clip.audio = default_storage.save(name, ContentFile(audio))
+    with transaction.atomic():
+        lock_channel(play.channel_id)
+        for outgrown in Clip.objects.filter(play=play):
+            delete_clip(outgrown)
+        clip.play = Play.objects.filter(pk=play.pk).first()
+        clip.save()
+
+
+def delete_clip(clip: Clip) -> None:
+    with transaction.atomic():
+        for name in filter(None, (clip.audio.name, clip.picture.name)):
+            transaction.on_commit(partial(default_storage.delete, name), robust=True)
+        clip.delete()
+
+
+def _encode(samples: Floats) -> bytes:
+    output = io.BytesIO()
+    with av.open(output, "w", format="mp3") as container:
+        stream = container.add_stream("libmp3lame", RATE, {"compression_level": "7"}, layout="mono")
+        assert isinstance(stream, av.AudioStream)
+        stream.bit_rate = BIT_RATE
+        frame = av.AudioFrame.from_ndarray(samples.clip(-1, 1)[None], "fltp", "mono")
+        frame.sample_rate, frame.pts = RATE, 0
+        container.mux(stream.encode(frame))
+        container.mux(stream.encode(None))
+    return output.getvalue()
