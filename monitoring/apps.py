@@ -16,6 +16,7 @@ class MonitoringConfig(AppConfig):
         signals.song_merged.connect(_move_plays)
 
         registry.register_exporter("plays", "monitoring.exports.export_plays", "every play")
+        registry.register_process("capture", "capture")
         registry.register_schedule("monitoring.live.resume_channels", minutes=1, live=True)
         registry.register_schedule("monitoring.recordings.resume_recordings", minutes=5)
         registry.register_schedule("monitoring.past_air.request_search", minutes=5)

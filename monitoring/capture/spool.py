@@ -84,8 +84,8 @@ class Spool:
 def read_item(path: Path) -> Item:
     """Raises ValueError if the file is damaged."""
     line, _, audio = path.read_bytes().partition(b"\n")
-    item_type = ITEM_TYPES[path.suffix]
     try:
-        return item_type(**json.loads(line), **({"audio": audio} if item_type is Segment else {}))
+        fields = json.loads(line) | ({"audio": audio} if audio else {})
+        return ITEM_TYPES[path.suffix](**fields)
     except TypeError as error:
         raise ValueError(str(error)) from None

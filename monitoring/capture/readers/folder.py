@@ -86,7 +86,7 @@ class FolderWatch:
             yield
             path = f"{self._source.path}/{name}"
             if start := start_in_name(name, self._source.pattern):
-                versions[path], starts[path] = [status.st_size, status.st_mtime_ns], start
+                versions[path], starts[path] = [status.st_size, status.st_ctime_ns], start
                 self.last_write_s = max(self.last_write_s, min(status.st_mtime, time.time()))
             else:
                 undated.append(name)

@@ -1,7 +1,5 @@
 """Compress one station of a raw input, so that it can be kept like any stream."""
 
-from typing import cast
-
 import av
 import numpy as np
 import numpy.typing as npt
@@ -38,7 +36,7 @@ class Encoder:
     def __init__(self, source: PcmSource) -> None:
         self._source = source
         self._framer = Framer()
-        self._codec = cast(av.AudioCodecContext, av.CodecContext.create("libmp3lame", "w"))
+        self._codec = av.CodecContext.create("libmp3lame", "w")
         self._codec.sample_rate = source.rate if source.rate in MP3_RATES else MP3_RATES[0]
         self._codec.layout = "mono"
         self._codec.format = "fltp"

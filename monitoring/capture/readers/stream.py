@@ -81,7 +81,8 @@ def _listen_to_audio(response: outbound.Response, data: bytes) -> Arrivals:
     not_live = NotLiveError(f"{response.host} sent a file, not a live stream.")
     started_s = last_audio_s = time.monotonic()
     stall_s, audio_s, unframed_bytes = conf.stall_s(), 0.0, 0
-    form, format_changes_s = None, []
+    form = None
+    format_changes_s: list[float] = []
     while data:
         at_s, now_s = time.time(), time.monotonic()
         packets = framer.feed(icy.audio(data))

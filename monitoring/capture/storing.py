@@ -1,0 +1,128 @@
+"""Turn what waits in a spool into capture jobs and segments. Doing so twice changes nothing."""
+
+import io
+import logging
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from monitoring import live
+from monitoring.capture import spool
+from monitoring.channels import lock_channel
+from monitoring.engine.errors import AudioError
+from monitoring.models import CaptureJob, Channel, Segment
+from monitoring.recordings import submit_recording
+
+logger = logging.getLogger(__name__)
+
+SEAM = timedelta(seconds=0.05)  # segments this close abut; more than a correction for drift
+
+
+def store_item(channel_id: int, item: spool.Item) -> None:
+    """Raises Channel.DoesNotExist if the channel has been deleted."""
+    if isinstance(item, spool.Segment):
+        _store_segment(channel_id, item)
+    elif isinstance(item, spool.Ending):
+        end_jobs(channel_id, _moment(item.start_s) + SEAM, item.outcome, item.detail)
+    else:
+        _store_logger_file(Channel.objects.get(pk=channel_id), item)
+
+
+@transaction.atomic
+def end_jobs(channel_id: int, before: datetime, outcome: str, detail: str) -> None:
+    for job in _live_jobs(channel_id).filter(outcome=CaptureJob.Outcome.OPEN, end__lte=before):
+        live.close_job(job, outcome, detail)
+
+
+def _store_segment(channel_id: int, item: spool.Segment) -> None:
+    start, lead_in_s = _moment(item.start_s), _decoded_lead_in_s(item)
+    with transaction.atomic():
+        lock_channel(channel_id)
+        if Segment.objects.filter(
+            channel=channel_id, start=start, job__kind=CaptureJob.Kind.LIVE
+        ).exists():
+            return
+        for first, last in _unheard(channel_id, start, start + timedelta(seconds=item.duration_s)):
+            live.store_segment(
+                _job_reaching(channel_id, first),
+                item.audio,
+                item.suffix,
+                first,
+                (last - first).total_seconds(),
+                lead_in_s + (first - start).total_seconds(),
+                item.title,
+            )
+
+
+def _decoded_lead_in_s(item: spool.Segment) -> float:
+    """An Ogg decoder gives less than the pages hold: how much less, only it can tell."""
+    if item.suffix != ".ogg":
+        return item.lead_in_s
+    from monitoring.engine.decode import RATE, stream_audio
+
+    samples = 0
+    with suppress(AudioError):
+        for chunk in stream_audio(io.BytesIO(item.audio[: item.lead_in_bytes])):
+            samples += len(chunk)
+    return samples / RATE
+
+
+def _unheard(channel_id: int, start: datetime, end: datetime) -> list[tuple[datetime, datetime]]:
+    """A machine that was cut off goes on listening, and may have heard what another has stored."""
+    stored = _live_jobs(channel_id).filter(end__gt=start + SEAM, start__lt=end - SEAM)
+    spans = list(stored.order_by("start").values_list("start", "end"))
+    if not spans:
+        return [(start, end)]
+    parts = []
+    for stored_start, stored_end in [*spans, (end, end)]:
+        if stored_start - start > SEAM:
+            parts.append((start, stored_start))
+        start = max(start, stored_end)
+    return parts
+
+
+def _job_reaching(channel_id: int, start: datetime) -> CaptureJob:
+    running = _live_jobs(channel_id).filter(outcome=CaptureJob.Outcome.OPEN)
+    if job := running.filter(end__range=(start - SEAM, start + SEAM)).first():
+        return job
+    end_jobs(channel_id, start, CaptureJob.Outcome.FAILED, "Capture was interrupted.")
+    return CaptureJob.objects.create(
+        channel_id=channel_id, kind=CaptureJob.Kind.LIVE, start=start, end=start
+    )
+
+
+def _store_logger_file(channel: Channel, item: spool.LoggerFile) -> None:
+    path, start = Path(item.path), datetime.fromisoformat(item.aired)
+    start = start if start.tzinfo else start.replace(tzinfo=channel.zone)
+    try:
+        try:
+            file = path.open("rb")
+        except OSError as error:
+            raise AudioError(f"cannot be read: {error.strerror}") from None
+        with file:
+            submit_recording(None, channel, file, path.name, start)
+    except AudioError as error:
+        name = path.name.encode(errors="replace").decode()
+        logger.warning("%s: %s: %s", channel.name, name, error)
+        channel.jobs.update_or_create(
+            kind=CaptureJob.Kind.RECORDING,
+            start=start,
+            sha256="",
+            defaults={
+                "end": start,
+                "file_name": name,
+                "outcome": CaptureJob.Outcome.FAILED,
+                "detail": str(error),
+            },
+        )
+
+
+def _live_jobs(channel_id: int) -> QuerySet[CaptureJob]:
+    return CaptureJob.objects.filter(channel=channel_id, kind=CaptureJob.Kind.LIVE)
+
+
+def _moment(unix_s: float) -> datetime:
+    return datetime.fromtimestamp(unix_s, UTC)
