@@ -9,12 +9,14 @@ from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
 from portal.schema import migrate_if_needed
+from portal.serving.supervisor import end_with_supervisor
 
 # These report on or change the schema themselves, or never touch the database.
 LEAVE_SCHEMA_ALONE = {"check", "makemigrations", "migrate", "showmigrations", "sqlmigrate", "help"}
 
 
 def main() -> None:
+    end_with_supervisor()
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
     arguments = sys.argv[1:] or ["help"]
     try:

@@ -11,6 +11,7 @@ register = template.Library()
 
 for _format in (
     formats.airtime,
+    formats.clock,
     formats.duration,
     formats.moment,
     formats.money,

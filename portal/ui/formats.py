@@ -1,5 +1,6 @@
 """How numbers and times read, on pages and in documents."""
 
+import re
 from datetime import datetime
 from decimal import Decimal
 
@@ -21,7 +22,7 @@ def duration(seconds: Number | None) -> str:
     """3:20, or 1:03:20."""
     if seconds is None:
         return NOTHING
-    minutes, rest = divmod(round(abs(seconds)), 60)
+    minutes, rest = divmod(abs(round(seconds)), 60)
     hours, minutes = divmod(minutes, 60)
     sign = "−" if round(seconds) < 0 else ""
     return f"{sign}{hours:,}:{minutes:02}:{rest:02}" if hours else f"{sign}{minutes}:{rest:02}"
@@ -43,6 +44,10 @@ def moment(time: datetime | None) -> str:
     return NOTHING if time is None else time.strftime("%Y-%m-%d %H:%M:%S")
 
 
+def clock(time: datetime) -> str:
+    return time.strftime("%H:%M:%S")
+
+
 def money(amount: Decimal | None, currency: str) -> str:
     """With the currency's symbol and decimals, and any further digits that the amount has."""
     from babel.numbers import format_currency
@@ -50,4 +55,5 @@ def money(amount: Decimal | None, currency: str) -> str:
     if amount is None:
         return NOTHING
     locale = to_locale(get_language() or "en")
-    return format_currency(amount + 0, currency, locale=locale, decimal_quantization=False)
+    text = format_currency(amount + 0, currency, locale=locale, decimal_quantization=False)
+    return re.sub(r"(?<=[A-Z])(?=\d)", "\N{NO-BREAK SPACE}", text)

@@ -106,10 +106,7 @@ class Listing:
             from portal.tables import table_response
 
             columns = [column for column in self.columns if column.in_export]
-            rows = (
-                [_plain(column.value_of(row)) for column in columns]
-                for row in self.rows.iterator(chunk_size=500)
-            )
+            rows = export_rows(self.rows, columns)
             return table_response(self.name, [column.name for column in columns], rows, format)
         return render(self.request, template, {**(context or {}), "listing": self})
 
@@ -168,6 +165,11 @@ class Listing:
     def _sort_field(self, order: str) -> str:
         name = order.removeprefix("-")
         return next((column.sort for column in self.columns if column.name == name), "")
+
+
+def export_rows(rows: QuerySet[Any], columns: Sequence[Column]) -> Iterator[list[Any]]:
+    for row in rows.iterator(chunk_size=500):
+        yield [_plain(column.value_of(row)) for column in columns]
 
 
 def _cell(column: Column, row: Any) -> Cell:

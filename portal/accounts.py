@@ -1,0 +1,84 @@
+"""Accounts, and their memberships of labels, artists and stations."""
+
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.db import transaction
+from django.utils.module_loading import import_string
+from django.utils.translation import gettext as _
+
+from portal import audit
+from portal.models import User
+
+OPERATOR = "operator"
+ROLES = [OPERATOR, *settings.MEMBERSHIP_FINDERS]
+MAX_NAME_LENGTH = 200
+MAX_EMAIL_LENGTH = 254
+
+
+class Granted(NamedTuple):
+    user: User
+    of: Any  # the label, artist or station; None for an operator
+
+
+def find_account(email: str) -> User | None:
+    return User.objects.filter(email__iexact=email.strip()).first()
+
+
+def check_grant(email: str, role: str, of: str) -> None:
+    try:
+        validate_email(email.strip())
+    except ValidationError:
+        raise ValidationError(_("“%s” is not an email address.") % email) from None
+    if len(email) > MAX_EMAIL_LENGTH or len(of) > MAX_NAME_LENGTH:
+        raise ValidationError(_("The email address or the name is too long."))
+    if role == OPERATOR and of.strip():
+        raise ValidationError(_("An operator belongs to the whole installation: give no name."))
+    if role != OPERATOR and not of.strip():
+        raise ValidationError(_("Name the %s that the account belongs to.") % role)
+
+
+@transaction.atomic
+def grant_role(
+    actor: User | None, email: str, role: str, of: str = "", password: str | None = None
+) -> Granted:
+    """Creates the account and the label, artist or station if need be. Safe to repeat.
+
+    The password is for a new account only.
+    """
+    check_grant(email, role, of)
+    user = find_account(email)
+    if user is None:
+        user = User.objects.create_user(email, password)
+        audit.record(actor, "account.add", user)
+
+    if role == OPERATOR:
+        if not user.is_operator:
+            user.is_operator = True
+            user.save(update_fields=["is_operator"])
+            audit.record(actor, "account.grant", user, role=role)
+        return Granted(user, None)
+
+    (group,) = import_string(settings.MEMBERSHIP_FINDERS[role])([of.strip()]).values()
+    if not group.accounts.contains(user):
+        group.accounts.add(user)
+        audit.record(actor, "account.grant", user, role=role, of=group.name)
+    return Granted(user, group)
+
+
+@transaction.atomic
+def set_password(actor: User | None, user: User, password: str) -> None:
+    """Also lets a disabled account back in, and ends its other sessions."""
+    user.set_password(password)
+    user.is_active = True
+    user.save(update_fields=["password", "is_active"])
+    audit.record(actor, "account.set_password", user)
+
+
+@transaction.atomic
+def disable_account(actor: User | None, user: User) -> None:
+    user.is_active = False
+    user.save(update_fields=["is_active"])
+    audit.record(actor, "account.disable", user)

@@ -1,0 +1,38 @@
+import signal
+import socket
+import sys
+import tempfile
+from argparse import SUPPRESS, ArgumentParser
+from typing import Any
+
+import waitress
+from django.conf import settings
+from django.core.management.base import BaseCommand
+from django.core.wsgi import get_wsgi_application
+
+from portal.environment import whole_number
+from portal.serving.address import add_bind_argument, listen
+
+
+class Command(BaseCommand):
+    help = "Runs the portal's pages alone."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_bind_argument(parser)
+        parser.add_argument("--descriptor", type=int, help=SUPPRESS)  # a socket that `serve` holds
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        inherited = options["descriptor"]
+        listener = socket.socket(fileno=inherited) if inherited else listen(options["bind"])
+        tempfile.tempdir = str(settings.FILE_UPLOAD_TEMP_DIR)  # /tmp may be small, or in memory
+        signal.signal(signal.SIGTERM, lambda number, frame: sys.exit())  # waitress then drains
+        waitress.serve(
+            get_wsgi_application(),
+            sockets=[listener],
+            threads=whole_number("AIRTALLY_WEB_THREADS", 8),
+            max_request_body_size=whole_number("AIRTALLY_MAX_REQUEST_MB", 4096) * 2**20,
+            connection_limit=500,
+            asyncore_use_poll=True,
+            ident="Airtally",
+        )

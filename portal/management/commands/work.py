@@ -1,0 +1,39 @@
+import os
+import sys
+import time
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management.base import BaseCommand
+from django.db import connections
+from django_q.cluster import Cluster
+from django_q.conf import Conf
+
+from portal.serving.schedules import install_schedules
+from portal.tasks import BULK, LIVE
+
+BULK_NICENESS = 5  # pages and live air get the processor first
+
+
+class Command(BaseCommand):
+    help = "Runs the django-q2 cluster of one queue."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("queue", choices=[LIVE, BULK])
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        queue = options["queue"]
+        if queue != Conf.CLUSTER_NAME:
+            # django-q2 chose its cluster's settings when it was imported.
+            command = [sys.executable, *sys.orig_argv[1:]]
+            os.execve(sys.executable, command, {**os.environ, "Q_CLUSTER_NAME": queue})
+        if queue == BULK:
+            os.nice(BULK_NICENESS)
+        install_schedules(queue)
+        connections.close_all()  # forked processes must not share one
+        cluster = Cluster()
+        cluster.start()
+        while cluster.sentinel.is_alive():
+            time.sleep(0.2)
+        sys.exit(bool(cluster.sentinel.exitcode))
