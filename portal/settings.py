@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "catalog",
     "monitoring",
     "reports",
+    "reports.documents",
     "demo",
 ]
 MIDDLEWARE = [
@@ -101,6 +102,12 @@ DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "portal.User"
+# For each role, what finds or creates by name the things that an account can be a member of.
+MEMBERSHIP_FINDERS = {
+    "label": "catalog.names.labels_named",
+    "artist": "catalog.names.artists_named",
+    "station": "monitoring.channels.stations_named",
+}
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
@@ -140,6 +147,7 @@ _cores = os.cpu_count() or 1
 Q_CLUSTER = {
     "name": "bulk",
     "orm": "default",
+    "broker_class": "portal.serving.broker.LeasingBroker",
     "workers": environment.whole_number("AIRTALLY_WORKERS", min(_cores, 8)),
     "timeout": 3600,
     "retry": 3 * 3600 + 60,

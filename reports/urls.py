@@ -1,4 +1,11 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import URLPattern, URLResolver, include, path
+
+from reports.airplay import overview, views
 
 app_name = "reports"
-urlpatterns: list[URLPattern | URLResolver] = []
+urlpatterns: list[URLPattern | URLResolver] = [
+    path("", overview.overview, name="overview"),
+    path("airplay/", views.airplay, name="airplay"),
+    path("airplay/songs/<int:pk>/", views.song_panel, name="song-airplay"),
+    path("documents/", include("reports.documents.urls")),
+]

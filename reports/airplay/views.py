@@ -1,0 +1,42 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
+
+from catalog.models import Song
+from portal.access import signed_in_user
+from portal.ui.listing import Empty, Listing
+from reports.airplay import log
+from reports.airplay.forms import SUBJECTS, SelectionForm
+from reports.airplay.summary import Summary
+
+
+def selection_form(request: HttpRequest, data: Mapping[str, Any]) -> SelectionForm:
+    """Someone else's song, album, artist, label or station is a 404."""
+    form = SelectionForm(signed_in_user(request), data)
+    if any(name in form.errors for name in SUBJECTS):
+        raise Http404
+    return form
+
+
+def airplay(request: HttpRequest) -> HttpResponseBase:
+    form = selection_form(request, request.GET)
+    if not form.is_valid():
+        return render(request, "reports/airplay/airplay.html", {"form": form})
+    summary = Summary(form.selection(), form.parameters())
+    empty = Empty(
+        _("No plays on these days"),
+        _("Plays appear once a registered song is heard on a channel. Try a longer stretch."),
+    )
+    return Listing(
+        request, "airplay", log.with_details(summary.plays), log.COLUMNS, empty, sort="-start"
+    ).respond("reports/airplay/airplay.html", {"form": form, "summary": summary})
+
+
+def song_panel(request: HttpRequest, pk: int) -> HttpResponse:
+    song = get_object_or_404(Song.objects.visible_to(request.user), pk=pk)
+    form = selection_form(request, {"song": song.pk})
+    summary = Summary(form.selection(), form.parameters())
+    return render(request, "reports/airplay/_song_figures.html", {"summary": summary})

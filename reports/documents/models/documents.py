@@ -1,0 +1,72 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from catalog.models.access import GuardedQuerySet
+from portal.models import User
+
+
+class DocumentQuerySet(GuardedQuerySet["Document"]):
+    def _seen_by(self, user: User) -> Q:
+        return Q(ordered_by=user)
+
+
+class Document(models.Model):
+    """Made once by a worker, and never changed afterwards."""
+
+    class Kind(models.TextChoices):
+        AIRPLAY = "airplay", _("Airplay report")
+        STATEMENT = "statement", _("Royalty statement")
+        FEES = "fees", _("Fee statement")
+        RECONCILIATION = "reconciliation", _("Reconciliation")
+        PAYOUTS = "payouts", _("Payout list")
+
+    class State(models.TextChoices):
+        WAITING = "waiting", _("Being made")
+        READY = "ready", _("Ready")
+        FAILED = "failed", _("Failed")
+
+    kind = models.CharField(max_length=20, choices=Kind)
+    subject = models.TextField()
+    file_stem = models.CharField(max_length=120)
+
+    ordered_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", null=True, blank=True
+    )
+    parameters = models.JSONField(default=dict, blank=True)  # the airplay page's filters
+
+    state = models.CharField(max_length=10, choices=State, default=State.WAITING, db_index=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    error = models.TextField(blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    made_at = models.DateTimeField(null=True, blank=True)
+
+    objects = DocumentQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}: {self.subject}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("reports:document", args=[self.pk])
+
+
+class DocumentFile(models.Model):
+    document = models.ForeignKey(Document, models.CASCADE, related_name="files")
+    format = models.CharField(max_length=4)
+    file = models.FileField(max_length=200)
+    sha256 = models.CharField(max_length=64)
+    size_bytes = models.PositiveBigIntegerField()
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["document", "format"], name="one_file_a_format")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.document.file_stem}.{self.format}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("reports:download", args=[self.document_id, self.format])
