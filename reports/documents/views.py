@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from monitoring.models import Station
 from portal.access import signed_in_user
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
@@ -35,6 +36,7 @@ class Filters(FilterForm):
 
 
 def documents(request: HttpRequest) -> HttpResponseBase:
+    stations = Station.objects.visible_to(request.user)
     empty = Empty(
         _("No documents yet"),
         _("Statements arrive here when a month is closed. You can make an airplay report now."),
@@ -50,7 +52,7 @@ def documents(request: HttpRequest) -> HttpResponseBase:
         sort="-created",
         search=search_in("subject", "file_stem"),
         filters=Filters(request.GET),
-    ).respond("reports/documents/documents.html")
+    ).respond("reports/documents/documents.html", {"has_stations": stations.exists()})
 
 
 def document(request: HttpRequest, pk: int) -> HttpResponse:
