@@ -20,9 +20,9 @@ LEAST_PEAK_SCORE = 7.0
 
 
 def confirm(
-    reference: Reference, heard: Heard, words: Words, line: Line
+    reference: Reference, heard: Heard, words: Words, line: Line, reach_frames: float
 ) -> tuple[Line, Stretch] | None:
-    surprise, start, end, nudge = _best_stretch(reference.words, words, line)
+    surprise, start, end, nudge = _best_stretch(reference.words, words, line, reach_frames)
     word_score = SCORE_PER_SURPRISE_SQUARED * surprise**2 - SEARCH_COST
     if word_score <= 0:
         return None
@@ -37,17 +37,20 @@ def confirm(
 
 
 @kernel
-def _best_stretch(master: Words, words: Words, line: Line) -> tuple[float, float, float, float]:
-    """The greatest surprise around the line's point, its frames, and the line's correction."""
+def _best_stretch(
+    master: Words, words: Words, line: Line, reach_frames: float
+) -> tuple[float, float, float, float]:
+    """The greatest surprise within reach of the line's point, its frames, and the line's correction."""
     groups = len(words) // GROUP_WORDS
     middle = min(groups - 1, int((line.air_frame * WORDS_PER_FRAME - WORD_CENTRE) / GROUP_WORDS))
     low, high = max(0, middle - MOST_GROUPS), min(groups, middle + MOST_GROUPS)
     scale = 1 / np.sqrt(np.maximum(np.arange(high - low + 1), FEWEST_GROUPS))
+    reach = int(reach_frames * WORDS_PER_FRAME / GROUP_WORDS)
     best, first, end, best_nudge = 0.0, 0, 0, 0
     for nudge in range(-2, 3):  # the sweep looked at every fourth word
         sums = _running_sums(master, words, line, nudge, low, high)
-        for a in range(middle - low + 1):
-            for b in range(middle - low + 1, len(sums)):
+        for a in range(min(high, middle + reach) - low):
+            for b in range(max(a, middle - reach - low) + 1, len(sums)):
                 surprise = (sums[b] - sums[a]) * scale[b - a]
                 if surprise > best:
                     best, first, end, best_nudge = surprise, low + a, low + b, nudge

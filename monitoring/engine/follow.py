@@ -19,6 +19,8 @@ FIRST_REACH_FRAMES, LEAST_REACH_FRAMES = 45.0, 90.0
 HOPELESS_SCORE = 7.0
 TEMPO_PRIOR = 300.0  # in frames squared: how firmly a short run keeps its first tempo
 BREAK_SCORE = 60.0  # a stretch that loses this much splits a run in two
+# Beside a known run, on its very line, luck has one try and not millions: less evidence will do.
+FAINT_REACH_FRAMES, FAINT_AGREEMENT, FAINT_CHANCE, FAINT_SCORE = 520.0, 0.2, 0.5, 6.0
 
 # The columns of a comparison, which has a row for each of the master's peaks.
 _EXPECTED_FRAME, _MASTER_FRAME, _HEARD_FRAME, _PITCH, _CHANCE = range(5)
@@ -78,21 +80,38 @@ def follow(
         if step >= 2 and new_score <= score + 1:
             break
         score, reach_frames = new_score, max(LEAST_REACH_FRAMES, 2 * (end - start))
-    rows = _compare(frames, octaves, heard, line, start - 9, end + 9, TOLERANCE_FRAMES)
+    start, end = start - FAINT_REACH_FRAMES, end + FAINT_REACH_FRAMES
+    rows = _compare(frames, octaves, heard, line, start, end, TOLERANCE_FRAMES)
     at = 0
     while at < len(rows):
         score, first, last = _best_run(rows, at, max(0.15, agreement / 2), BREAK_SCORE)
         if last == first:
             break
         if score >= HOPELESS_SCORE:
-            run = rows[first:last]
-            own = _agreeing(run) / len(run)
-            start, end = run[0, _EXPECTED_FRAME], run[-1, _EXPECTED_FRAME]
-            stretches.append(
-                Stretch(start, end, max(score, _score(run, min(own, 0.97) - 0.1)), score, own)
-            )
+            own = _agreeing(rows[first:last]) / (last - first)
+            fitted = max(score, _score(rows[first:last], min(own, 0.97) - 0.1))
+            start = rows[_faint_edge(rows, first, -1), _EXPECTED_FRAME]
+            end = rows[_faint_edge(rows, last - 1, 1), _EXPECTED_FRAME]
+            stretches.append(Stretch(start, end, fitted, score, own))
         at = last
     return line, stretches
+
+
+@kernel
+def _faint_edge(rows: Doubles, edge: int, direction: int) -> int:
+    """The row to which the music goes on from a run's edge, under talk or in a fade."""
+    score, best, furthest = 0.0, FAINT_SCORE, edge
+    row = edge + direction
+    while 0 <= row < len(rows) and score > best - FAINT_SCORE - BREAK_SCORE / 4:
+        if rows[row, _HEARD_FRAME] == _NOT_HEARD:
+            score += np.log(1 - FAINT_AGREEMENT)
+        else:
+            chance = rows[row, _CHANCE] * FAINT_CHANCE
+            score += np.log(FAINT_AGREEMENT / chance + 1 - FAINT_AGREEMENT)
+        if score > best:
+            best, furthest = score, row
+        row += direction
+    return furthest
 
 
 @kernel

@@ -12,6 +12,7 @@ BREAK_S = 20.0  # runs of one master closer than this are one play, unless it st
 JOIN_HORIZON_S = 300.0
 # To air twice, a master goes back to where it began, and both airings are this substantial.
 RESTART_WITHIN_S = 3.0
+RUN_ON_S = 10.0
 AIRING_S, AIRING_SHARE = 15.0, 0.6
 # A weak score that the MFCC bits do not support goes to a person.
 SURE_SCORE = 40.0
@@ -68,7 +69,9 @@ def _starts_over(airing: list[Run], rest: list[Run]) -> bool:
     first, last, run = airing[0], airing[-1], rest[0]
     enough_s = min(AIRING_S, AIRING_SHARE * run.master_duration_s)
     # Its opening may be hidden by talk, so look where it would have been when the last one ended.
-    resumes_s = run.master_time_s(last.end_s)
+    # Music that repeats itself may also have let the last one run on a little over this one.
+    heard_from_s = max(run.matches[0].start_s, last.end_s - RUN_ON_S)
+    resumes_s = run.master_time_s(min(last.end_s, heard_from_s))
     began_s = min(earlier.master_time_s(earlier.start_s) for earlier in airing)
     return (
         resumes_s <= began_s + min(RESTART_WITHIN_S, enough_s / 2)

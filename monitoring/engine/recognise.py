@@ -50,8 +50,9 @@ SLOW = (  # slowed air has more peaks to each second of the master
     Pass(1, 7, 2.0, Range(-0.02, 0.02, -1.15, -0.55, 0.0, 400), 260, WIDE_ACCEPT_SCORE),
     Pass(1, 7, 2.0, Range(-1.05, -0.55, -0.1, 0.1, 1.0, 400), 260, WIDE_ACCEPT_SCORE),
 )
+FAST = Pass(2, 6, 0.9, Range(-0.02, 0.02, 0.25, 0.7, 0.0, 400), 260, WIDE_ACCEPT_SCORE)
 PLANE = Pass(1, 4, 1.25, Range(-0.35, 0.3, -0.38, 0.33, 0.0, 1000), 260, WIDE_ACCEPT_SCORE)
-PASSES = (QUICK, *WIDE, DENSE, PLANE, *SLOW)
+PASSES = (QUICK, *WIDE, DENSE, PLANE, FAST, *SLOW)
 
 
 class _Found(NamedTuple):
@@ -109,7 +110,9 @@ class _Search:
                     continue
                 fitted = self.try_line(master, line, ACCEPT_SCORE, reach_frames)
                 for guess in dict.fromkeys((line, fitted)):
-                    confirmed = confirm(self.index.reference(master), self.heard, air.words, guess)
+                    confirmed = confirm(
+                        self.index.reference(master), self.heard, air.words, guess, reach_frames
+                    )
                     if confirmed:
                         self._keep(master, *confirmed, slack_frames=WORD_EDGE_FRAMES)
                         break

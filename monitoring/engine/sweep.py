@@ -43,7 +43,7 @@ def sweep_set(index: Index, rotation: tuple[str, ...]) -> SweepSet:
 
 
 def sweep(masters: SweepSet, words: Words, first: int, end: int) -> list[tuple[str, Line, float]]:
-    """Places for the air's words from `first` to `end`, the best first, with their frames' reach."""
+    """Places for the air's words from `first` to `end`, the best first, with their reach."""
     steps = round((end - first) / (THINNING * STEP_WORDS))
     query = words[first::THINNING][: steps * STEP_WORDS]
     steps = len(query) // STEP_WORDS
