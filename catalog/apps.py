@@ -5,4 +5,14 @@ from django.utils.translation import gettext_lazy as _
 class CatalogConfig(AppConfig):
     name = "catalog"
     verbose_name = _("Catalogue")
-    default_auto_field = "django.db.models.BigAutoField"
+
+    def ready(self) -> None:
+        from portal import registry
+
+        registry.register_exporter(
+            "catalog", "catalog.ingest.sheets.export_catalogue", "every song, as ingest reads it"
+        )
+        registry.register_loader(
+            "shares", "catalog.shares.loading.load_command", "who holds each song's rights"
+        )
+        registry.register_exporter("shares", "catalog.shares.loading.export_shares", "every share")

@@ -1,5 +1,41 @@
 """The catalogue's door to the engine, which lives in an app above it."""
 
+from collections.abc import Sequence
+from importlib import import_module
+from typing import BinaryIO, NamedTuple, Protocol, cast
+
+from django.core.exceptions import ImproperlyConfigured
+
+
+class Analysis(NamedTuple):
+    duration_s: float
+    fingerprint: bytes
+    fingerprint_version: int
+    waveform: bytes
+
+
+class Twin(NamedTuple):
+    """Two masters, by id, that are the same recording."""
+
+    master: int
+    other: int
+    shared_s: float
+
+
+class Recogniser(Protocol):
+    def sample(self, file: BinaryIO) -> None:
+        """Decode a moment of the file. Raises DeliveryError if it is not audio."""
+
+    def analyse(self, file: BinaryIO) -> Analysis:
+        """Raises DeliveryError if the file cannot be a master."""
+
+    def find_twins(self, master_ids: Sequence[int]) -> list[Twin]:
+        """The twins of these masters, among themselves and among those that may match."""
+
+    def catch_up(self) -> None:
+        """Do now what workers would do about new masters."""
+
+
 _module_name = ""
 
 
@@ -7,3 +43,9 @@ def register(module_name: str) -> None:
     """Name the module that does the listening. It is imported on first use."""
     global _module_name
     _module_name = module_name
+
+
+def get_recogniser() -> Recogniser:
+    if not _module_name:
+        raise ImproperlyConfigured("no app has registered a recogniser")
+    return cast(Recogniser, import_module(_module_name))

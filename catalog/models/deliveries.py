@@ -25,7 +25,7 @@ class Delivery(models.Model):
         settings.AUTH_USER_MODEL, models.SET_NULL, related_name="+", null=True
     )
     state = models.CharField(max_length=9, choices=State, default=State.RECEIVING)
-    date_order = models.CharField(max_length=3, blank=True)
+    answers = models.JSONField(default=dict, blank=True)  # to the table reader's questions
     preview = models.JSONField(default=dict, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     updated_at = models.DateTimeField(auto_now=True)

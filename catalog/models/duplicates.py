@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
@@ -86,3 +87,16 @@ class Conflict(models.Model):
     @property
     def is_open(self) -> bool:
         return self.outcome == self.Outcome.OPEN
+
+    @property
+    def claimant_summary(self) -> str:
+        """What the later label may know."""
+        if self.outcome == self.Outcome.FIRST:
+            return gettext("the operator has ruled for the label that registered it first")
+        if self.shared_s:
+            return gettext(
+                "another label registered this recording first: the operator will decide"
+            )
+        return gettext("another label holds the ISRC %(isrc)s: the operator will decide") % {
+            "isrc": self.isrc
+        }

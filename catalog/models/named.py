@@ -3,6 +3,7 @@ from typing import Any
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from catalog.text import zawgyi
 from catalog.text.folding import name_key, search_text
 
 MAX_NAME_LENGTH = 200
@@ -29,7 +30,8 @@ class Named(models.Model):
 
     def derive_keys(self) -> None:
         self.key = name_key(self.name)
-        self.search_text = search_text(self.name, self.original_name, *self.other_names())
+        spellings = (*zawgyi.read(self.name), self.original_name, *self.other_names())
+        self.search_text = search_text(self.name, *spellings)
 
     def other_names(self) -> list[str]:
         return []

@@ -1,0 +1,1 @@
+"""The same recording or ISRC registered twice: noticing it, and settling it."""

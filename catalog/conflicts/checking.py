@@ -1,0 +1,49 @@
+"""A master may match only after it has been compared with all that match already."""
+
+from collections import defaultdict
+
+from django.db import transaction
+
+from catalog import signals
+from catalog.batches import fetch_in
+from catalog.conflicts.opening import note_same_sound
+from catalog.models import Master, Revision
+from catalog.recogniser import Twin, get_recogniser
+
+MASTERS_AT_ONCE = 200
+
+
+def check_new_masters() -> None:
+    """Release or hold every master that waits. Safe to kill, and to run twice at once."""
+    waiting = Master.objects.in_force().filter(state=Master.State.CHECKING)
+    while True:
+        revision = Revision.current()
+        ids = list(waiting.values_list("pk", flat=True)[:MASTERS_AT_ONCE])
+        if not ids:
+            return
+        twins = get_recogniser().find_twins(ids)
+        with transaction.atomic():
+            Revision.lock()
+            # Otherwise something became matchable that these were not compared with.
+            if Revision.current() == revision:
+                _decide(ids, twins)
+
+
+def _decide(ids: list[int], twins: list[Twin]) -> None:
+    rows = Master.objects.select_related("song").defer("waveform")
+    masters = {m.pk: m for m in fetch_in(rows, "pk", [*ids, *(twin.other for twin in twins)])}
+    shared_s: dict[int, dict[int, float]] = defaultdict(dict)
+    for twin in twins:
+        shared_s[twin.master][twin.other] = shared_s[twin.other][twin.master] = twin.shared_s
+    for master in (masters[pk] for pk in ids):
+        earlier = [masters[pk] for pk in sorted(shared_s[master.pk])]
+        holds = [
+            note_same_sound(None, master.song, other.song, shared_s[master.pk][other.pk])
+            for other in earlier
+            if other.state == Master.State.READY and other.song_id != master.song_id
+        ]
+        master.state = Master.State.HELD if any(holds) else Master.State.READY
+        master.save(update_fields=["state"])
+    Revision.advance()
+    if ready := [pk for pk in ids if masters[pk].state == Master.State.READY]:
+        signals.masters_matchable.send(Master, master_ids=ready)

@@ -1,0 +1,1 @@
+"""From delivered files to registered songs and masters, in the order of `run.py`."""

@@ -1,0 +1,191 @@
+"""Decide which song of the catalogue a record means. The surer clues go first, for all records."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from catalog.ingest.known import Known, names_of, title_keys
+from catalog.ingest.problems import Problem
+from catalog.ingest.records import Record, file_key, path_key
+from catalog.models import Song
+from catalog.text import zawgyi
+from catalog.text.folding import name_key, search_text
+
+
+@dataclass(eq=False, slots=True)
+class Identity:
+    record: Record
+    label_key: str  # empty when the record names no label, and so may mean anybody's song
+    song: Song | None = None  # None: a new one
+    isrc_holder: Song | None = None  # another label's song that has the record's ISRC
+    lost: bool = False  # a conflict gave this recording to another label
+    was_merged: bool = False
+
+
+class Identifier:
+    def __init__(self, known: Known, artist_keys: dict[str, str], may_adopt: bool) -> None:
+        self._known = known
+        self._artist_keys = artist_keys
+        self._may_adopt = may_adopt  # songs that have no label yet
+        self._taken: dict[int, Record] = {}
+        self.problems: list[Problem] = []
+        self.notes: list[Problem] = []
+        # Indexed closely: a thousand songs may all be "Intro", or all be in a file "01.wav".
+        self._by_description: dict[Hashable, list[int]] = defaultdict(list)
+        self._by_file: dict[Hashable, list[int]] = defaultdict(list)
+        for pk, song in known.songs.items():
+            artist = name_key(known.values[pk]["artist"])
+            self._by_description[song.key, name_key(song.version), artist].append(pk)
+            self._by_description[song.key].append(pk)
+        for index in (known.by_expected_file, known.by_master_name):
+            for key, ids in index.items():
+                for pk in ids:
+                    song = known.songs[pk]
+                    for narrowed in (key, (key, song.key), (key, path_key(song.expected_file))):
+                        self._by_file[narrowed].append(pk)
+
+    def identify(self, identities: list[Identity]) -> None:
+        for clue in (self._by_identifiers, self._by_audio, self._by_file_name, self._by_title):
+            for identity in identities:
+                if not identity.song and not identity.lost:
+                    clue(identity)
+
+    def _by_identifiers(self, identity: Identity) -> None:
+        record, known = identity.record, self._known
+        song = next(self._own(identity, known.by_uid.get(record.uid, ())), None)
+        isrc = record.get("isrc")
+        holder = next((known.songs[pk] for pk in known.by_isrc.get(isrc, ())), None)
+        if holder and not self._owns(identity, holder):
+            identity.isrc_holder = self._survivor(holder)
+            song = song or next(self._own(identity, known.disputes.get(isrc, ())), None)
+        elif holder and "isrc" not in record.values and self._mistagged(record, holder, song):
+            del record.hints["isrc"]
+            cause = _("its ISRC tag is left out: %(isrc)s belongs to “%(song)s”")
+            self.notes.append(record.problem("", cause % {"isrc": isrc, "song": holder}))
+        elif holder and song and self._survivor(holder) != self._survivor(song):
+            cause = _("this ISRC belongs to “%(song)s”: merge the two songs if they are the same")
+            self.problems.append(record.problem("isrc", cause % {"song": holder}))
+        else:
+            song = holder or song
+        if song:
+            self._take(identity, song)
+
+    def _mistagged(self, record: Record, holder: Song, song: Song | None) -> bool:
+        if song:
+            return song != holder
+        masters = (self._known.masters.get(audio.sha256) for audio in record.audio)
+        if holder.pk not in self._known.with_audio or any(
+            m and m.song_id == holder.pk for m in masters
+        ):
+            return False
+        titles = [record.values.get("title"), *(audio.tags.get("title") for audio in record.audio)]
+        stated = {search_text(zawgyi.read(title).text) for title in titles if title}
+        return bool(stated) and search_text(holder.title) not in stated
+
+    def _by_audio(self, identity: Identity) -> None:
+        known = self._known
+        for audio in identity.record.audio:
+            if not (master := known.masters.get(audio.sha256)):
+                continue
+            ids = [master.song_id, *known.disputes.get(audio.sha256, ())]
+            song = next(self._own(identity, ids), None)
+            if not song:
+                identity.lost = bool(master.label and master.label.key == identity.label_key)
+            # Under its old name, a file with a new ISRC is a correction; else it is a second song.
+            elif self._is_free(identity, song) and (
+                master.file_key == file_key(audio.source.name) or self._isrcs_agree(identity, song)
+            ):
+                self._take(identity, song)
+                return
+
+    def _by_file_name(self, identity: Identity) -> None:
+        record = identity.record
+        for name in names_of(record):
+            key = file_key(name)
+            narrowed = [(key, title) for title in title_keys(record)]
+            for group in (*narrowed, (key, path_key(name)), key):
+                ids = self._by_file.get(group, ())
+                if len(ids) > _MOST_NAMESAKES:
+                    continue
+                songs = [s for s in self._open(identity, ids) if self._fits_file(record, s, name)]
+                if len(songs) == 1 or (songs and group in narrowed):
+                    self._take(identity, songs[0])
+                    return
+
+    def _fits_file(self, record: Record, song: Song, name: str) -> bool:
+        """Many albums have a 01.wav, so a name alone does not overrule all else."""
+        values = self._known.values[song.pk]
+        differing = {field for field in _DESCRIBING if _differ(record.get(field), values[field])}
+        if record.is_loose and not record.audio[0].tags.get("title"):
+            differing.discard("title")
+        theirs, ours = path_key(song.expected_file)[-2:-1], path_key(name)[-2:-1]
+        if not record.is_loose and "title" in differing:
+            is_described = bool(song.expected_file) and "artist" in differing
+            if is_described or (theirs and ours and theirs != ours):
+                return False
+        return not {"title", "album"} <= differing
+
+    def _by_title(self, identity: Identity) -> None:
+        record = identity.record
+        artist = self._artist_keys.get(record.get("artist"), "")
+        for title in title_keys(record):
+            close = (title, name_key(zawgyi.read(record.get("version")).text), artist)
+            ids = self._by_description.get(close, ())
+            if not ids and not artist and len(self._by_description.get(title, ())) == 1:
+                ids = self._by_description[title] if not record.get("version") else ()
+            for song in self._open(identity, ids[:_MOST_NAMESAKES]):
+                has_file = bool(song.expected_file) or song.pk in self._known.with_audio
+                is_elsewhere = _differ(record.get("album"), self._known.values[song.pk]["album"])
+                if not is_elsewhere and not (has_file and record.file_names):
+                    self._take(identity, song)
+                    return
+
+    def _open(self, identity: Identity, ids: Iterable[int]) -> Iterator[Song]:
+        """The songs that a weak clue may point to. New audio never joins a song that has some."""
+        for song in self._own(identity, dict.fromkeys(ids)):
+            has_audio = self._survivor(song).pk in self._known.with_audio
+            if song.pk in self._taken or (identity.record.audio and has_audio):
+                continue
+            if self._isrcs_agree(identity, song):
+                yield song
+
+    def _own(self, identity: Identity, ids: Iterable[int]) -> Iterator[Song]:
+        songs = (self._known.songs[pk] for pk in ids)
+        return (song for song in songs if self._owns(identity, song))
+
+    def _owns(self, identity: Identity, song: Song) -> bool:
+        if not song.label:
+            return self._may_adopt
+        return identity.label_key in ("", song.label.key)
+
+    def _is_free(self, identity: Identity, song: Song) -> bool:
+        return song.pk not in self._taken or identity.record.is_loose
+
+    def _isrcs_agree(self, identity: Identity, song: Song) -> bool:
+        record = identity.record
+        isrc = record.values.get("isrc") if not record.is_loose else record.get("isrc")
+        return not isrc or not song.isrc or isrc == song.isrc
+
+    def _survivor(self, song: Song) -> Song:
+        return self._known.songs[song.merged_into_id or song.pk]
+
+    def _take(self, identity: Identity, song: Song) -> None:
+        first = self._taken.setdefault(song.pk, identity.record)
+        if first is not identity.record and not identity.record.is_loose:
+            cause = _("%(place)s is about the same song") % {"place": first.place}
+            self.problems.append(identity.record.problem("isrc", cause))
+        survivor = self._survivor(song)
+        identity.lost = not self._owns(identity, survivor)
+        identity.song = None if identity.lost else survivor
+        identity.was_merged = survivor is not song
+
+
+_MOST_NAMESAKES = 200
+_DESCRIBING = ("title", "artist", "album")
+
+
+def _differ(ours: str, theirs: str) -> bool:
+    spellings = (name_key(ours), name_key(zawgyi.read(ours).text))
+    return bool(ours and theirs) and name_key(theirs) not in spellings

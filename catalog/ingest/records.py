@@ -1,0 +1,55 @@
+"""What a delivery says about its songs and files, before the catalogue is consulted."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from uuid import UUID
+
+from catalog.ingest.problems import Problem
+from catalog.ingest.sources import Source
+from catalog.songs.fields import Values
+from catalog.text.folding import name_key
+
+_AUDIO_SUFFIX = re.compile(r"\.(wave?|bwf|flac|mp[234]|aac|m4a|og[ga]|opus|aif[fc]?|wma)")
+
+
+@dataclass(frozen=True, eq=False)
+class Audio:
+    source: Source
+    sha256: str
+    tags: Values
+
+
+@dataclass(eq=False, slots=True)
+class Record:
+    """One song, as a sheet's row, a DDEX recording or a loose file's tags describe it."""
+
+    file: str
+    place: str = ""
+    values: Values = field(default_factory=dict)  # these replace what the catalogue holds
+    hints: Values = field(default_factory=dict)  # from tags: these only fill blanks
+    file_names: list[str] = field(default_factory=list)
+    audio: list[Audio] = field(default_factory=list)
+    uid: UUID | None = None
+    withdrawn: bool = False
+
+    def get(self, name: str) -> str:
+        return str(self.values.get(name) or self.hints.get(name) or "")
+
+    @property
+    def is_loose(self) -> bool:
+        return not self.place
+
+    def problem(self, column: str, cause: str) -> Problem:
+        return Problem(self.file, cause, self.place, column)
+
+
+def path_key(path: str) -> tuple[str, ...]:
+    return tuple(part for part in name_key(path).replace("\\", "/").split("/") if part.strip("."))
+
+
+def file_key(path: str) -> str:
+    """Equal for one file name in any folder, case or audio format."""
+    parts = path_key(path)
+    name = PurePosixPath(parts[-1] if parts else "")
+    return name.stem if _AUDIO_SUFFIX.fullmatch(name.suffix) else name.name

@@ -1,0 +1,112 @@
+"""A delivered file becomes a master: fingerprinted, stored, and then recorded in one step."""
+
+import logging
+from typing import NamedTuple
+
+from django.core.files import File
+from django.core.files.base import ContentFile
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from catalog import storage
+from catalog.conflicts.opening import note_same_sound
+from catalog.ingest.applying import apply_steps
+from catalog.ingest.planning import Action, Sender, plan_import
+from catalog.ingest.problems import DeliveryError
+from catalog.ingest.records import Audio, file_key
+from catalog.models import DeliveryFile, Master, Revision, Song
+from catalog.recogniser import Analysis, get_recogniser
+from portal import audit
+
+State = DeliveryFile.State
+logger = logging.getLogger(__name__)
+
+
+class Outcome(NamedTuple):
+    state: DeliveryFile.State
+    message: str = ""
+    song: Song | None = None
+
+
+def lost_outcome() -> Outcome:
+    return Outcome(State.CONFLICT, _("the operator has given this recording to another label"))
+
+
+def prepare_master(audio: Audio, keep: bool = True) -> Analysis | DeliveryError:
+    """Fingerprint the file and, unless only asked whether it is good, put both in storage."""
+    try:
+        with audio.source.open() as file:
+            analysis = get_recogniser().analyse(file)
+            if keep:
+                storage.store(storage.audio_name(audio.sha256), File(file))
+                name = storage.fingerprint_name(audio.sha256, analysis.fingerprint_version)
+                storage.store(name, ContentFile(analysis.fingerprint))
+    except DeliveryError as error:
+        return error
+    except Exception as error:
+        logger.debug("could not prepare %s", audio.source.name, exc_info=True)
+        return DeliveryError(f"{type(error).__name__}: {error}")
+    return analysis
+
+
+@transaction.atomic
+def register_master(
+    audio: Audio, analysis: Analysis | None, sender: Sender, song_id: int | None = None
+) -> Outcome:
+    """Record a prepared file under its row's song, or else under the song that its tags describe.
+
+    `analysis` may be None for a file that is a master already. A new master waits for
+    `check_new_masters` before it can match.
+    """
+    Revision.lock()
+    if song_id:
+        song = Song.objects.get(pk=song_id)
+        song = song.merged_into or song
+    else:
+        plan = plan_import([], [audio], sender)
+        if plan.steps[0].action is Action.LOST:
+            return lost_outcome()
+        apply_steps(plan.steps, sender)
+        song = plan.steps[0].song
+    if master := Master.objects.filter(sha256=audio.sha256).select_related("song").first():
+        if master.song != song:
+            copy = (audio.sha256, audio.source.file_name)
+            note_same_sound(sender.actor, song, master.song, master.duration_s, copy)
+        return Outcome(State.UNCHANGED, song=song)
+    assert analysis is not None
+    _create_master(song, audio, analysis)
+    audit.record(sender.actor, "master.register", song, file=audio.source.file_name)
+    return Outcome(State.REGISTERED, song=song)
+
+
+def _create_master(song: Song, audio: Audio, analysis: Analysis) -> None:
+    Master.objects.create(
+        song=song,
+        label=song.label,
+        file=storage.audio_name(audio.sha256),
+        file_name=audio.source.file_name,
+        file_key=file_key(audio.source.name),
+        sha256=audio.sha256,
+        size_bytes=audio.source.size_bytes,
+        duration_s=analysis.duration_s,
+        fingerprint=storage.fingerprint_name(audio.sha256, analysis.fingerprint_version),
+        fingerprint_version=analysis.fingerprint_version,
+        waveform=analysis.waveform,
+        state=Master.State.CHECKING,
+    )
+    Song.objects.filter(pk=song.pk, duration_s=None).update(
+        duration_s=round(analysis.duration_s, 3)
+    )
+
+
+def with_findings(outcome: Outcome) -> Outcome:
+    """The outcome once duplicates have been looked for. It names nothing of another label's."""
+    if not (song := outcome.song):
+        return outcome
+    for conflict in song.claims.all():
+        if conflict.is_open or (conflict.outcome == conflict.Outcome.FIRST and conflict.shared_s):
+            return Outcome(State.CONFLICT, conflict.claimant_summary, song)
+    if offer := song.duplicates.filter(dismissed=False).select_related("first_song").first():
+        cause = _("it sounds the same as “%(song)s”: join them on the song's page")
+        return Outcome(State.DUPLICATE, cause % {"song": offer.first_song}, song)
+    return outcome

@@ -1,0 +1,136 @@
+"""The catalogue as a table: read, exported, and offered as a template."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, BinaryIO
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from catalog.batches import batched
+from catalog.ingest.archives import leaves_delivery
+from catalog.ingest.problems import Problem
+from catalog.ingest.records import Record
+from catalog.models import Master, Song
+from catalog.songs.fields import PARSERS, describe_songs, separate_featured
+from catalog.text.folding import tidy
+from portal.tables import Column, ReadOptions, Row, Table, cells, read_table
+
+MAX_LENGTH_S = 24 * 3600
+FILE_SEPARATOR = " | "
+
+
+def _parse_path(text: str) -> str:
+    if leaves_delivery(text):
+        raise ValueError(_("the path leads outside the delivery"))
+    return tidy(text)
+
+
+def _parse_uid(text: str) -> UUID:
+    try:
+        return UUID(text)
+    except ValueError:
+        raise ValueError(_("not an id from an export: leave it empty for a new song")) from None
+
+
+def _field(name: str, *synonyms: str) -> Column:
+    return Column(name, PARSERS[name], synonyms=synonyms)
+
+
+_KINDS = {
+    "music": ["song", "track"],
+    "advert": ["ad", "advertisement", "commercial", "spot"],
+    "jingle": ["ident", "station id", "sweeper"],
+}
+COLUMNS = (
+    Column("file", _parse_path, synonyms=("file name", "audio file", "file path", "path", "audio")),
+    _field("isrc", "isrc code", "track isrc", "isrc number", "isrc no"),
+    _field("title", "track title", "song title", "track name", "song name", "song", "name"),
+    _field("artist", "artists", "track artist", "artist name", "primary artist", "main artist",
+           "performer", "singer"),
+    _field("album", "album title", "album name", "release title", "release name"),
+    _field("label", "record label", "label name"),
+    _field("version", "track version", "title version", "subtitle", "mix"),
+    _field("featured", "featured artist", "featured artists", "featuring", "feat"),
+    _field("band", "group"),
+    Column("kind", cells.choice(_KINDS)),
+    _field("upc", "ean", "upc ean", "barcode", "icpn", "upc code"),
+    Column("release_date", cells.day, synonyms=("released", "date of release")),
+    _field("producer", "producers"),
+    _field("studio", "recording studio"),
+    _field("engineer", "engineers", "sound engineer"),
+    _field("composers", "composer", "writers", "writer", "songwriters", "songwriter"),
+    _field("iswc", "iswc code"),
+    _field("genre"),
+    _field("language"),
+    _field("country", "country of recording", "country of origin"),
+    Column("length", cells.seconds, synonyms=("duration", "track length", "seconds")),
+    Column("other_files", lambda text: [*map(_parse_path, text.split(FILE_SEPARATOR.strip()))]),
+    Column("withdrawn", cells.boolean),
+    Column("airtally_id", _parse_uid),
+)  # fmt: skip
+HEADER = [column.name for column in COLUMNS]
+TEMPLATE_HEADER = HEADER[: HEADER.index("other_files")]
+_VALUES = (*PARSERS, "kind", "release_date")
+
+
+def read_sheet(file: BinaryIO, name: str, options: ReadOptions) -> tuple[list[Record], Table]:
+    """The good rows, and the table, which knows the bad ones. May raise TableError."""
+    table = read_table(file, COLUMNS, options)
+    return [_record(table, row, name) for row in table], table
+
+
+def ignored_columns(table: Table, name: str) -> list[Problem]:
+    cause = _("these columns are not read: %(names)s") % {"names": ", ".join(table.ignored)}
+    return [Problem(name, cause[:500])] if table.ignored else []
+
+
+def row_place(number: int | None) -> str:
+    return f"row {number}" if number else ""
+
+
+def _record(table: Table, row: Row, name: str) -> Record:
+    values = separate_featured({field: row[field] for field in _VALUES if row[field]})
+    if row["length"] and 0 < row["length"] <= MAX_LENGTH_S:
+        values["duration_s"] = round(float(row["length"]), 3)
+    elif row["length"]:
+        table.refuse(row.number, "length", _("must lie between 0 and 24 hours"))
+    return Record(
+        name,
+        row_place(row.number),
+        values,
+        file_names=[path for path in (row["file"], *(row["other_files"] or ())) if path],
+        uid=row["airtally_id"],
+        withdrawn=bool(row["withdrawn"]),
+    )
+
+
+def export_catalogue(period: date | None = None) -> tuple[list[str], Iterator[list[Any]]]:
+    return HEADER, sheet_rows(Song.objects.current(), Master.objects.all())
+
+
+def sheet_rows(songs: QuerySet[Song], masters: QuerySet[Master]) -> Iterator[list[Any]]:
+    """A row for each song. Only `masters` are named: other file names are private."""
+    for ids in batched(songs.order_by("pk").values_list("pk", flat=True)):
+        batch = Song.objects.filter(pk__in=ids).select_related("label", "album").order_by("pk")
+        files: dict[int, list[str]] = {pk: [] for pk in ids}
+        for pk, file_name in masters.filter(song__in=ids).values_list("song", "file_name"):
+            files[pk].append(file_name)
+        for song, values in zip(batch, describe_songs(batch).values(), strict=True):
+            first, *others = files[song.pk] or [song.expected_file]
+            values |= {
+                "file": first,
+                "other_files": FILE_SEPARATOR.join(others),
+                "length": _clock(song.duration_s) if song.duration_s else "",
+                "withdrawn": "yes" if song.withdrawn_at else "",
+                "airtally_id": str(song.uid),
+            }
+            yield [values[name] for name in HEADER]
+
+
+def _clock(seconds: float) -> str:
+    """As 0:03:20.5, which no reader takes for thousands or for hours and minutes."""
+    minutes, milliseconds = divmod(round(seconds * 1000), 60_000)
+    fraction = f".{milliseconds % 1000:03d}".rstrip("0").rstrip(".")
+    return f"{minutes // 60}:{minutes % 60:02d}:{milliseconds // 1000:02d}{fraction}"

@@ -1,0 +1,40 @@
+"""Parse XML from outside: no entities, no DTD, and bounded in size."""
+
+from typing import BinaryIO
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import iterparse
+from django.utils.translation import gettext as _
+
+from catalog.ingest import limits
+from catalog.ingest.problems import DeliveryError
+
+
+def read_xml(file: BinaryIO) -> Element:
+    """The document's root, with the namespaces taken off every tag."""
+    if file.seek(0, 2) > limits.MAX_XML_BYTES:
+        cause = _("the XML is larger than %(limit)d MB")
+        raise DeliveryError(cause % {"limit": limits.MAX_XML_BYTES // limits.MB})
+    file.seek(0)
+    elements = depth = 0
+    try:
+        for event, element in iterparse(file, ("start", "end"), forbid_dtd=True):
+            if event == "end":
+                depth -= 1
+                element.tag = element.tag.rpartition("}")[2]
+                continue
+            depth += 1
+            elements += 1
+            if depth > limits.MAX_XML_DEPTH:
+                cause = _("the XML is nested more than %(limit)d deep")
+                raise DeliveryError(cause % {"limit": limits.MAX_XML_DEPTH})
+            if elements > limits.MAX_XML_ELEMENTS:
+                cause = _("the XML has more than %(limit)d elements")
+                raise DeliveryError(cause % {"limit": limits.MAX_XML_ELEMENTS})
+    except DefusedXmlException as error:
+        raise DeliveryError(_("XML with a DTD or entities is not accepted")) from error
+    except (ParseError, ValueError, LookupError) as error:
+        raise DeliveryError(_("the XML cannot be read: %(error)s") % {"error": error}) from error
+    root: Element = element
+    return root

@@ -1,0 +1,83 @@
+"""Search that forgives case, accents, spacing and small typos, in any script."""
+
+import re
+from functools import reduce
+from operator import and_, or_
+from typing import TypeVar
+
+from django.db.models import Model, Q, QuerySet
+
+from catalog.text import zawgyi
+from catalog.text.folding import search_words
+
+M = TypeVar("M", bound=Model)
+
+MAX_QUERY_LENGTH = 100
+MAX_WORDS = 8
+ONE_TYPO_FROM = 4  # letters; shorter words must be exact
+TWO_TYPOS_FROM = 10
+
+
+def search(rows: QuerySet[M], query: str, field: str = "search_text") -> QuerySet[M]:
+    """The rows that hold every word of the query or, if there are none, something close to each.
+
+    `field` holds text made by `folding.search_text`.
+    """
+    query = query.strip()[:MAX_QUERY_LENGTH]
+    if not query:
+        return rows
+    spellings = dict.fromkeys([query, zawgyi.to_unicode(query)])
+    phrases = [words for text in spellings if (words := search_words(text)[:MAX_WORDS])]
+    if not phrases:
+        return rows.none()
+    exact = rows.filter(_any([_all([_holds(field, word) for word in p]) for p in phrases]))
+    if exact.exists():
+        return exact
+    return rows.filter(_any([_all([_resembles(field, word) for word in p]) for p in phrases]))
+
+
+def _holds(field: str, text: str) -> Q:
+    return Q(**{f"{field}__contains": text})
+
+
+def _resembles(field: str, word: str) -> Q:
+    middle = len(word) // 2
+    if len(word) < ONE_TYPO_FROM or sum(map(str.isdigit, word)) >= middle:
+        return _holds(field, word)  # a number or an ISRC that is nearly right is another one
+    if len(word) < TWO_TYPOS_FROM:
+        pieces, pattern = _around_a_typo(word), _one_typo(word)
+    else:
+        head, tail = word[:middle], word[middle:]
+        pieces = _around_a_typo(head)
+        pattern = f"{_one_typo(head)}.?{_one_typo(tail)}"
+    # The substring test spares most rows the slower pattern.
+    return _any([_holds(field, piece) for piece in pieces]) & Q(**{f"{field}__regex": pattern})
+
+
+def _around_a_typo(word: str) -> tuple[str, str]:
+    """Two pieces, of which one typo leaves at least one whole."""
+    middle = len(word) // 2
+    return word[:middle], word[middle + 1 :]
+
+
+def _one_typo(word: str) -> str:
+    """A pattern for the word with one letter wrong, extra, missing or swapped with the next."""
+    letters = [re.escape(letter) for letter in word]
+    forms = []
+    for place, letter in enumerate(letters):
+        before, after = "".join(letters[:place]), letters[place + 1 :]
+        if not place or not after:
+            forms.append(before + "".join(after))
+        else:
+            forms.append(f"{before}(?:[^ ]?|[^ ]{letter}){''.join(after)}")
+        if after:
+            forms.append(before + after[0] + letter + "".join(after[1:]))
+    return f"(?:{'|'.join(forms)})"
+
+
+def _all(conditions: list[Q]) -> Q:
+    return reduce(and_, conditions)
+
+
+def _any(conditions: list[Q]) -> Q:
+    return reduce(or_, conditions)

@@ -1,0 +1,1 @@
+"""Who holds each right of a song, and from when."""

@@ -1,0 +1,94 @@
+"""Replace sets of shares. A set is the shares of one song and right from one date."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from catalog import signals
+from catalog.batches import batched, fetch_in
+from catalog.models import Holder, Revision, Share, Song
+from catalog.names import stored_key
+from catalog.shares.holders import holders_for
+from portal import audit
+from portal.models import User
+
+WHOLE = Decimal(100)
+PLACES = 6
+
+
+class SetKey(NamedTuple):
+    song: Song
+    right: str
+    valid_from: date
+
+
+class Part(NamedTuple):
+    holder: str
+    role: str
+    percent: Decimal
+    disputed: bool = False
+
+
+def faults(parts: Sequence[Part]) -> list[tuple[int, str, str]]:
+    """What is wrong with a set: the place of the part, its column, and the cause."""
+    found = []
+    seen = set()
+    for place, part in enumerate(parts):
+        if not 0 <= part.percent <= WHOLE:
+            found.append((place, "percent", _("must lie between 0 and 100")))
+        elif part.percent != round(part.percent, PLACES):
+            cause = _("has more than %(places)d decimal places") % {"places": PLACES}
+            found.append((place, "percent", cause))
+        if (identity := (stored_key(part.holder), part.role)) in seen:
+            cause = _("%(holder)s has a share in this role already") % {"holder": part.holder}
+            found.append((place, "holder", cause))
+        seen.add(identity)
+    total = sum((part.percent for part in parts), Decimal())
+    if total > WHOLE and not found:
+        cause = _("the shares of this song, right and date add up to %(total)s%%, over 100%%")
+        found.append((len(parts) - 1, "percent", cause % {"total": f"{total.normalize():f}"}))
+    return found
+
+
+@transaction.atomic
+def set_shares(actor: User | None, sets: Mapping[SetKey, Sequence[Part]]) -> int:
+    """Make each set exactly its parts; none removes it. Returns how many sets changed."""
+    if causes := [cause for parts in sets.values() for _place, _column, cause in faults(parts)]:
+        raise ValidationError(causes)
+    Revision.lock()
+    holders = holders_for(actor, ((k.song, p.holder, p.role) for k, ps in sets.items() for p in ps))
+    stored: dict[tuple[int, str, date], list[Share]] = defaultdict(list)
+    for share in fetch_in(
+        Share.objects.select_related("holder"), "song", (k.song.pk for k in sets)
+    ):
+        stored[share.song_id, share.right, share.valid_from].append(share)
+    old_ids, new, changed = [], [], []
+    for key, parts in sets.items():
+        before = stored[key.song.pk, key.right, key.valid_from]
+        after = [_share(key, part, holders[part.holder]) for part in parts]
+        if _described(before) != _described(after):
+            old_ids += [share.pk for share in before]
+            new += after
+            changed.append(key.song.pk)
+            details = {"right": key.right, "valid_from": key.valid_from, "old": _described(before)}
+            audit.record(actor, "shares.set", key.song, **details, new=_described(after))
+    for ids in batched(old_ids):
+        Share.objects.filter(pk__in=ids).delete()
+    Share.objects.bulk_create(new)
+    if changed:
+        signals.shares_changed.send(Share, song_ids=sorted(set(changed)), actor=actor)
+    return len(changed)
+
+
+def _share(key: SetKey, part: Part, holder: Holder) -> Share:
+    return Share(**key._asdict(), **part._asdict() | {"holder": holder})
+
+
+def _described(shares: Iterable[Share]) -> list[Part]:
+    return sorted(Part(s.holder.name, s.role, s.percent, s.disputed) for s in shares)

@@ -1,0 +1,1 @@
+"""Describing, writing, merging and withdrawing songs."""

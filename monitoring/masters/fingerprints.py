@@ -1,0 +1,54 @@
+"""Stored fingerprints. One that is lost, damaged or of an old format is made again."""
+
+import logging
+from typing import TYPE_CHECKING
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+
+from catalog import storage
+from catalog.models import Master
+from monitoring.engine.errors import AudioError, FingerprintError
+
+if TYPE_CHECKING:
+    from monitoring.engine.fingerprint import Fingerprint
+
+logger = logging.getLogger(__name__)
+
+
+class MasterLostError(Exception):
+    """Neither the fingerprint nor the audio of a master can be read."""
+
+    def __init__(self, sha256: str) -> None:
+        super().__init__(sha256)
+        self.sha256 = sha256
+
+
+def load_fingerprint(sha256: str) -> "Fingerprint":
+    from monitoring.engine.fingerprint import Fingerprint
+
+    master = Master.objects.only("file", "file_name", "fingerprint", "sha256").get(sha256=sha256)
+    try:
+        with master.fingerprint.open("rb") as file:
+            return Fingerprint.from_bytes(file.read())
+    except (FileNotFoundError, FingerprintError, ValueError):
+        return _fingerprint_again(master)
+
+
+def _fingerprint_again(master: Master) -> "Fingerprint":
+    from monitoring.engine.extract import fingerprint_master
+    from monitoring.engine.fingerprint import FORMAT_VERSION
+
+    try:
+        with master.file.open("rb") as file:
+            fingerprint = fingerprint_master(file)
+    except (FileNotFoundError, AudioError, ValueError) as error:
+        logger.error("master %s cannot be fingerprinted again: %s", master.file_name, error)
+        raise MasterLostError(master.sha256) from error
+    name = storage.fingerprint_name(master.sha256, FORMAT_VERSION)
+    default_storage.delete(name)
+    storage.store(name, ContentFile(fingerprint.to_bytes()))
+    Master.objects.filter(pk=master.pk).update(fingerprint=name, fingerprint_version=FORMAT_VERSION)
+    if master.fingerprint.name and master.fingerprint.name != name:
+        default_storage.delete(master.fingerprint.name)
+    return fingerprint

@@ -1,0 +1,49 @@
+"""What the catalogue asks of the engine: see `catalog.recogniser.Recogniser`."""
+
+from typing import BinaryIO
+
+import numpy as np
+
+from catalog.ingest.problems import DeliveryError
+from catalog.recogniser import Analysis
+from monitoring.engine.decode import stream_audio
+from monitoring.engine.errors import AudioError
+from monitoring.engine.extract import fingerprint_master
+from monitoring.engine.fingerprint import FORMAT_VERSION, Fingerprint
+from monitoring.masters.index import current_index
+from monitoring.masters.twins import find_twins
+
+__all__ = ["analyse", "catch_up", "find_twins", "sample"]
+
+WAVEFORM_BARS = 160
+PAST_AIR_BUDGET_S = 60
+
+
+def sample(file: BinaryIO) -> None:
+    try:
+        next(stream_audio(file), None)
+    except AudioError as error:
+        raise DeliveryError(str(error)) from error
+
+
+def analyse(file: BinaryIO) -> Analysis:
+    try:
+        fingerprint = fingerprint_master(file)
+    except AudioError as error:
+        raise DeliveryError(str(error)) from error
+    stored = fingerprint.to_bytes()
+    return Analysis(fingerprint.duration_s, stored, FORMAT_VERSION, _waveform(fingerprint))
+
+
+def catch_up() -> None:
+    from monitoring.past_air import search_past_air
+
+    current_index()
+    search_past_air(budget_s=PAST_AIR_BUDGET_S)
+
+
+def _waveform(fingerprint: Fingerprint) -> bytes:
+    amplitudes = 10 ** (fingerprint.levels_db / 20)
+    parts = np.array_split(amplitudes, min(WAVEFORM_BARS, len(amplitudes)))
+    bars = np.array([part.mean() for part in parts])
+    return np.rint(255 * bars / bars.max()).astype(np.uint8).tobytes()

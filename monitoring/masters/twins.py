@@ -1,0 +1,62 @@
+"""Find the masters that are the same recording as a new one.
+
+The peak index proposes places and the stored MFCC words judge them. A copy has neither changed
+speed nor been buried, so one narrow search does, at a small part of the cost of searching air.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from django.conf import settings
+
+from catalog.models import Master, Song
+from catalog.recogniser import Twin
+from monitoring.engine.fingerprint import Fingerprint
+from monitoring.engine.index import Index
+from monitoring.engine.search import Range, find_candidates
+from monitoring.engine.triplets import FRAME, FURTHEST_FRAMES, find_triplets
+from monitoring.engine.units import FRAMES_PER_S, WORDS_PER_FRAME
+from monitoring.masters.fingerprints import load_fingerprint
+from monitoring.masters.index import current_index, index_of
+from monitoring.masters.overlap import Alignment, is_same_recording, measure_overlap
+
+WINDOW_FRAMES = round(6 * FRAMES_PER_S)
+RANK_LIMIT, FAN = 1, 4
+UNCHANGED = Range(-0.01, 0.01, -0.05, 0.05, 0.0, 400)
+
+
+def find_twins(master_ids: Sequence[int]) -> list[Twin]:
+    new = list(Master.objects.filter(pk__in=master_ids).select_related("song").defer("waveform"))
+    indexes = [
+        current_index(),
+        index_of(settings.AIRTALLY_HOME / "index-new", [m.sha256 for m in new]),
+    ]
+    return [twin for m in new if m.sha256 in indexes[-1] for twin in _twins_of(m, indexes)]
+
+
+def _twins_of(master: Master, indexes: list[Index]) -> Iterator[Twin]:
+    fingerprint = load_fingerprint(master.sha256)
+    triplets = find_triplets(fingerprint.peaks, RANK_LIMIT, FAN, FURTHEST_FRAMES)
+    for index in filter(len, indexes):
+        for key, alignments in _proposals(index, fingerprint, triplets).items():
+            if key == master.sha256:
+                continue
+            sides = measure_overlap(fingerprint.words, index.reference(key).words, alignments)
+            if not is_same_recording(*sides, both_music=True):
+                continue
+            other_id, kind = Master.objects.values_list("pk", "song__kind").get(sha256=key)
+            if is_same_recording(*sides, both_music=kind == master.song.kind == Song.Kind.MUSIC):
+                yield Twin(master.pk, other_id, sides[0].shared_s)
+
+
+def _proposals(
+    index: Index, fingerprint: Fingerprint, triplets: np.ndarray
+) -> dict[str, list[Alignment]]:
+    starts = np.arange(0, fingerprint.duration_s * FRAMES_PER_S, WINDOW_FRAMES)
+    proposals = defaultdict(list)
+    for window in np.split(triplets, triplets[:, FRAME].searchsorted(starts[1:])):
+        for key, line in find_candidates(index, window, UNCHANGED):
+            shift = (line.master_frame - line.air_frame) * WORDS_PER_FRAME
+            proposals[key].append(Alignment(round(line.air_frame * WORDS_PER_FRAME), round(shift)))
+    return proposals
