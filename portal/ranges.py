@@ -1,0 +1,44 @@
+"""A stored file as a response that honours `Range`, without which a browser cannot seek."""
+
+import re
+from collections.abc import Iterator
+
+from django.core.files.storage import default_storage
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+
+PIECE_BYTES = 1 << 16
+ONE_RANGE = re.compile(r"bytes=(?=.*\d)(\d{0,18})-(\d{0,18})", re.ASCII)
+
+
+def stored_file_response(request: HttpRequest, name: str, content_type: str) -> HttpResponseBase:
+    """The caller has checked that the user may have the file."""
+    try:
+        size = default_storage.size(name)
+    except FileNotFoundError:
+        raise Http404 from None
+    first, end = 0, size
+    # Any other kind of range may be ignored, and so gets the whole file.
+    asked = ONE_RANGE.fullmatch(request.headers.get("Range", "").strip())
+    if asked and not asked[1]:
+        first = max(0, size - int(asked[2]))
+    elif asked:
+        first, end = int(asked[1]), min(size, int(asked[2] or size) + 1)
+    if asked and first >= end:
+        return HttpResponse(status=416, headers={"Content-Range": f"bytes */{size}"})
+
+    response = StreamingHttpResponse(_pieces(name, first, end), content_type=content_type)
+    response["Accept-Ranges"] = "bytes"
+    response["Cache-Control"] = "private, no-cache"
+    response["Content-Length"] = end - first
+    if asked:
+        response.status_code = 206
+        response["Content-Range"] = f"bytes {first}-{end - 1}/{size}"
+    return response
+
+
+def _pieces(name: str, first: int, end: int) -> Iterator[bytes]:
+    with default_storage.open(name) as file:
+        file.seek(first)
+        while first < end and (piece := file.read(min(PIECE_BYTES, end - first))):
+            first += len(piece)
+            yield piece
