@@ -1,5 +1,6 @@
-"""How a channel is doing, in a word."""
+"""How channels are doing now."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -8,7 +9,9 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
 from monitoring import conf
-from monitoring.models import Channel
+from monitoring.backlog import backlog_by_channel
+from monitoring.models import Channel, Play
+from monitoring.plays.on_air import now_playing
 
 # A level older than this says nothing about the air now.
 LEVEL_FRESH = timedelta(minutes=2)
@@ -17,6 +20,9 @@ LEVEL_FRESH = timedelta(minutes=2)
 class Status(NamedTuple):
     label: str | Promise
     tone: str = ""
+
+    def __str__(self) -> str:
+        return str(self.label)
 
 
 def status_of(channel: Channel) -> Status:
@@ -38,3 +44,28 @@ def status_of(channel: Channel) -> Status:
 def current_level_db(channel: Channel) -> float | None:
     is_fresh = channel.matched_until and timezone.now() - channel.matched_until < LEVEL_FRESH
     return channel.level_db if is_fresh else None
+
+
+class Overview(NamedTuple):
+    channel: Channel
+    status: Status
+    level_db: float | None
+    backlog_s: float
+    playing: Play | None
+
+
+def overviews(channels: Iterable[Channel]) -> list[Overview]:
+    channels = list(channels)
+    backlog_s = backlog_by_channel()
+    on_air = now_playing(Play.objects.filter(channel__in=channels)).select_related("song")
+    playing = {play.channel_id: play for play in on_air.order_by("start")}
+    return [
+        Overview(
+            channel,
+            status_of(channel),
+            current_level_db(channel),
+            backlog_s.get(channel.pk, 0.0),
+            playing.get(channel.pk),
+        )
+        for channel in channels
+    ]

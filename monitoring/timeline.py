@@ -50,23 +50,25 @@ class Gap(NamedTuple):
 class Timeline:
     start: datetime
     end: datetime
+    known_until: datetime  # the end, or on today's line the last air matched
     hours: list[Hour]
     gaps: list[Gap]
     plays: list[Play]
 
 
-def day_timeline(channel: Channel, day: date) -> Timeline:
+def day_timeline(channel: Channel, day: date, with_faults: bool) -> Timeline:
+    """A fault's own words may name the source, which is for operators alone."""
     start, end = midnight(day, channel.zone), midnight(day + timedelta(days=1), channel.zone)
     start_s, end_s = int(start.timestamp()), int(end.timestamp())
     spans = list(channel.spans.filter(end_s__gt=start_s, start_s__lt=end_s).order_by("end_s"))
     plays = list(
         plays_between(channel.pk, start_s, end_s)
         .exclude(status=Play.Status.REJECTED)
-        .select_related("song")
+        .select_related("song", "channel__station")
         .order_by("start")
     )
     known_s = min(end_s, _known_until(channel).timestamp())
-    gaps = _gaps(channel, spans, start_s, known_s)
+    gaps = _gaps(channel, spans, start_s, known_s, with_faults)
 
     def piece(kind: str, first_s: float, last_s: float, what: str, url: str = "") -> Piece:
         times = (from_unix(seconds).astimezone(channel.zone) for seconds in (first_s, last_s))
@@ -84,7 +86,7 @@ def day_timeline(channel: Channel, day: date) -> Timeline:
         Hour(from_unix(hour_s).astimezone(channel.zone), list(_marks(pieces, hour_s)))
         for hour_s in range(start_s, end_s, HOUR_S)
     ]
-    return Timeline(start, end, hours, gaps, plays)
+    return Timeline(start, end, from_unix(known_s), hours, gaps, plays)
 
 
 def _known_until(channel: Channel) -> datetime:
@@ -98,7 +100,9 @@ def _known_until(channel: Channel) -> datetime:
     return now
 
 
-def _gaps(channel: Channel, spans: Sequence[AirSpan], start_s: float, end_s: float) -> list[Gap]:
+def _gaps(
+    channel: Channel, spans: Sequence[AirSpan], start_s: float, end_s: float, with_faults: bool
+) -> list[Gap]:
     ends_s = [start_s, *(span.end_s for span in spans)]
     starts_s = [*(span.start_s for span in spans), end_s]
     times = [
@@ -112,12 +116,16 @@ def _gaps(channel: Channel, spans: Sequence[AirSpan], start_s: float, end_s: flo
         *channel.jobs.filter(start__range=(start, from_unix(end_s))).order_by("start"),
     ]
     return [
-        Gap(first.astimezone(channel.zone), last.astimezone(channel.zone), _cause(jobs, first))
+        Gap(
+            first.astimezone(channel.zone),
+            last.astimezone(channel.zone),
+            _cause(jobs, first, with_faults),
+        )
         for first, last in times
     ]
 
 
-def _cause(jobs: Sequence[CaptureJob], gap_start: datetime) -> str:
+def _cause(jobs: Sequence[CaptureJob], gap_start: datetime, with_faults: bool) -> str:
     rounding = timedelta(seconds=1)
     earlier = [job for job in jobs if job.start <= gap_start + rounding / 2]
     job = max(earlier, key=lambda job: job.end, default=None)
@@ -130,7 +138,8 @@ def _cause(jobs: Sequence[CaptureJob], gap_start: datetime) -> str:
         return _("Not matched yet") if is_recording else _("No audio is arriving")
     if job.outcome == CaptureJob.Outcome.FINISHED:
         return _("Not monitored")
-    return ": ".join(filter(None, (job.get_outcome_display(), job.detail)))
+    outcome = job.get_outcome_display()
+    return f"{outcome}: {job.detail}" if with_faults and job.detail else outcome
 
 
 def _marks(pieces: Sequence[Piece], hour_s: int) -> Iterator[Mark]:

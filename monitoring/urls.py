@@ -1,4 +1,26 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from monitoring.views import channel_settings, channels, plays, proof, recordings, stations
 
 app_name = "monitoring"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("stations/", stations.station_list, name="stations"),
+    path("stations/add/", stations.station_form, name="station_add"),
+    path("stations/<int:pk>/", stations.station_page, name="station"),
+    path("stations/<int:pk>/edit/", stations.station_form, name="station_edit"),
+    path("channels/", channels.channel_list, name="channels"),
+    path("channels/add/", channel_settings.channel_form, name="channel_add"),
+    path("channels/test/", channel_settings.try_source, name="source_test"),
+    path("channels/<int:pk>/", channels.channel_page, name="channel"),
+    path("channels/<int:pk>/edit/", channel_settings.channel_form, name="channel_edit"),
+    path("channels/<int:pk>/test/", channel_settings.try_source, name="source_test"),
+    path("channels/<int:pk>/pause/", channel_settings.pause_channel, name="channel_pause"),
+    path("recordings/", recordings.recording_list, name="recordings"),
+    path("recordings/upload/", recordings.upload_recording, name="upload"),
+    path("plays/", plays.play_list, name="plays"),
+    path("plays/<int:pk>/", plays.play_page, name="play"),
+    path("plays/<int:pk>/verdict/", plays.give_verdict, name="play_verdict"),
+    path("plays/<int:pk>/proof/", proof.proof_panel, name="play_proof"),
+    path("plays/<int:pk>/air.mp3", proof.play_audio, name="play_audio"),
+    path("plays/<int:pk>/picture.png", proof.play_picture, name="play_picture"),
+]

@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import TYPE_CHECKING, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -123,3 +124,7 @@ class Channel(models.Model):
     @property
     def zone(self) -> ZoneInfo:
         return self.station.zone
+
+    @property
+    def local_last_audio_at(self) -> datetime | None:
+        return self.last_audio_at.astimezone(self.zone) if self.last_audio_at else None

@@ -58,6 +58,10 @@ class CaptureJob(models.Model):
         return self.file_name or f"{self.channel} from {self.start:%Y-%m-%d %H:%M:%S %Z}"
 
     @property
+    def local_start(self) -> datetime:
+        return self.start.astimezone(self.channel.zone)
+
+    @property
     def duration_s(self) -> float:
         return (self.end - self.start).total_seconds()
 

@@ -94,7 +94,7 @@ def update_plays(channel_id: int, start_s: float, end_s: float) -> None:
             Play.objects.get_or_create(
                 channel_id=channel_id,
                 song_id=airing.song_id,
-                start=fields.pop("start"),
+                start=from_unix(airing.start_s),
                 origin=Play.Origin.HEARD,
                 defaults=fields,
             )

@@ -47,6 +47,10 @@ def clip_of(play: Play) -> Clip | None:
     return current_clip(play)
 
 
+def cut_clip_of_play(play_id: int) -> None:
+    cut_clips(Play.objects.filter(pk=play_id))
+
+
 def cut_clips_of_job(job_id: int) -> None:
     if job := CaptureJob.objects.filter(pk=job_id).first():
         cut_clips(job.channel.plays.filter(start__lt=job.end, end__gt=job.start).order_by("start"))

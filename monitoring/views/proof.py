@@ -1,0 +1,60 @@
+"""A play's audio and picture, for whoever may see the play."""
+
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+
+from monitoring.engine.errors import AudioError
+from monitoring.models import Clip, Play
+from monitoring.proof.air import segments_of
+from monitoring.views.plays import visible_play
+from portal.ranges import stored_file_response
+from portal.tasks import enqueue
+
+# Seconds between looks, for a clip that a worker is cutting.
+PATIENCE = 5
+
+
+def proof_panel(request: HttpRequest, pk: int) -> HttpResponse:
+    """The page asks for this after it has loaded, as cutting a clip takes a moment."""
+    from monitoring.proof import clips
+
+    play = visible_play(request, pk)
+    clip, waiting = clips.current_clip(play), False
+    if clip is None and (segments := segments_of(play)):
+        waiting = not clips.is_quick_to_cut(play, segments)
+        if not waiting:
+            clip = clips.clip_of(play)
+        elif "waiting" not in request.GET:
+            enqueue(clips.cut_clip_of_play, play.pk)
+    context = {"play": play, "clip": clip, "waiting": waiting, "patience": PATIENCE}
+    return render(request, "monitoring/_proof.html", context)
+
+
+def play_audio(request: HttpRequest, pk: int) -> HttpResponseBase:
+    return stored_file_response(request, str(_clip(visible_play(request, pk)).audio), "audio/mpeg")
+
+
+def play_picture(request: HttpRequest, pk: int) -> HttpResponseBase:
+    from monitoring.proof.picture import store_picture
+
+    play = visible_play(request, pk)
+    if play.master is None:
+        raise Http404
+    clip = _clip(play)
+    if not clip.picture:
+        try:
+            store_picture(play, play.master, clip)
+        except (AudioError, FileNotFoundError):
+            raise Http404 from None
+    return stored_file_response(request, str(clip.picture), "image/png")
+
+
+def _clip(play: Play) -> Clip:
+    """A clip is not cut anew here: a player that is seeking must keep getting the same bytes."""
+    from monitoring.proof import clips
+
+    if not Clip.objects.filter(play=play).exists() and clips.is_quick_to_cut(
+        play, segments_of(play)
+    ):
+        clips.cut_clips([play])
+    return get_object_or_404(Clip, play=play)
