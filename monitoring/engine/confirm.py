@@ -40,7 +40,7 @@ def confirm(
 def _best_stretch(
     master: Words, words: Words, line: Line, reach_frames: float
 ) -> tuple[float, float, float, float]:
-    """The greatest surprise within reach of the line's point, its frames, and the line's correction."""
+    """The greatest surprise within reach of the line's point, its frames, and the correction."""
     groups = len(words) // GROUP_WORDS
     middle = min(groups - 1, int((line.air_frame * WORDS_PER_FRAME - WORD_CENTRE) / GROUP_WORDS))
     low, high = max(0, middle - MOST_GROUPS), min(groups, middle + MOST_GROUPS)

@@ -120,14 +120,22 @@ def tag_size(view: FileView, position: int) -> int:
 def declared_duration_s(view: FileView, container: InputContainer) -> float | None:
     """The length that a header states, where FFmpeg's is not a guess from the bit rate."""
     name, stream = container.format.name, container.streams.audio[0]
-    if name == "mp3":
-        first_frame = view.peek(tag_size(view, 0), 64)
-        stated = any(mark in first_frame for mark in (b"Xing", b"Info", b"VBRI"))
-    else:
-        stated = name in {"flac", "aiff"} or name.startswith("mov")
+    stated = _states_its_length(view) if name == "mp3" else name.startswith(("flac", "aiff", "mov"))
     if stated and stream.duration and stream.time_base:
         return float(stream.duration * stream.time_base)
     return None
+
+
+def _states_its_length(view: FileView) -> bool:
+    """Whether an MP3's first frame counts its frames and bytes, and no other MP3 follows them."""
+    start = tag_size(view, 0)
+    first_frame = view.peek(start, 64)
+    for mark, skip in ((b"Xing\0\0\0", 5), (b"Info\0\0\0", 5), (b"VBRI", 6)):
+        _, found, fields = first_frame.partition(mark)
+        if found and (mark == b"VBRI" or (fields and fields[0] & 3 == 3)):
+            # FFmpeg allows the same sixteenth for tags at the end.
+            return view.size - start <= int.from_bytes(fields[skip : skip + 4]) * 17 / 16
+    return False
 
 
 def lacks_its_end(view: FileView) -> bool:

@@ -103,6 +103,7 @@ def _mask(builder: Any, left: Any, right: Any) -> Any:
 
 
 larger = _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+smaller = _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 # Bit n is set where lane n of the first exceeds lane n of the second.
 exceeds = _pairwise(_mask, types.int64)
 

@@ -5,7 +5,7 @@ import numpy as np
 from .arrays import Doubles, Floats, Integers
 from .compiled import kernel
 from .fingerprint import OCTAVE_STEPS, STRENGTH_FLOOR, STRENGTH_STEPS, TIME_STEPS, Peaks
-from .lanes import LANES, count_bits, exceeds, larger, load, log, spread, store, total
+from .lanes import LANES, count_bits, exceeds, larger, load, log, smaller, spread, store, total
 from .spectrum import Plan, lane_buffer, plan, power_spectra, side_by_side
 from .units import FRAME_SAMPLES, HOP_SAMPLES
 
@@ -14,6 +14,7 @@ LOWEST_BIN, HIGHEST_BIN = 7, 488  # 75 Hz to 5.3 kHz, under the resampler's edge
 # Levels are natural logarithms of power.
 ABSOLUTE_FLOOR = -9.0  # above the noise of 16-bit dither, so that silence has no peaks
 ABOVE_MEAN = 0.8
+ABOVE_STEADY = 0.03  # over one side in time: a steady tone's ripples are no landmarks
 WHITENING = 0.6  # how much of the local mean a peak's strength discounts, to undo equalisers
 MEAN_TILES = 2  # the local mean spans this many tiles of 16 frames on each side
 RANK_FRAMES, RANK_OCTAVES = 16, 0.5  # where a peak's rivals lie
@@ -108,7 +109,8 @@ def _local_maxima(levels: Floats, sums: Floats) -> tuple[Floats, Integers]:
             at = k * width + LANES
             below = larger(load(strip, at - width), load(across, (k - 1) * LANES))
             above = larger(load(strip, at + width), load(across, (k + 1) * LANES))
-            floor = spread(max(mean[k] + ABOVE_MEAN, ABSOLUTE_FLOOR))
+            steady = smaller(load(strip, at - 2), load(strip, at + 2)) + spread(ABOVE_STEADY)
+            floor = larger(steady, spread(max(mean[k] + ABOVE_MEAN, ABSOLUTE_FLOOR)))
             rival = larger(larger(below, above), larger(load(across, k * LANES), floor))
             mask = exceeds(load(strip, at), rival)
             while mask:
