@@ -14,8 +14,8 @@ JOIN_HORIZON_S = 300.0
 RESTART_WITHIN_S = 3.0
 RUN_ON_S = 10.0
 AIRING_S, AIRING_SHARE = 15.0, 0.6
-# A weak score that the MFCC bits do not support goes to a person.
-SURE_SCORE = 40.0
+# A weak or brief play that the MFCC bits do not support goes to a person.
+SURE_SCORE, SURE_S = 40.0, 15.0
 MATCHING_BER = 0.35
 
 
@@ -86,6 +86,7 @@ def _play(runs: list[Run]) -> Play:
     strongest = max(matches, key=lambda match: match.score)
     rates = [match.ber for match in matches if match.ber is not None]
     ber, score = median(rates) if rates else None, sum(run.score for run in runs)
+    is_slight = score < SURE_SCORE or runs[-1].end_s - runs[0].start_s < SURE_S
     return Play(
         master=strongest.master,
         start_s=runs[0].start_s,
@@ -95,6 +96,6 @@ def _play(runs: list[Run]) -> Play:
         pitch=strongest.pitch,
         score=score,
         ber=ber,
-        doubtful=score < SURE_SCORE and (ber is None or ber >= MATCHING_BER),
+        doubtful=score < SURE_SCORE if ber is None else is_slight and ber >= MATCHING_BER,
         matches=matches,
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .absence import is_only_a_layer
 from .air import CONTEXT_S, Air
 from .check import bit_error_rate
 from .confirm import confirm
@@ -66,6 +67,7 @@ class _Search:
         self.index, self.air = index, air
         self.heard = lay_out(air.peaks, air.frames)
         self.found: list[_Found] = []
+        self.tried: list[_Found] = []  # those, and the ones that proved to be another song
         self.clear = np.zeros(air.frames + 1, bool)
 
     def continue_from(self, hint: Match) -> None:
@@ -135,12 +137,16 @@ class _Search:
     def _keep(self, master: str, line: Line, stretch: Stretch, slack_frames: float = 0) -> None:
         start, end = stretch.start_frame, stretch.end_frame
         if not self._is_known(master, line, start + slack_frames, end - slack_frames):
-            self.found.append(_Found(master, line, stretch))
+            found = _Found(master, line, stretch)
+            self.tried.append(found)
+            if is_only_a_layer(self.index.reference(master), self.air.peaks, line, stretch):
+                return
+            self.found.append(found)
             if stretch.agreement >= CLEAR_AGREEMENT:
                 self.clear[int(start) : int(end) + 1] = True
 
     def _is_known(self, master: str, line: Line, start: float, end: float) -> bool:
-        for key, known, stretch in self.found:
+        for key, known, stretch in self.tried:
             if key == master and stretch.start_frame - 9 <= start and end <= stretch.end_frame + 9:
                 there = known.master_frame + (line.air_frame - known.air_frame) * known.tempo
                 if abs(there - line.master_frame) < SAME_LINE_FRAMES:

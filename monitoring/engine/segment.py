@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Words
+from .arrays import Bytes, Floats, Words
 from .fingerprint import Fingerprint
 from .triplets import KEY_SHIFT, KEYS, POSITION_BITS, entries_of
 from .units import FRAMES_PER_S
@@ -34,6 +34,7 @@ class Reference(NamedTuple):
     duration_s: float
     frames: Floats
     octaves: Floats
+    strengths: Bytes
     words: Words
 
 
@@ -58,7 +59,8 @@ class Segment:
         offset, peaks, words, _, seconds = self._masters[number].item()
         frames, octaves = np.frombuffer(self._data, np.float32, 2 * peaks, offset).reshape(2, -1)
         stored = np.frombuffer(self._data, np.uint16, words, offset + 8 * peaks)
-        return Reference(self.keys[number], seconds, frames, octaves, stored)
+        strengths = np.frombuffer(self._data, np.uint8, peaks, offset + 8 * peaks + 2 * words)
+        return Reference(self.keys[number], seconds, frames, octaves, strengths, stored)
 
 
 def write_segment(path: Path, masters: Iterator[tuple[str, Fingerprint]]) -> None:
@@ -69,7 +71,7 @@ def write_segment(path: Path, masters: Iterator[tuple[str, Fingerprint]]) -> Non
         for key, master in masters:
             peaks = master.peaks
             _, offset = _append(file, np.concatenate([peaks.frames, peaks.octaves]))
-            file.write(master.words.tobytes())
+            file.write(master.words.tobytes() + peaks.strengths.tobytes())
             keys.append(key)
             rows.append((offset, len(peaks.frames), len(master.words), position, master.duration_s))
             parts.append(entries_of(peaks, position))

@@ -59,9 +59,17 @@ def test_a_weak_score_without_the_bits_support_is_doubtful(rate, ber, doubtful):
     assert play.doubtful is doubtful
 
 
+def test_a_brief_play_without_the_bits_support_is_doubtful():
+    assert [join_plays([match("a", 0, 10, ber=ber)])[0].doubtful for ber in (0.2, 0.4)] == [
+        False,
+        True,
+    ]
+
+
 any_match = st.builds(
     lambda master, start, length, at, rate: match(master, start, start + length, at, rate=rate),
-    st.sampled_from("ab"), st.integers(0, 300), st.integers(2, 90), st.integers(0, 100), st.integers(10, 30),
+    st.sampled_from("ab"), st.integers(0, 300), st.integers(2, 90),
+    st.integers(0, 100), st.integers(10, 30),
 )  # fmt: skip
 
 

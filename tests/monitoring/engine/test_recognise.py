@@ -6,6 +6,7 @@ import itertools
 import librosa
 import numpy as np
 import pytest
+import scipy.signal
 import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -64,6 +65,21 @@ def test_music_is_found_under_speech_and_noise(index):
     for cover in (talk(30), noise(30)):
         buried = 0.5 * music + cover * (music.std() / cover.std())
         assert_plays(plays_in(index, on_air(talk(5, 2), buried, talk(5, 3))), [("5", 5, 35)], 2.5)
+
+
+def test_a_song_that_only_shares_a_layer_with_a_master_is_not_its_play(tmp_path):
+    shared = part(song(7), 10, 50)
+    registered, other = (shared + 1.5 * part(song(seed), 10, 50) for seed in (8, 9))
+    plays = plays_in(
+        index_of(tmp_path, {"registered": registered}), on_air(other, talk(25), registered)
+    )
+    assert_plays(plays, [("registered", 65, 105)])
+
+
+def test_a_telephone_band_is_enough(index):
+    band = scipy.signal.butter(8, [300, 3400], "bandpass", fs=RATE, output="sos")
+    narrow = scipy.signal.sosfilt(band, part(song(6), 10, 40)).astype(np.float32)
+    assert_plays(plays_in(index, on_air(talk(3), narrow, talk(3))), [("6", 3, 33)])
 
 
 def test_unknown_music_speech_silence_noise_and_tones_match_nothing(index):
