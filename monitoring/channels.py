@@ -1,5 +1,7 @@
 """Adding and changing stations and channels. Bad input raises ValidationError."""
 
+from collections.abc import Iterable
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone as clock
@@ -96,6 +98,10 @@ def station_named(actor: User | None, name: str, timezone: str | None) -> Statio
             params={"name": station.name, "zone": station.timezone},
         )
     return station
+
+
+def stations_named(names: Iterable[str]) -> dict[str, Station]:
+    return {name: station_named(None, name, None) for name in names}
 
 
 @transaction.atomic

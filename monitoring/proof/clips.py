@@ -26,15 +26,17 @@ SAME_EDGE = timedelta(seconds=1)
 
 
 def current_clip(play: Play) -> Clip | None:
-    """The stored clip, unless the play has outgrown it and there is air to cut a better one."""
+    """The stored clip, unless a better one can be cut: the play has grown, or more air has come."""
     clip = Clip.objects.filter(play=play).first()
     if clip is None:
         return None
-    start, end = clip_times(play)
-    if clip.start <= start + SAME_EDGE and end - SAME_EDGE <= clip.end:
-        return clip
     segments = segments_of(play)
-    return None if segments and segments[0].start <= max(play.start, clip.start) else clip
+    if not segments or segments[0].start > max(play.start, clip.start):
+        return clip
+    start, end = clip_times(play)
+    is_whole = clip.start <= start + SAME_EDGE and end - SAME_EDGE <= clip.end
+    has_all_air = all(segment.stored_at <= clip.air_stored_at for segment in segments)
+    return clip if is_whole and has_all_air else None
 
 
 def is_quick_to_cut(play: Play, segments: Sequence[Segment]) -> bool:
