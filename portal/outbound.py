@@ -269,7 +269,8 @@ def _request(
 def follow(base_url: str, reference: str) -> str:
     """The URL that a redirect or playlist means. A password goes only to its own origin."""
     try:
-        url = urljoin(base_url, reference.strip())
+        # SHOUTcast's stream is at "/;", and urljoin drops a bare semicolon. URLs hold no DEL.
+        url = urljoin(base_url, reference.strip().replace(";", "\x7f")).replace("\x7f", ";")
     except ValueError:
         raise RefusedError("The server pointed to a URL that is not valid.") from None
     base, parts = urlsplit(base_url), urlsplit(url)

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 
+from monitoring.capture.framing.framer import as_file
 from monitoring.capture.packets import Packet
 from monitoring.capture.spool import Ending, Segment
 
@@ -72,9 +73,7 @@ class Cutter:
                 suffix=form.suffix,
                 title=self.title,
                 # The lead-out lets a resampler run past the segment's last sample.
-                audio=form.header
-                + b"".join(packet.data for packet in packets)
-                + (lead_out.data if lead_out else b""),
+                audio=as_file([*packets, lead_out] if lead_out else packets),
             )
         )
         self._start_s, self._duration_s = self.end_s, 0.0

@@ -12,6 +12,7 @@ from contextlib import closing, suppress
 from typing import NamedTuple
 
 from monitoring.capture.errors import SourceError
+from monitoring.capture.framing.framer import as_file
 from monitoring.capture.packets import Packet
 from monitoring.capture.sources import FolderSource, clean_source, parse_source
 from monitoring.capture.spawn import spawn
@@ -61,12 +62,12 @@ def _probe_here(text: str) -> Probe:
             if sum(packet.duration_s for packet in packets) >= SAMPLE_S:
                 break
     packets = [packet for packet in packets if packet.format == packets[-1].format]
-    form, audio = packets[0].format, b"".join(packet.data for packet in packets)
-    level_db = _level_db(form.header + audio)
+    form, audio = packets[0].format, as_file(packets)
+    level_db = _level_db(audio)
     if level_db is None:
         return Probe(False, f"The source sends {form.codec} that cannot be decoded.")
     if source.kind == "stream":
-        kbps = len(audio) / sum(packet.duration_s for packet in packets) / 125
+        kbps = (len(audio) - len(form.header)) / sum(packet.duration_s for packet in packets) / 125
         layout = {1: ", mono", 2: ", stereo"}.get(form.channels, "")
         message = f"Receiving {form.codec} at {kbps:.0f} kbit/s, {form.rate / 1000:g} kHz{layout}."
     else:

@@ -12,6 +12,14 @@ FRAMES_TO_LOCK = 3  # eleven set bits are common in any data; three frames in a 
 MORE = 0  # in place of a size: the bytes that would decide have not come yet
 
 
+def as_file(packets: list[Packet]) -> bytes:
+    """Consecutive packets of one format, as a file that a decoder can open."""
+    form = packets[0].format
+    if form.codec == "FLAC":
+        return form.header + ogg.counted_from_zero(packets)
+    return form.header + b"".join(packet.data for packet in packets)
+
+
 class Framer:
     def __init__(self) -> None:
         self._buffer = bytearray()
@@ -78,6 +86,9 @@ class Framer:
         if at + frame.size > len(self._buffer):
             return MORE
         data = bytes(self._buffer[at : at + frame.size])
+        if (cut_off_at := data.find(ogg.CAPTURE_PATTERN)) > 0:  # and an Ogg header must not be lost
+            self._locked = None
+            return cut_off_at
         if not mpeg.is_info_frame(data):
             packets.append(Packet(frame.format, data, frame.duration_s))
         return frame.size

@@ -1,6 +1,7 @@
 """Ogg pages as packets. Each link of a chained stream is a format of its own."""
 
 import struct
+import zlib
 
 from monitoring.capture.errors import SourceError
 from monitoring.capture.packets import Format, Packet
@@ -12,6 +13,8 @@ NO_PACKET_ENDS = -1
 MAX_PAGE_S = 30  # a longer step in the granule position is a jump, not a duration
 MAX_HELD_BYTES = 2_000_000  # headers may carry cover art
 OPUS_RATE = 48000
+GRANULE, CHECKSUM = slice(6, 14), slice(22, 26)
+MIRRORED_BYTES = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 def page_size(data: bytes | bytearray, at: int) -> int | None:
@@ -21,6 +24,26 @@ def page_size(data: bytes | bytearray, at: int) -> int | None:
         return None
     segments = data[table_at - 1]
     return HEADER.size + segments + sum(data[table_at : table_at + segments])
+
+
+def counted_from_zero(packets: list[Packet]) -> bytes:
+    """The pages, with granule positions as if their stream began with them.
+
+    FFmpeg takes the first page of Ogg FLAC for time zero, and all the past for a hole after it.
+    """
+    pages, samples = bytearray(), 0
+    for packet in packets:
+        samples += round(packet.duration_s * packet.format.rate)
+        at = 0
+        while size := page_size(packet.data, at):
+            page, at = bytearray(packet.data[at : at + size]), at + size
+            if at == len(packet.data):
+                page[GRANULE], page[CHECKSUM] = samples.to_bytes(8, "little"), bytes(4)
+                # Ogg's CRC is zlib's with the bits mirrored, and neither end inverted.
+                mirrored = zlib.crc32(page.translate(MIRRORED_BYTES), 0xFFFFFFFF) ^ 0xFFFFFFFF
+                page[CHECKSUM] = mirrored.to_bytes(4).translate(MIRRORED_BYTES)
+            pages += page
+    return bytes(pages)
 
 
 def _identify(body: bytes) -> tuple[Format, int] | None:
