@@ -14,6 +14,7 @@ SPELLINGS = {
     "point": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([, '’]\d{2,3})*[, '’]\d{3})(\.\d*)?"),
     "comma": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([. '’]\d{3})+)(,\d*)?"),
 }
+SCIENTIFIC = re.compile(r"[+-]?\d([.,]\d+)?[eE][+-]?[01]?\d")
 CLOCK_LENGTH = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d{1,6})?)")
 
 
@@ -24,6 +25,8 @@ def _readings(text: str) -> dict[str, Decimal]:
         text = "-" + text[1:-1]
     if len(text) > MAX_DIGITS or not any(map(str.isdigit, text)):
         return {}
+    if SCIENTIFIC.fullmatch(text):
+        return dict.fromkeys(MARKS, Decimal(text.replace(",", ".")))
     return {
         name: Decimal(re.sub(rf"[^\d+\-{mark}]", "", text).replace(",", "."))
         for name, mark in MARKS.items()

@@ -24,6 +24,7 @@ YANGON = timezone(timedelta(hours=6, minutes=30))
         (cells.decimal, "\N{MINUS SIGN}3", Decimal(-3)),
         (cells.decimal, "၁၂.၅", Decimal("12.5")),
         (cells.integer, "2026.0", 2026),
+        (cells.decimal, "2.5E-05", Decimal("0.000025")),
         (cells.percent, "33,333 %", Decimal("33.333")),
         (cells.seconds, "3:20", Decimal(200)),
         (cells.seconds, "75:00", Decimal(4500)),
