@@ -1,0 +1,164 @@
+"""What closing a month books. Database triggers keep these rows from ever changing."""
+
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from catalog.models import Right
+from reports.models.access import HolderMoneyQuerySet, OperatorQuerySet, StationMoneyQuerySet
+from reports.models.amounts import Amount
+from reports.models.tariffs import Basis
+
+
+class Reason(models.TextChoices):
+    PLAYS = "plays", _("Plays changed")
+    TARIFF = "tariff", _("Tariff changed")
+    POOL = "pool", _("Pool shared again")
+    SHARES = "shares", _("Shares changed")
+
+
+class SuspenseCause(models.TextChoices):
+    NO_SHARES = "no_shares", _("No shares registered")
+    UNCLAIMED = "unclaimed", _("Shares short of 100%")
+    DISPUTED = "disputed", _("Disputed share")
+    EMPTY_POOL = "empty_pool", _("Pool without plays")
+    HOLDBACK = "holdback", _("Held back for unidentified music")
+
+
+class PeriodQuerySet(OperatorQuerySet["Period"]):
+    pass
+
+
+class Period(models.Model):
+    """A closed month; an open one has no row. Written last, it seals the rows that point to it."""
+
+    id = models.PositiveIntegerField(primary_key=True)  # counts up in the order of closing
+    month = models.DateField(unique=True)  # its first day
+    closed_at = models.DateTimeField()
+    closed_by = models.CharField(max_length=254, blank=True)  # empty for the command line
+
+    objects = PeriodQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("-month",)
+
+    def __str__(self) -> str:
+        return f"{self.month:%Y-%m}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("reports:period", args=[self.month])
+
+
+class ChargeQuerySet(StationMoneyQuerySet["Charge"]):
+    pass
+
+
+class Charge(models.Model):
+    """What a station owes for one song under one tariff and one set of shares.
+
+    An adjustment has a `reason`. Its figures are differences, so any column may be summed, while
+    its terms and `airings` are the corrected ones. Without a song, it is a pool's unshared part.
+    """
+
+    id = models.BigIntegerField(primary_key=True)
+    period = models.ForeignKey(Period, models.PROTECT, related_name="charges", db_index=False)
+    month = models.DateField()  # of the plays
+    station = models.ForeignKey(
+        "monitoring.Station", models.PROTECT, related_name="charges", db_index=False
+    )
+    right = models.CharField(max_length=11, choices=Right)
+    song = models.ForeignKey("catalog.Song", models.PROTECT, related_name="charges", null=True)
+    shares_from = models.DateField(null=True)
+
+    # The tariff is copied, because it may be corrected or deleted later.
+    tariff_from = models.DateField()
+    currency = models.CharField(max_length=3)
+    basis = models.CharField(max_length=6, choices=Basis)
+    rate = models.DecimalField(max_digits=18, decimal_places=6)
+    min_seconds = models.DecimalField(max_digits=9, decimal_places=3)
+    fee_percent = models.DecimalField(max_digits=7, decimal_places=4)
+    holdback_percent = models.DecimalField(max_digits=7, decimal_places=4)
+    pool_minor = models.BigIntegerField()  # the part of a pool that was shared out
+    pool_ms = models.BigIntegerField()  # and the airtime that shared it
+
+    plays = models.IntegerField()
+    duration_ms = models.BigIntegerField()
+    amount_minor = models.BigIntegerField()
+    fee_minor = models.BigIntegerField()
+    holders_minor = models.BigIntegerField()
+    suspense_minor = models.BigIntegerField()
+    suspense_cause = models.CharField(max_length=10, choices=SuspenseCause, blank=True)
+    # [start in Unix ms, length in ms, play id] of each play as it was counted.
+    airings = models.JSONField()
+
+    reason = models.CharField(max_length=6, choices=Reason, blank=True)
+    corrects = models.ForeignKey(
+        "self", models.PROTECT, related_name="corrections", null=True, db_index=False
+    )
+
+    amount = Amount()
+    fee = Amount()
+    holders = Amount()
+    suspense = Amount()
+    pool = Amount()
+
+    objects = ChargeQuerySet.as_manager()
+
+    class Meta:
+        indexes = (
+            models.Index(fields=["period", "station"]),
+            models.Index(fields=["station", "month"]),
+        )
+        constraints = (
+            models.CheckConstraint(
+                condition=Q(amount_minor=F("fee_minor") + F("holders_minor") + F("suspense_minor")),
+                name="charged_is_fee_and_holders_and_suspense",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.station}, {self.song or self.get_suspense_cause_display()}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("reports:charge", args=[self.pk])
+
+    @property
+    def seconds(self) -> Decimal:
+        return Decimal(self.duration_ms) / 1000
+
+    @property
+    def pool_seconds(self) -> Decimal:
+        return Decimal(self.pool_ms) / 1000
+
+
+class LineQuerySet(HolderMoneyQuerySet["Line"]):
+    pass
+
+
+class Line(models.Model):
+    """A holder's part of a charge. In an adjustment, `percent` is the corrected share."""
+
+    period = models.ForeignKey(Period, models.PROTECT, related_name="lines", db_index=False)
+    charge = models.ForeignKey(Charge, models.PROTECT, related_name="lines")
+    holder = models.ForeignKey(
+        "catalog.Holder", models.PROTECT, related_name="lines", db_index=False
+    )
+    percent = models.DecimalField(max_digits=9, decimal_places=6)
+    currency = models.CharField(max_length=3)
+    amount_minor = models.BigIntegerField()
+
+    amount = Amount()
+
+    objects = LineQuerySet.as_manager()
+
+    class Meta:
+        indexes = (models.Index(fields=["period", "holder"]),)
+
+    def __str__(self) -> str:
+        return f"{self.holder}: {self.amount} {self.currency}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("reports:line", args=[self.pk])

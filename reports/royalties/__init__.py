@@ -1,0 +1,1 @@
+"""Tariffs, periods and the ledger: from plays to what each holder is owed."""
