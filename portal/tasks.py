@@ -16,5 +16,9 @@ def enqueue(func: Callable[..., object] | str, *args: object, live: bool = False
     """
     from django_q.tasks import async_task
 
-    path = func if isinstance(func, str) else f"{func.__module__}.{func.__qualname__}"
+    path = func if isinstance(func, str) else path_of(func)
     transaction.on_commit(lambda: async_task(path, *args, cluster=LIVE if live else BULK))
+
+
+def path_of(func: Callable[..., object]) -> str:
+    return f"{func.__module__}.{func.__qualname__}"

@@ -1,10 +1,14 @@
+from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LogoutView
+from django.templatetags.static import static
 from django.urls import include, path
+from django.views.generic import RedirectView
 
 from portal.views import health, sessions
 
 own_patterns = [
     path("healthz", health.healthz, name="healthz"),
+    path("favicon.ico", login_not_required(RedirectView.as_view(url=static("portal/logo.svg")))),
     path("sign-in/", sessions.SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("password/", sessions.ChangePassword.as_view(), name="password"),

@@ -17,6 +17,7 @@ for _format in (
     formats.money,
     formats.number,
     formats.percent,
+    formats.plain,
 ):
     register.filter(_format)
 

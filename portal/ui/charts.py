@@ -48,12 +48,13 @@ def axis_step(highest: float) -> int:
     return int(next(magnitude * k for k in (1, 2, 5, 10) if 4 * magnitude * k >= highest))
 
 
-def lay_out_columns(points: Sequence[Point], left_percent: float = 4) -> ColumnChart:
+def lay_out_columns(points: Sequence[Point]) -> ColumnChart:
     highest = max([1, *(float(point.value) for point in points)])
     step = axis_step(highest)
     steps = math.ceil(highest / step)
     px_per_unit = PLOT_HEIGHT_PX / (steps * step)
     base_px = PLOT_TOP_PX + PLOT_HEIGHT_PX
+    left_percent = 1 + 2 * len(formats.number(steps * step))  # room for the axis on a phone
     slot = (100 - left_percent) / max(len(points), 1)
     width = min(slot * 0.7, 8)
     label_every = math.ceil(len(points) / MAX_LABELS) if len(points) > 7 else 1

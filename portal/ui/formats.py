@@ -1,17 +1,26 @@
 """How numbers and times read, on pages and in documents."""
 
 import re
+from copy import copy
 from datetime import datetime
 from decimal import Decimal
+from functools import cache
+from typing import Any
 
 from django.utils.translation import get_language, gettext, to_locale
 
 Number = int | float | Decimal
 NOTHING = "–"
+MAX_MINOR_DIGITS = 3
 
 
 def number(value: Number | None, places: int = 0) -> str:
     return NOTHING if value is None else f"{value:,.{int(places)}f}"
+
+
+def plain(value: Decimal) -> str:
+    """Every digit that counts, and no trailing zeros."""
+    return f"{value.normalize():,f}"
 
 
 def percent(fraction: Number | None, places: int = 0) -> str:
@@ -50,10 +59,23 @@ def clock(time: datetime) -> str:
 
 def money(amount: Decimal | None, currency: str) -> str:
     """With the currency's symbol and decimals, and any further digits that the amount has."""
-    from babel.numbers import format_currency
-
     if amount is None:
         return NOTHING
-    locale = to_locale(get_language() or "en")
-    text = format_currency(amount + 0, currency, locale=locale, decimal_quantization=False)
+    exponent = int(amount.as_tuple().exponent)
+    if exponent < -MAX_MINOR_DIGITS:  # a rate, padded to its column's six places
+        exponent = int(amount.normalize().as_tuple().exponent)
+    locale, pattern = _money_pattern(get_language() or "en", currency, -exponent)
+    text = pattern.apply(amount + 0, locale, currency=currency, currency_digits=False)
     return re.sub(r"(?<=[A-Z])(?=\d)", "\N{NO-BREAK SPACE}", text)
+
+
+@cache
+def _money_pattern(language: str, currency: str, places: int) -> tuple[Any, Any]:
+    """Babel knows the decimals of cash; the ledger's, as for the kyat, may be more."""
+    from babel import Locale
+    from babel.numbers import get_currency_precision
+
+    locale = Locale.parse(to_locale(language))
+    pattern = copy(locale.currency_formats["standard"])
+    pattern.frac_prec = (max(places, get_currency_precision(currency)),) * 2
+    return locale, pattern

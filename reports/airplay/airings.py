@@ -4,26 +4,34 @@ from django.db.models import Count, Exists, OuterRef, Q
 
 from monitoring.models import Channel, Play, Station
 from monitoring.models.plays import PlayQuerySet
+from reports.royalties.arithmetic.airings import MAX_CHANNEL_DELAY_MS
 
-LONGEST_PLAY = timedelta(hours=3)  # bounds the search, so that it can use an index
+CHANNEL_DELAY = timedelta(milliseconds=MAX_CHANNEL_DELAY_MS)
+LONGEST_PLAY = timedelta(hours=1)  # bounds the search, so that it can use an index
 
 
 def once_a_station(plays: PlayQuerySet) -> PlayQuerySet:
-    """Of an airing heard on several channels of one station, keeps the longest play."""
+    """Without the copies. Looking for them is slow, so it is done only where there can be any."""
     simulcasting = Station.objects.annotate(count=Count("channels")).filter(count__gt=1)
-    channels = list(Channel.objects.filter(station__in=simulcasting).values_list("pk", flat=True))
-    if not channels:
-        return plays
-    longer = Q(seconds__gt=OuterRef("seconds")) | Q(
-        seconds=OuterRef("seconds"), pk__lt=OuterRef("pk")
-    )
-    same_airing = Play.objects.accepted().filter(
+    entered = plays.exclude(origin=Play.Origin.HEARD).values("channel")
+    channels = Channel.objects.filter(Q(station__in=simulcasting) | Q(pk__in=entered))
+    ids = list(channels.values_list("pk", flat=True))
+    return plays.filter(~Q(channel__in=ids) | ~is_copy()) if ids else plays
+
+
+def is_copy() -> Exists:
+    """The royalties' `count_once` as a query: of one airing's plays, the longest stands."""
+    start, seconds = OuterRef("start"), OuterRef("seconds")
+    longer = Q(seconds__gt=seconds) | Q(seconds=seconds, pk__lt=OuterRef("pk"))
+    overlapping = Q(start__lt=OuterRef("end"), end__gt=start)
+    close = Q(start__gte=start - CHANNEL_DELAY, start__lte=start + CHANNEL_DELAY)
+    original = Play.objects.accepted().filter(
+        ~Q(channel=OuterRef("channel"), origin=OuterRef("origin")),
         longer,
-        ~Q(channel=OuterRef("channel")),
+        overlapping | close,
         song=OuterRef("song"),
         channel__station=OuterRef("channel__station"),
-        start__gt=OuterRef("start") - LONGEST_PLAY,
-        start__lt=OuterRef("end"),
-        end__gt=OuterRef("start"),
+        start__gt=start - LONGEST_PLAY,
+        start__lte=OuterRef("end") + CHANNEL_DELAY,
     )
-    return plays.filter(~Q(channel__in=channels) | ~Exists(same_airing))
+    return Exists(original)

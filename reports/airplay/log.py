@@ -13,7 +13,7 @@ COLUMNS = [
     Column("album", _("Album"), "song.album.title", on_page=False),
     Column("station", _("Station"), "channel.station.name", sort="channel__station__name"),
     Column("start", _("Start"), "local_start", sort="start"),
-    Column("end", _("End"), "local_end", format=formats.clock, numeric=True),
+    Column("end", _("End"), "local_end", format=formats.clock, wide_only=True),
     Column("seconds", _("Duration"), sort="seconds", format=formats.duration, numeric=True),
     Column("ber", _("BER"), sort="ber", template="reports/airplay/_ber.html", numeric=True),
     Column("origin", _("Origin"), on_page=False),

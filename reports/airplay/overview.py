@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from monitoring.models import Play
 from portal.access import signed_in_user
 from reports.airplay import log
-from reports.airplay.airings import once_a_station
+from reports.airplay.airings import is_copy
 from reports.airplay.selection import Selection, latest_today
 from reports.airplay.summary import Summary
 
@@ -27,7 +27,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     week_before = replace(days, first_day=days.first_day - WEEK, last_day=today - WEEK)
     plays_before = week_before.counted().filter(start__lte=timezone.now() - WEEK).count()
     change = week.totals["plays"] - plays_before
-    plays = once_a_station(Play.objects.visible_to(user).accepted())
+    plays = Play.objects.visible_to(user).accepted().filter(~is_copy())
     context = {
         "summary": week,
         "change": _("%(change)+d on the week before") % {"change": change} if plays_before else "",

@@ -31,7 +31,7 @@ class Command(BaseCommand):
             get_wsgi_application(),
             sockets=[listener],
             threads=whole_number("AIRTALLY_WEB_THREADS", 8),
-            max_request_body_size=whole_number("AIRTALLY_MAX_REQUEST_MB", 4096) * 2**20,
+            max_request_body_size=whole_number("AIRTALLY_MAX_REQUEST_MB", 20_480) * 2**20,
             connection_limit=500,
             asyncore_use_poll=True,
             ident="Airtally",

@@ -76,13 +76,15 @@ def test_only_accepted_plays_count_and_a_simulcast_counts_once(scene, get):
     stream = Channel.objects.create(name="Yangon stream", station=scene.yangon.station)
     scene.play(scene.ours, scene.yangon, "2026-03-02T10:00:00Z", 200)
     scene.play(scene.ours, stream, "2026-03-02T10:00:20Z", 190)
-    scene.play(scene.ours, stream, "2026-03-03T10:00:00Z", 100)
+    scene.play(scene.ours, scene.yangon, "2026-03-02T10:01:00Z", 180, origin="manual")
+    scene.play(scene.ours, stream, "2026-03-03T10:00:00Z", 10)
+    scene.play(scene.ours, scene.yangon, "2026-03-03T10:00:25Z", 9)
     scene.play(scene.ours, scene.yangon, "2026-03-04T10:00:00Z", status="review")
     scene.play(scene.ours, scene.yangon, "2026-03-05T10:00:00Z", status="rejected")
 
     page = get(scene.label, **MARCH)
 
-    assert page.context["summary"].totals["seconds"] == 300
+    assert page.context["summary"].totals["seconds"] == 210
     assert "1 more play awaits" in page.text
 
 
