@@ -1,0 +1,77 @@
+"""Fills a home with the demo, by the functions that real data goes through."""
+
+import secrets
+from datetime import datetime
+from io import StringIO
+from pathlib import Path
+
+from django.conf import settings
+from django.core.management import call_command
+from django.utils.text import slugify
+
+from catalog.models import Label, Song
+from demo import cast
+from monitoring.channels import add_channel
+from monitoring.models import Station
+from monitoring.recordings import scan_into_channel
+from portal import accounts, audit
+from portal.models import AuditEntry, User
+from portal.progress import progress_bar
+from reports.documents.models import Letterhead
+
+BEGUN, FILLED = "demo.begin", "demo.fill"
+
+
+def audio_folder() -> Path:
+    return Path(settings.AIRTALLY_HOME) / "demo"
+
+
+def holds_other_data() -> bool:
+    if AuditEntry.objects.filter(action=BEGUN).exists():
+        return False
+    return any(model.objects.exists() for model in (User, Label, Song, Station))
+
+
+def is_filled() -> bool:
+    return AuditEntry.objects.filter(action=FILLED).exists()
+
+
+def fill() -> None:
+    """Every step is safe to repeat, so a fill that was interrupted goes on."""
+    from demo.programme import write_masters
+
+    begun = AuditEntry.objects.filter(action=BEGUN).first() or audit.record(None, BEGUN, None)
+    Letterhead(pk=1, name="Demo Music Society", address="Synthetic music and stations").save()
+    masters = audio_folder() / "masters"
+    call_command("ingest", str(masters), sheet=str(write_masters(masters)), stdout=StringIO())
+    _broadcast(begun.at)
+    audit.record(None, FILLED, None)
+
+
+def _broadcast(now: datetime) -> None:
+    from demo.audio_files import write_audio
+    from demo.programme import produce, shows_before
+
+    channels = {
+        station: add_channel(None, station.name, timezone=station.timezone)
+        for station in cast.STATIONS
+    }
+    folder = audio_folder() / "broadcasts"
+    folder.mkdir(exist_ok=True)
+    shows = list(shows_before(now))
+    with progress_bar("Making and recognising broadcasts", len(shows)) as advance:
+        for show in shows:
+            name = slugify(f"{show.station.name} {show.start:%Y-%m-%d %H%M}")
+            file = write_audio(folder / f"{name}.mp3", produce(show).samples)
+            scan_into_channel(None, channels[show.station], file, show.start)
+            advance(1)
+
+
+def issue_logins() -> dict[str, tuple[str, str]]:
+    """The email and a new password for each role. No password is stored."""
+    logins = {}
+    for role, name in cast.MEMBERSHIPS.items():
+        user = accounts.grant_role(None, f"{role}@example.org", role, name).user
+        logins[role] = (user.email, secrets.token_hex(8))
+        accounts.set_password(None, user, logins[role][1])
+    return logins
