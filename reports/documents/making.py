@@ -1,5 +1,6 @@
 """The task that turns a document's row into stored files."""
 
+import codecs
 import hashlib
 from collections.abc import Iterator
 from importlib import import_module
@@ -13,6 +14,9 @@ from django.db.models import F
 from django.utils import timezone
 
 from portal.tables import write_table
+from portal.tasks import enqueue
+from portal.ui.listing import export_rows
+from reports.documents.announcing import announce_document
 from reports.documents.contents import Contents
 from reports.documents.models import Document, DocumentFile
 
@@ -26,23 +30,23 @@ def make_document(pk: int) -> None:
         return
     document = Document.objects.get(pk=pk)
     files: list[DocumentFile] = []
-    kept = False
     try:
         for format, stream in _render(document):
             files.append(_store(document, format, stream))
         with transaction.atomic():
-            is_first = unmade.update(state=Document.State.READY, made_at=timezone.now(), error="")
-            if is_first:
+            if unmade.update(state=Document.State.READY, made_at=timezone.now(), error=""):
                 DocumentFile.objects.bulk_create(files)
-        kept = bool(is_first)
+                if document.statement_id or document.fee_statement_id:
+                    enqueue(announce_document, pk)
     except (Exception, SystemExit) as error:  # the queue's time-out is a SystemExit
         gave_up = document.attempts >= MAX_ATTEMPTS
         state = Document.State.FAILED if gave_up else Document.State.WAITING
         unmade.update(state=state, error=f"{type(error).__name__}: {error}"[:1000])
         raise
     finally:
-        if not kept:
-            for stored in files:
+        kept = set(document.files.values_list("file", flat=True))
+        for stored in files:
+            if stored.file.name not in kept:
                 stored.file.delete(save=False)
 
 
@@ -51,10 +55,14 @@ def _render(document: Document) -> Iterator[tuple[str, IO[bytes]]]:
 
     module = import_module(f"reports.documents.contents.{document.kind}")
     contents: Contents = module.contents(document)
-    yield "pdf", BytesIO(render_pdf(contents.template, {"document": document, **contents.context}))
+    template = f"reports/documents/pdf/{document.kind}.html"
+    yield "pdf", BytesIO(render_pdf(template, {"document": document, **contents.context}))
+    header = [column.name for column in contents.columns]
     for format in contents.twins:
         with TemporaryFile() as stream:
-            write_table(stream, contents.header, contents.rows(), format)
+            if format == "csv":
+                stream.write(codecs.BOM_UTF8)  # or Excel takes it for the local code page
+            write_table(stream, header, export_rows(contents.rows, contents.columns), format)
             yield format, stream
 
 

@@ -1,15 +1,18 @@
 """What each kind of document says: a module for each, with `contents(document)`."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-# About 80 pages. A longer list is summed up in the PDF, and left whole to its CSV twin.
+from django.db.models import QuerySet
+
+from portal.ui.listing import Column
+
+# About 80 pages. A longer list is summed up in the PDF, and left whole to its twins.
 MAX_PDF_LINES = 2000
 
 
 class Contents(NamedTuple):
-    template: str
-    context: Mapping[str, Any]
-    header: Sequence[str]
-    rows: Callable[[], Iterable[Sequence[Any]]]
+    context: Mapping[str, Any]  # for the kind's template
+    rows: QuerySet[Any]  # for its CSV and XLSX twins
+    columns: Sequence[Column]
     twins: Sequence[str] = ("csv", "xlsx")

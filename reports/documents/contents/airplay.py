@@ -1,7 +1,6 @@
 from django.utils.translation import gettext as _
 
 from monitoring.models import Station
-from portal.ui.listing import export_rows
 from reports.airplay import log
 from reports.airplay.forms import SelectionForm
 from reports.airplay.summary import Summary
@@ -25,10 +24,5 @@ def contents(document: Document) -> Contents:
         "log": plays if summary.totals["plays"] <= MAX_PDF_LINES else None,
         "coverage": coverage_by_station(stations, selection.first_day, selection.last_day),
     }
-    return Contents(
-        "reports/documents/pdf/airplay.html",
-        context,
-        [column.name for column in log.COLUMNS],
-        lambda: export_rows(plays, log.COLUMNS),
-        twins=["csv"],  # a year of a station's plays can outgrow a worksheet
-    )
+    # No XLSX twin: a year of every station's plays would take too long to pack.
+    return Contents(context, plays, log.COLUMNS, twins=["csv"])

@@ -6,11 +6,16 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
 from portal.models import User
+from reports.models import FeeStatement, Period, Statement
 
 
 class DocumentQuerySet(GuardedQuerySet["Document"]):
     def _seen_by(self, user: User) -> Q:
-        return Q(ordered_by=user)
+        return (
+            Q(ordered_by=user)
+            | Q(statement__in=Statement.objects.visible_to(user))
+            | Q(fee_statement__in=FeeStatement.objects.visible_to(user))
+        )
 
 
 class Document(models.Model):
@@ -32,18 +37,34 @@ class Document(models.Model):
     subject = models.TextField()
     file_stem = models.CharField(max_length=120)
 
+    # A document is either ordered by a user, or issued when a period closes.
     ordered_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", null=True, blank=True
     )
     parameters = models.JSONField(default=dict, blank=True)  # the airplay page's filters
+    period = models.ForeignKey(Period, models.PROTECT, related_name="documents", null=True)
+    statement = models.OneToOneField(Statement, models.PROTECT, related_name="document", null=True)
+    fee_statement = models.OneToOneField(
+        FeeStatement, models.PROTECT, related_name="document", null=True
+    )
 
     state = models.CharField(max_length=10, choices=State, default=State.WAITING, db_index=True)
     attempts = models.PositiveSmallIntegerField(default=0)
     error = models.TextField(blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     made_at = models.DateTimeField(null=True, blank=True)
+    announced_at = models.DateTimeField(null=True, blank=True)  # its owners were told by email
 
     objects = DocumentQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["period", "kind"],
+                condition=Q(kind__in=["reconciliation", "payouts"]),
+                name="once_a_period",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()}: {self.subject}"

@@ -1,0 +1,20 @@
+from portal.ui.listing import Column
+
+
+def charge_columns(prefix: str = "") -> list[Column]:
+    """What the twins of both kinds of statement say of a charge, which is at `prefix` in a row."""
+    attributes = {
+        "month": "month",
+        "isrc": "song.isrc",
+        "title": "song",
+        "artist": "song.artist_name",
+        "station": "station",
+        "right": "right",
+        "adjustment": "reason",
+        "corrects": "corrects.period",
+        "plays": "plays",
+        "seconds": "seconds",
+        "basis": "basis",
+        "rate": "rate",
+    }
+    return [Column(name, "", prefix + attribute) for name, attribute in attributes.items()]

@@ -1,0 +1,57 @@
+"""Sums and coverage, as the documents of a closed period need them."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet, Sum
+from django.utils.translation import gettext as _
+
+from portal.ui import formats
+from portal.ui.charts import Point
+from reports.models import Period, StationCoverage
+from reports.royalties.arithmetic.money import from_minor
+
+TOP = 6
+MAX_SUMMED_ROWS = 200
+
+
+class Subtotal(NamedTuple):
+    name: str
+    detail: str
+    plays: int
+    amount: Decimal
+
+
+def subtotals(
+    rows: QuerySet[Any], currency: str, plays: str, key: str, *names: str
+) -> list[Subtotal]:
+    """Largest first. `plays`, `key` and the one or two `names` are fields of the rows."""
+    sums = rows.values_list(key, *names).annotate(Sum(plays), total=Sum("amount_minor"))
+    return [
+        Subtotal(name or "", "".join(filter(None, detail)), count, from_minor(minor, currency))
+        for _key, name, *detail, count, minor in sums.order_by("-total", *names, key)
+    ]
+
+
+def shortened(rows: list[Subtotal]) -> list[Subtotal]:
+    """The tail becomes one row, so that the total stays."""
+    if len(rows) <= MAX_SUMMED_ROWS:
+        return rows
+    head, tail = rows[: MAX_SUMMED_ROWS - 1], rows[MAX_SUMMED_ROWS - 1 :]
+    amount = sum((row.amount for row in tail), Decimal())
+    others = _("%s others") % formats.number(len(tail))
+    return [*head, Subtotal(others, "", sum(row.plays for row in tail), amount)]
+
+
+def top(rows: Iterable[Subtotal], currency: str) -> list[Point]:
+    return [
+        Point(row.name, float(row.amount), formats.money(row.amount, currency), detail=row.detail)
+        for row in rows
+        if row.name and row.amount > 0
+    ][:TOP]
+
+
+def coverage_of(period: Period, stations: Any) -> QuerySet[StationCoverage]:
+    rows = period.coverage.filter(station__in=stations)
+    return rows.select_related("station").order_by("station__name")
