@@ -1,4 +1,5 @@
 from portal.models.audit import AuditEntry
+from portal.models.tokens import ApiToken
 from portal.models.user import User
 
-__all__ = ["AuditEntry", "User"]
+__all__ = ["ApiToken", "AuditEntry", "User"]

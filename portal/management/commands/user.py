@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
 from portal import accounts
+from portal.accounts.tokens import issue_token
 
 
 class Command(BaseCommand):
@@ -24,7 +25,10 @@ class Command(BaseCommand):
         )
         password = actions.add_parser("password", help="set an account's password")
         disable = actions.add_parser("disable", help="lock an account until it gets a new password")
-        for action in (add, password, disable):
+        token = actions.add_parser("token", help="print a new API token")
+        token.add_argument("--name", default="Command line", help="what the token is for")
+        token.add_argument("--read-only", action="store_true", help="it may change nothing")
+        for action in (add, password, disable, token):
             action.add_argument("email", metavar="EMAIL")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -37,6 +41,11 @@ class Command(BaseCommand):
         elif options["action"] == "password":
             accounts.set_password(None, user, self.new_password())
             self.stdout.write(f"Set the password of {user}.")
+        elif options["action"] == "token":
+            try:
+                self.stdout.write(issue_token(None, user, options["name"], options["read_only"]))
+            except ValidationError as error:
+                raise CommandError(" ".join(error.messages)) from error
         else:
             accounts.disable_account(None, user)
             self.stdout.write(f"Disabled {user}.")
