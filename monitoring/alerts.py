@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from monitoring import conf, disk
-from monitoring.backlog import waiting_live_segments
+from monitoring.backlog import waiting_captured_segments
 from monitoring.capture.sources import source_kind
 from monitoring.models import AirSpan, Alert, Channel
 from monitoring.times import from_unix
@@ -39,7 +39,9 @@ class Finding(NamedTuple):
 
 def check_health() -> None:
     now = timezone.now()
-    oldest_waiting = dict(waiting_live_segments().values_list("channel").annotate(Min("stored_at")))
+    oldest_waiting = dict(
+        waiting_captured_segments().values_list("channel").annotate(Min("stored_at"))
+    )
     open_alerts = Alert.objects.filter(closed_at=None)
     live = Channel.objects.live()
     for channel in live.select_related("station"):

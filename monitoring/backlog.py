@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 
 from monitoring.models import CaptureJob, Segment, Station
 
@@ -11,9 +11,15 @@ def waiting_live_segments() -> QuerySet[Segment]:
     return Segment.objects.filter(stage=Segment.Stage.WAITING, job__kind=CaptureJob.Kind.LIVE)
 
 
+def waiting_captured_segments() -> QuerySet[Segment]:
+    """What capture brought in: live air and a logger's files, but not an operator's uploads."""
+    captured = Q(job__kind=CaptureJob.Kind.LIVE) | Q(channel__source__istartswith="folder:")
+    return Segment.objects.filter(captured, stage=Segment.Stage.WAITING)
+
+
 def backlog_by_channel() -> dict[int, float]:
-    """Seconds of live air that wait for a worker, by channel id."""
-    return dict(waiting_live_segments().values_list("channel").annotate(Sum("duration_s")))
+    """Seconds of captured air that wait for a worker, by channel id."""
+    return dict(waiting_captured_segments().values_list("channel").annotate(Sum("duration_s")))
 
 
 def unmatched_seconds(

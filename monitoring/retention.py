@@ -16,6 +16,7 @@ from django.utils import timezone
 from monitoring import conf, disk
 from monitoring.models import Clip, FingerprintBlock, Play, Segment
 from monitoring.plays.update import plays_between
+from monitoring.proof.air import MARGIN
 from monitoring.proof.clips import current_clip, cut_clips, delete_clip
 from portal.tasks import enqueue
 
@@ -66,8 +67,8 @@ def _delete_audio(segments: Sequence[Segment]) -> bool:
     deleted = False
     for _job, group in groupby(sorted(segments, key=lambda s: s.job_id), lambda s: s.job_id):
         of_job = list(group)
-        start_s = min(segment.start for segment in of_job).timestamp()
-        end_s = max(segment.end for segment in of_job).timestamp()
+        start_s = (min(segment.start for segment in of_job) - MARGIN).timestamp()
+        end_s = (max(segment.end for segment in of_job) + MARGIN).timestamp()
         plays = plays_between(of_job[0].channel_id, start_s, end_s).order_by("start")
         try:
             cut_clips(plays)

@@ -39,7 +39,7 @@ class Hour(NamedTuple):
 class Gap(NamedTuple):
     start: datetime
     end: datetime
-    cause: str
+    cause: str  # empty if nobody was listening, or trying to
 
     @property
     def duration_s(self) -> float:
@@ -51,7 +51,7 @@ class Timeline:
     start: datetime
     end: datetime
     known_until: datetime  # the end, or on today's line the last air matched
-    hours: list[Hour]
+    hours: list[Hour]  # from the first to the last with something to show
     gaps: list[Gap]
     plays: list[Play]
 
@@ -74,7 +74,11 @@ def day_timeline(channel: Channel, day: date, with_faults: bool) -> Timeline:
         times = (from_unix(seconds).astimezone(channel.zone) for seconds in (first_s, last_s))
         return Piece(kind, first_s, last_s, "{:%H:%M:%S}–{:%H:%M:%S} ".format(*times) + what, url)
 
-    pieces = [piece("gap", gap.start.timestamp(), gap.end.timestamp(), gap.cause) for gap in gaps]
+    pieces = [
+        piece("gap", gap.start.timestamp(), gap.end.timestamp(), gap.cause)
+        for gap in gaps
+        if gap.cause
+    ]
     for span in spans:
         kind, what = ("silence", _("Silence")) if span.silent else ("unidentified", _("Heard"))
         pieces.append(piece(kind, span.start_s, span.end_s, what))
@@ -86,6 +90,8 @@ def day_timeline(channel: Channel, day: date, with_faults: bool) -> Timeline:
         Hour(from_unix(hour_s).astimezone(channel.zone), list(_marks(pieces, hour_s)))
         for hour_s in range(start_s, end_s, HOUR_S)
     ]
+    used = [number for number, hour in enumerate(hours) if hour.marks]
+    hours = hours[used[0] : used[-1] + 1] if used else []
     return Timeline(start, end, from_unix(known_s), hours, gaps, plays)
 
 
@@ -130,14 +136,14 @@ def _cause(jobs: Sequence[CaptureJob], gap_start: datetime, with_faults: bool) -
     earlier = [job for job in jobs if job.start <= gap_start + rounding / 2]
     job = max(earlier, key=lambda job: job.end, default=None)
     if job is None:
-        return _("Not monitored")
+        return ""
     if job.end > gap_start + rounding:
         return _("The audio was damaged or missing")
     if job.outcome == CaptureJob.Outcome.OPEN:
         is_recording = job.kind == CaptureJob.Kind.RECORDING
         return _("Not matched yet") if is_recording else _("No audio is arriving")
     if job.outcome == CaptureJob.Outcome.FINISHED:
-        return _("Not monitored")
+        return ""
     outcome = job.get_outcome_display()
     return f"{outcome}: {job.detail}" if with_faults and job.detail else outcome
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 from monitoring.backlog import waiting_live_segments
 from monitoring.engine.plays import BREAK_S
 from monitoring.models import Channel, Play
+from monitoring.plays.evidence import LONGEST_MATCH
 
 # With no air for this long the stream has stopped, and its last play will not grow.
 STALLED = timedelta(seconds=30)
@@ -24,7 +25,7 @@ def now_playing(plays: QuerySet[Play]) -> QuerySet[Play]:
 
 
 def settle_plays(channel: Channel) -> None:
-    """Marks as final the plays that air still to come cannot lengthen, and only those."""
+    """Marks as final the plays that live matching will not change again, and only those."""
     unsettled = Play.objects.filter(channel=channel, final=False)
     edge = channel.matched_until
     if edge is None or (
@@ -34,6 +35,9 @@ def settle_plays(channel: Channel) -> None:
         unsettled.update(final=True)
         return
     horizon = edge - timedelta(seconds=BREAK_S)
+    # Air in a provisional block is matched once more, which may move a play's edges.
+    previews = channel.blocks.filter(provisional=True, start__gte=edge - LONGEST_MATCH)
+    horizon = min([horizon, *previews.values_list("start", flat=True)])
     unsettled.filter(end__lt=horizon).update(final=True)
     Play.objects.filter(
         channel=channel, origin=Play.Origin.HEARD, final=True, end__gte=horizon, start__lte=edge

@@ -33,7 +33,15 @@ def segments_of(play: Play) -> list[Segment]:
         ).values_list("block__job", flat=True)
     )
     witnesses = [segment for segment in segments if segment.job_id in heard_in]
-    return witnesses or segments
+    return [
+        segment
+        for segment in segments
+        if segment.job_id in heard_in or not any(_overlap(segment, other) for other in witnesses)
+    ]
+
+
+def _overlap(one: Segment, other: Segment) -> bool:
+    return min(_end(one), _end(other)) - max(one.start, other.start) > timedelta(seconds=1)
 
 
 def _end(segment: Segment) -> datetime:

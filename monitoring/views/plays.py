@@ -81,7 +81,9 @@ def play_list(request: HttpRequest) -> HttpResponseBase:
         "plays",
         plays,
         columns=[
-            Column("start", _("Start"), "local_start", sort="start", link=True),
+            Column(
+                "start", _("Start"), "local_start", sort="start", template="monitoring/_start.html"
+            ),
             Column("end", _("End"), "local_end", format="{:%H:%M:%S}".format, wide_only=True),
             Column("title", _("Title"), "song", sort="song__title"),
             Column("artist", _("Artist"), "song.artist_name", "song__artist_name", wide_only=True),

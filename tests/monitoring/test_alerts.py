@@ -105,3 +105,14 @@ def test_mail_that_fails_is_sent_later(new_mail, monkeypatch):
         assert new_mail() == []
     Channel.objects.update(last_audio_at=ago(0))
     assert new_mail() == ["Stream lost: City FM", "Recovered: Stream lost: City FM"]
+
+
+@pytest.mark.parametrize(("source", "mails"), [("folder:/logs", 1), ("pipe:/radio", 0)])
+def test_a_loggers_waiting_files_are_a_backlog_and_uploads_are_not(
+    new_mail, channel, source, mails
+):
+    Channel.objects.update(source=source)
+    job = channel.jobs.create(kind="recording", start=ago(0), end=ago(0))
+    channel.segments.create(job=job, start=job.start, duration_s=3600)
+    Segment.objects.update(stored_at=ago(400))
+    assert len(new_mail()) == mails

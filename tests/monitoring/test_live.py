@@ -23,7 +23,7 @@ def set_clock(monkeypatch):
 def test_a_song_shows_within_30_s_and_is_final_within_90_s(
     studio, songs, channel, run_tasks, set_clock, home
 ):
-    shown_s, final_s, ids = {}, {}, set()
+    shown_s, final_s, edges, ids = {}, {}, {}, set()
     job = live_job(channel)
     set_clock(START)
     for segment in studio.segments(job, 0, LENGTH_S):
@@ -38,6 +38,7 @@ def test_a_song_shows_within_30_s_and_is_final_within_90_s(
             ids.add(play.pk)
             if play.final:
                 final_s.setdefault(play.song.title, now_s)
+                assert edges.setdefault(play.pk, (play.start, play.end)) == (play.start, play.end)
 
     for title, start_s, end_s in TRUTH:
         assert start_s < shown_s[title] < start_s + 30

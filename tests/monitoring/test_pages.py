@@ -128,7 +128,7 @@ def test_plays_are_filtered_by_the_stations_own_day(channel, as_operator):
     assert exported(as_operator, last_day="2025-03-01") == ["Evening"]
     assert exported(as_operator, q="evenin") == ["Evening"]
     assert exported(as_operator, song=song.pk) == ["Small hours"]
-    assert b"2025-03-02 00:30:00" in as_operator.get("/plays/").content
+    assert b"2025-03-02</span> 00:30:00" in as_operator.get("/plays/").content
     for filters in ({"last_day": "9999-12-31"}, {"song": "9" * 30}, {"status": "\0"}):
         assert b"Check the filters" in as_operator.get("/plays/", filters).content
 

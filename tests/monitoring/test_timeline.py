@@ -25,19 +25,19 @@ def test_a_day_shows_plays_air_silence_and_why_there_are_gaps(channel):
     def marks(hour):
         return [(m.piece.kind, float(m.offset_s), float(m.length_s)) for m in hour.marks]
 
-    assert marks(timeline.hours[12]) == [
-        ("gap", 0, 1800),
+    assert f"{timeline.hours[0].start:%H:%M}" == "12:00"
+    assert marks(timeline.hours[0]) == [
         ("unidentified", 1800, 1800),
         ("play", 3500, 100),
     ]
-    assert marks(timeline.hours[13]) == [
+    assert marks(timeline.hours[1]) == [
         ("gap", 200, 3400),
         ("unidentified", 0, 100),
         ("silence", 100, 100),
         ("play", 0, 50),
     ]
     assert [(f"{gap.start:%T}", gap.cause) for gap in timeline.gaps] == [
-        ("00:00:00", "Not monitored"),
+        ("00:00:00", ""),
         ("13:03:20", "Source lost: 404 from the tuner"),
     ]
     assert day_timeline(channel, date(2025, 3, 1), with_faults=False).gaps[1].cause == "Source lost"
@@ -45,6 +45,8 @@ def test_a_day_shows_plays_air_silence_and_why_there_are_gaps(channel):
 
 @pytest.mark.parametrize(("day", "hours"), [(date(2025, 3, 30), 23), (date(2025, 10, 26), 25)])
 def test_a_day_on_which_the_clocks_change(db, day, hours):
-    timeline = day_timeline(add_channel(None, "Thames", timezone="Europe/London"), day, True)
+    channel = add_channel(None, "Thames", timezone="Europe/London")
+    channel.jobs.create(start=START, end=START, outcome="lost")
+    timeline = day_timeline(channel, day, with_faults=True)
     assert len(timeline.hours) == hours
     assert [gap.duration_s for gap in timeline.gaps] == [hours * 3600]
