@@ -16,3 +16,5 @@ class CatalogConfig(AppConfig):
             "shares", "catalog.shares.loading.load_command", "who holds each song's rights"
         )
         registry.register_exporter("shares", "catalog.shares.loading.export_shares", "every share")
+        registry.register_schedule("catalog.conflicts.checking.check_new_masters", minutes=10)
+        registry.register_schedule("catalog.uploads.receiving.discard_abandoned_deliveries", 1440)

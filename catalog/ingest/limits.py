@@ -4,7 +4,6 @@ GB = 1024**3
 MB = 1024**2
 
 MAX_AUDIO_BYTES = 4 * GB  # the most that a WAV file can hold
-MAX_UPLOAD_BYTES = 50 * GB
 MAX_FILES = 100_000  # in one upload, and in one ZIP
 MAX_UNPACKED_BYTES = 200 * GB
 MAX_PACKING_RATIO = 200  # sound hardly packs at all; tables reach about 20

@@ -21,8 +21,10 @@ class Delivery(models.Model):
         DONE = "done", _("Done")
 
     label = models.ForeignKey("catalog.Label", models.CASCADE, related_name="deliveries")
-    created_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.SET_NULL, related_name="+", null=True
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    # Set when the files were sent from a song's page: they are that song's, whatever their tags.
+    song = models.ForeignKey(
+        "catalog.Song", models.CASCADE, related_name="+", null=True, blank=True
     )
     state = models.CharField(max_length=9, choices=State, default=State.RECEIVING)
     answers = models.JSONField(default=dict, blank=True)  # to the table reader's questions
@@ -45,9 +47,11 @@ class DeliveryFile(models.Model):
     class State(models.TextChoices):
         RECEIVED = "received", _("Received")
         READ = "read", _("Read")
+        UNPACKED = "unpacked", _("Opened")
         SKIPPED = "skipped", _("Skipped")
         WAITING = "waiting", _("Waiting")
         QUEUED = "queued", _("Fingerprinting")
+        CHECKING = "checking", _("Checking for duplicates")
         REGISTERED = "registered", _("Registered")
         UNCHANGED = "unchanged", _("Already registered")
         DUPLICATE = "duplicate", _("Duplicate")

@@ -1,0 +1,87 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from catalog.forms.fields import ParsedField
+from catalog.models import Album, Artist, Holder, Label
+from catalog.names import find_named
+from catalog.songs.fields import PARSERS, parse_name, parse_names
+from catalog.text.credits import NAME_SEPARATOR
+from catalog.text.identifiers import parse_ipi
+from portal.ui.forms import DayInput
+
+
+class LabelForm(forms.ModelForm[Label]):
+    name = ParsedField(parse_name, label=_("Name"), required=True)
+
+    class Meta:
+        model = Label
+        fields = ("name",)
+
+
+class ArtistForm(forms.ModelForm[Artist]):
+    name = ParsedField(parse_name, label=_("Name"), required=True)
+    aliases = ParsedField(
+        parse_names,
+        label=_("Also known as"),
+        help_text=_(
+            "A delivery that uses one of these credits this artist. Separate with semicolons."
+        ),
+    )
+    member_names = ParsedField(
+        parse_names,
+        label=_("Band members"),
+        help_text=_("Their accounts see the band's airplay. Separate with semicolons."),
+    )
+
+    class Meta:
+        model = Artist
+        fields = ("name",)
+
+    def __init__(self, data: Any, instance: Artist) -> None:
+        initial = {
+            "aliases": NAME_SEPARATOR.join(instance.other_names()),
+            "member_names": NAME_SEPARATOR.join(map(str, instance.members.all())),
+        }
+        super().__init__(data, instance=instance, initial=initial)
+
+    def clean_name(self) -> str:
+        if ";" in self.cleaned_data["name"]:
+            raise forms.ValidationError(
+                _("A semicolon separates names, and cannot be part of one.")
+            )
+        return str(self.cleaned_data["name"])
+
+
+class AlbumForm(forms.ModelForm[Album]):
+    title = ParsedField(PARSERS["album"], label=_("Title"), required=True)
+    upc = ParsedField(PARSERS["upc"], label=_("UPC or EAN"))
+
+    class Meta:
+        model = Album
+        fields = ("title", "upc", "released_on")
+        widgets = {"released_on": DayInput}
+
+
+class HolderForm(forms.ModelForm[Holder]):
+    name = ParsedField(parse_name, label=_("Name"), required=True)
+    ipi = ParsedField(parse_ipi, label=_("IPI name number"))
+    artist_name = ParsedField(
+        parse_name, label=_("Artist"), help_text=_("The artist's accounts see this holder's money.")
+    )
+
+    class Meta:
+        model = Holder
+        fields = ("name", "ipi", "label")
+        help_texts = {"label": _("The label's accounts see this holder's money.")}
+
+    def __init__(self, data: Any, instance: Holder) -> None:
+        super().__init__(data, instance=instance, initial={"artist_name": instance.artist or ""})
+
+    def clean_artist_name(self) -> str:
+        name: str = self.cleaned_data["artist_name"]
+        self.instance.artist = find_named(Artist, [name]).get(name)
+        if name and not self.instance.artist:
+            raise forms.ValidationError(_("No artist has this name."))
+        return name

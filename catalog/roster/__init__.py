@@ -1,0 +1,1 @@
+"""Labels, artists, albums and holders."""

@@ -1,0 +1,70 @@
+"""Change one song by hand."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from catalog.conflicts.opening import open_conflict
+from catalog.models import Revision, Song
+from catalog.songs.fields import ALBUM_FIELDS, Values, describe_song
+from catalog.songs.writing import SPELLED_FIELDS, read_field, write_songs
+from portal import audit
+from portal.models import User
+
+
+@transaction.atomic
+def save_song(actor: User | None, song: Song, values: Values) -> Song:
+    """Create or change a song. Another label's ISRC opens a conflict instead of being taken."""
+    Revision.lock()
+    if song.pk:
+        song.refresh_from_db()
+    old = describe_song(song) if song.pk else {}
+    new = {name: value for name, value in values.items() if value != old.get(name)}
+    if new.keys() & ALBUM_FIELDS:
+        new |= {name: values[name] for name in ALBUM_FIELDS if name in values}
+    holder = Song.objects.filter(isrc=new["isrc"]).first() if new.get("isrc") else None
+    if holder:
+        _check_isrc(song, holder, (old | values).get("label", ""))
+        del new["isrc"]
+    if new:
+        write_songs([(song, new)])
+        before = {name: old[name] for name in new if name in old}
+        audit.record(actor, "song.edit" if old else "song.add", song, old=before, new=new)
+    if holder:
+        open_conflict(actor, song, holder.merged_into or holder, isrc=holder.isrc)
+    return song
+
+
+def _check_isrc(song: Song, holder: Song, label_name: str) -> None:
+    current = holder.merged_into or holder
+    if current == song:
+        raise ValidationError({"isrc": _("This ISRC already stands for this song, by a merge.")})
+    if (current.label.name if current.label else "") == label_name:
+        cause = _("“%(song)s” has this ISRC. Merge the two songs if they are the same.")
+        raise ValidationError({"isrc": cause % {"song": current}})
+
+
+def encoding_doubts(song: Song) -> dict[str, tuple[str, str]]:
+    """For each field in doubt, its text as typed and as it would be if that is Zawgyi."""
+    if not song.encoding_unsure:
+        return {}
+    values = describe_song(song)
+    readings = {name: read_field(name, values[name]) for name in SPELLED_FIELDS}
+    return {
+        name: (values[name], reading.alternative)
+        for name, reading in readings.items()
+        if reading.alternative and name not in song.originals
+    }
+
+
+@transaction.atomic
+def settle_encoding(actor: User | None, song: Song, zawgyi_fields: set[str]) -> None:
+    """Convert the doubtful fields that a person says are Zawgyi, and keep the rest."""
+    Revision.lock()
+    song.refresh_from_db()
+    doubts = {name: pair for name, pair in encoding_doubts(song).items() if name in zawgyi_fields}
+    write_songs([(song, {name: converted for name, (_typed, converted) in doubts.items()})])
+    song.originals |= {name: typed for name, (typed, _converted) in doubts.items()}
+    song.encoding_unsure = False
+    write_songs([(song, {})])
+    audit.record(actor, "song.encoding", song, converted=sorted(doubts))

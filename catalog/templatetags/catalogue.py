@@ -1,0 +1,51 @@
+from typing import Any, NamedTuple
+
+from django import template
+from django.utils.translation import gettext as _
+
+from catalog.models import Conflict, Duplicate, Master, Song
+from portal.models import User
+
+register = template.Library()
+
+WAVEFORM_HEIGHT = 100
+
+
+class Badge(NamedTuple):
+    text: str
+    tone: str = ""
+
+
+@register.filter
+def song_status(song: Song) -> Badge:
+    if song.withdrawn_at:
+        return Badge(_("Withdrawn"))
+    states = {master.state for master in song.masters.all() if not master.withdrawn_at}
+    if Master.State.READY in states:
+        return Badge(_("Monitored"), "good")
+    if Master.State.CHECKING in states:
+        return Badge(_("Checking"), "info")
+    return Badge(_("Held"), "bad") if states else Badge(_("No audio"), "warn")
+
+
+@register.filter
+def waveform_path(master: Master) -> str:
+    """An SVG path with a stroke for each bar, one unit apart, mirrored about the middle."""
+    heights = (max(2, level * WAVEFORM_HEIGHT // 255) for level in bytes(master.waveform))
+    return "".join(
+        f"M{place}.5 {(WAVEFORM_HEIGHT - height) // 2}v{height}"
+        for place, height in enumerate(heights)
+    )
+
+
+@register.filter
+def audible_masters(song: Song, user: User) -> Any:
+    return Master.objects.visible_to(user).filter(song=song)
+
+
+@register.simple_tag
+def open_overlaps(user: User) -> dict[str, int]:
+    """An operator decides conflicts; a label, its duplicates."""
+    conflicts = Conflict.objects.visible_to(user).filter(outcome=Conflict.Outcome.OPEN).count()
+    duplicates = Duplicate.objects.visible_to(user).filter(dismissed=False).count()
+    return {"conflicts": conflicts, "duplicates": duplicates}

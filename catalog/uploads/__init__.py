@@ -1,0 +1,1 @@
+"""A delivery through the portal: received, previewed, then imported by the workers."""

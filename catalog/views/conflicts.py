@@ -1,0 +1,118 @@
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import Case, When
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
+
+from catalog.conflicts.settling import possible_outcomes, settle_conflict
+from catalog.models import Conflict, Duplicate, Song
+from catalog.search import search
+from catalog.songs.merging import dismiss_duplicate
+from catalog.views.saving import form_page, posted
+from portal.access import signed_in_user
+from portal.ui import formats
+from portal.ui.listing import Column, Empty, Listing
+
+
+class RulingForm(forms.Form):
+    outcome = forms.ChoiceField(label=gettext_lazy("Ruling"), widget=forms.RadioSelect)
+    reason = forms.CharField(
+        label=gettext_lazy("Reason"),
+        help_text=gettext_lazy("For the audit log. The labels do not see it."),
+        required=False,
+        max_length=2000,
+        widget=forms.Textarea(attrs={"rows": 2}),
+    )
+
+
+def conflict_list(request: HttpRequest) -> HttpResponseBase:
+    user = signed_in_user(request)
+    labels = set(user.labels.values_list("pk", flat=True))
+
+    def own_song(conflict: Conflict) -> Song:
+        is_claimant = user.is_operator or conflict.song.label_id in labels
+        return conflict.song if is_claimant else conflict.first_song
+
+    columns = [Column("song", _("Song"), own_song, link=True)]
+    if user.is_operator:
+        columns += [
+            Column("claimed_by", _("Claimed by"), "song.label"),
+            Column("first", _("First registered by"), "first_song.label", wide_only=True),
+        ]
+    columns += [
+        Column("over", _("Over"), _grounds, wide_only=True),
+        Column("opened", _("Opened"), "created_at.date", sort="created_at", wide_only=True),
+        Column("state", _("State"), "outcome", sort="settled", template="catalog/_outcome.html"),
+    ]
+    conflicts = Conflict.objects.visible_to(user).select_related("song__label", "first_song__label")
+    text = _("A conflict opens when two labels register the same recording or ISRC.")
+    return Listing(
+        request,
+        "conflicts",
+        conflicts.annotate(settled=Case(When(outcome=Conflict.Outcome.OPEN, then=0), default=1)),
+        columns,
+        Empty(_("No conflicts"), text),
+        sort="state",
+        # For a label, a search would tell what the other label's song is called.
+        search=(lambda rows, q: search(rows, q, "song__search_text")) if user.is_operator else None,
+    ).respond("catalog/overlaps.html", {"title": _("Conflicts")})
+
+
+def conflict_page(request: HttpRequest, pk: int) -> HttpResponse:
+    user = signed_in_user(request)
+    conflict = get_object_or_404(Conflict.objects.visible_to(user), pk=pk)
+    if request.method == "POST" and not user.is_operator:
+        raise PermissionDenied
+    form = RulingForm(posted(request))
+    choices = [(outcome.value, outcome.label) for outcome in possible_outcomes(conflict)]
+    form.fields["outcome"].choices = choices  # type: ignore[attr-defined]
+    labels = set(user.labels.all())
+    sides = [(_("First registration"), conflict.first_song), (_("Later claim"), conflict.song)]
+    return form_page(
+        request,
+        form,
+        lambda: settle_conflict(user, conflict, **form.cleaned_data),
+        conflict,
+        "catalog/conflict.html",
+        conflict=conflict,
+        sides=[
+            (side, song if user.is_operator or song.label in labels else None)
+            for side, song in sides
+        ],
+    )
+
+
+def duplicate_list(request: HttpRequest) -> HttpResponseBase:
+    offers = Duplicate.objects.visible_to(signed_in_user(request)).filter(dismissed=False)
+    return Listing(
+        request,
+        "duplicates",
+        offers.select_related("song", "first_song"),
+        columns=[
+            Column("song", _("Song"), sort="song__key", link=lambda d: d.song.get_absolute_url()),
+            Column("first_song", _("Sounds like"), link=lambda d: d.first_song.get_absolute_url()),
+            Column(
+                "shared_s", _("In common"), format=formats.duration, numeric=True, wide_only=True
+            ),
+            Column("decide", _("Decide"), "pk", template="catalog/_offer.html", in_export=False),
+        ],
+        empty=Empty(_("No duplicates"), _("Two songs of one label that sound the same show here.")),
+        sort="song",
+        search=lambda rows, query: search(rows, query, "song__search_text"),
+    ).respond("catalog/overlaps.html", {"title": _("Duplicates")})
+
+
+@require_POST
+def keep_apart(request: HttpRequest, pk: int) -> HttpResponse:
+    user = signed_in_user(request)
+    dismiss_duplicate(user, get_object_or_404(Duplicate.objects.editable_by(user), pk=pk))
+    messages.success(request, _("They stay two songs. An airing counts for one of them only."))
+    return redirect("catalog:duplicates")
+
+
+def _grounds(conflict: Conflict) -> str:
+    return ", ".join(filter(None, [_("Sound") if conflict.shared_s else "", conflict.isrc]))

@@ -1,0 +1,108 @@
+"""An upload's page: its preview, and then the state of each file."""
+
+from collections import Counter
+from contextlib import suppress
+
+from django.core.exceptions import ValidationError
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.template.defaultfilters import filesizeformat
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from catalog.models import Delivery, DeliveryFile
+from catalog.uploads.importing import accept_preview
+from catalog.uploads.previewing import Line, request_preview
+from catalog.uploads.receiving import OPEN_STATES, discard_delivery, remove_file
+from portal.access import signed_in_user
+from portal.tables import table_response
+from portal.ui.listing import Column, Empty, Listing
+
+State = DeliveryFile.State
+LINES_SHOWN = 100
+SECTIONS = {
+    "refused": gettext_lazy("To correct"),
+    "notes": gettext_lazy("Worth knowing"),
+    "changed": gettext_lazy("Changes"),
+    "created": gettext_lazy("New songs"),
+}
+
+
+def delivery_page(request: HttpRequest, pk: int) -> HttpResponseBase:
+    delivery = _delivery(request, pk)
+    if request.headers.get("HX-Request") and request.GET.get("was") != delivery.state:
+        return HttpResponseClientRefresh()  # the heading and the buttons change too
+    states = Counter(dict(delivery.files.order_by().values_list("state").annotate(Count("pk"))))
+    is_reading = delivery.state == Delivery.State.READING
+    busy = [State.RECEIVED] if is_reading else [State.WAITING, State.QUEUED]
+    files = delivery.files.select_related("song")
+    if (state := request.GET.get("state")) in State.values:
+        files = files.filter(state=state)
+    preview = delivery.preview if delivery.state == Delivery.State.PREVIEW else {}
+    is_stopped = bool(preview.get("refused") or preview.get("questions"))
+    context = {
+        "delivery": delivery,
+        "is_open": delivery.state in OPEN_STATES,
+        "is_working": is_reading or delivery.state == Delivery.State.IMPORTING,
+        "is_stopped": is_stopped,
+        "counts": delivery.preview.get("counts"),
+        "states": dict(states),
+        "tabs": [(state, states[state]) for state in State if states[state]],
+        "total": states.total(),
+        "finished": states.total() - sum(states[state] for state in busy),
+        "sections": [
+            (title, len(lines), [Line(*line) for line in lines[:LINES_SHOWN]])
+            for name, title in SECTIONS.items()
+            if (lines := preview.get(name)) and not (is_stopped and name in ("changed", "created"))
+        ],
+    }
+    columns = [
+        Column("file", _("File"), "name", sort="name"),
+        Column(
+            "bytes", _("Size"), "size_bytes", format=filesizeformat, numeric=True, wide_only=True
+        ),
+        Column("state", _("State"), sort="state", template="catalog/_file_state.html"),
+        Column("message", _("Message"), on_page=False),
+    ]
+    listing = Listing(request, "files", files, columns, Empty(_("No files")))
+    return listing.respond("catalog/delivery.html", context)
+
+
+def preview_table(request: HttpRequest, pk: int) -> HttpResponseBase:
+    preview = _delivery(request, pk).preview
+    rows = ([name, *line] for name in SECTIONS for line in preview.get(name, ()))
+    return table_response("preview", ["section", *Line._fields], rows, "csv")
+
+
+@require_POST
+def decide(request: HttpRequest, pk: int) -> HttpResponse:
+    delivery = _delivery(request, pk)
+    if "discard" in request.POST:
+        discard_delivery(delivery)
+        return redirect("catalog:upload")
+    if "import" in request.POST:
+        accept_preview(signed_in_user(request), delivery)
+    else:
+        answers = {
+            question["option"]: answer
+            for question in delivery.preview.get("questions", ())
+            if (answer := request.POST.get(question["option"], "")) in dict(question["choices"])
+        }
+        request_preview(delivery, answers)
+    return redirect(delivery)
+
+
+@require_POST
+def remove(request: HttpRequest, pk: int, file_pk: int) -> HttpResponse:
+    delivery = _delivery(request, pk)
+    with suppress(ValidationError):  # the page will show that the import has begun
+        remove_file(get_object_or_404(delivery.files, pk=file_pk))
+        request_preview(delivery)
+    return redirect(delivery)
+
+
+def _delivery(request: HttpRequest, pk: int) -> Delivery:
+    return get_object_or_404(Delivery.objects.editable_by(signed_in_user(request)), pk=pk)

@@ -1,0 +1,62 @@
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from catalog.forms.songs import SongForm
+from catalog.models import Conflict, Duplicate, Master, Share, Song
+from catalog.shares.history import share_history
+from catalog.songs.editing import encoding_doubts, save_song, settle_encoding
+from catalog.text.places import country_names, language_names
+from catalog.views.saving import form_page, posted
+from portal.access import signed_in_user
+
+
+def song_page(request: HttpRequest, pk: int) -> HttpResponse:
+    user = signed_in_user(request)
+    visible = Song.objects.visible_to(user).select_related("label", "album")
+    if survivor := visible.filter(absorbed=pk).first():
+        return redirect(survivor)
+    song = get_object_or_404(visible, pk=pk)
+    may_edit = Song.objects.editable_by(user).filter(pk=pk).exists()
+    either_side = Q(song=song) | Q(first_song=song)
+    duplicates = Duplicate.objects.visible_to(user).filter(either_side, dismissed=False)
+    context = {
+        "song": song,
+        "may_edit": may_edit,
+        "credits": song.credits.select_related("artist").order_by("role", "position"),
+        "masters": Master.objects.visible_to(user).filter(song=song),
+        "share_sets": share_history(Share.objects.visible_to(user).filter(song=song)),
+        "conflicts": Conflict.objects.visible_to(user).filter(either_side, outcome="open"),
+        "duplicates": duplicates.select_related("song", "first_song"),
+        "doubts": encoding_doubts(song) if may_edit else {},
+        "language": song.language and language_names().get(song.language, song.language),
+        "country": song.country and country_names().get(song.country, song.country),
+    }
+    return render(request, "catalog/song.html", context)
+
+
+def edit_song(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    user = signed_in_user(request)
+    if not pk and not (user.is_label or user.is_operator):
+        raise PermissionDenied
+    song = get_object_or_404(Song.objects.editable_by(user), pk=pk) if pk else Song()
+    form = SongForm(posted(request), user, song)
+    title = _("Edit “%(name)s”") % {"name": song} if pk else _("New song")
+
+    def save() -> None:
+        save_song(user, song, form.values())
+
+    return form_page(request, form, save, song, "catalog/song_form.html", title=title)
+
+
+@require_POST
+def answer_encoding(request: HttpRequest, pk: int) -> HttpResponse:
+    user = signed_in_user(request)
+    song = get_object_or_404(Song.objects.editable_by(user), pk=pk)
+    settle_encoding(user, song, {name for name, value in request.POST.items() if value == "zawgyi"})
+    messages.success(request, _("Saved."))
+    return redirect(song)
