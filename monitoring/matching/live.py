@@ -48,8 +48,8 @@ def _next_block(channel_id: int) -> tuple[list[Segment], bool]:
         stage__in=[Segment.Stage.WAITING, Segment.Stage.PREVIEWED],
         job__kind=CaptureJob.Kind.LIVE,
     )
-    # Sorted by id, which is the order of arrival: by start, the planner reads a month of rows.
     block: list[Segment] = []
+    # Sorted by id, which is the order of arrival: by start, the planner reads a month of rows.
     for segment in pending.select_related("job").order_by("pk")[:LOOKED_AT]:
         if block and not _follows(block[-1], segment):
             return block, True

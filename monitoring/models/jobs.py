@@ -73,15 +73,15 @@ class Segment(models.Model):
     after them are the air from `start`.
     """
 
-    channel = models.ForeignKey(Channel, models.CASCADE, related_name="segments")
-    job = models.ForeignKey(CaptureJob, models.CASCADE, related_name="segments")
+    channel = models.ForeignKey(Channel, models.CASCADE, related_name="segments", db_index=False)
+    job = models.ForeignKey(CaptureJob, models.CASCADE, related_name="segments", db_index=False)
     start = models.DateTimeField()
     duration_s = models.FloatField()
     lead_in_s = models.FloatField(default=0)
     file = models.FileField(max_length=200)
     size_bytes = models.PositiveBigIntegerField(default=0)
     stream_title = models.CharField(max_length=500, blank=True)
-    stored_at = models.DateTimeField(auto_now_add=True, db_index=True)
+    stored_at = models.DateTimeField(auto_now_add=True)
 
     class Stage(models.IntegerChoices):
         WAITING = 0
@@ -93,7 +93,7 @@ class Segment(models.Model):
     class Meta:
         indexes = (
             models.Index(fields=["channel", "start"]),
-            models.Index(fields=["job", "stage"]),
+            models.Index(fields=["stage", "stored_at"]),
             models.Index(fields=["stage", "channel"]),
         )
         constraints = (

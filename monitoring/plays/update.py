@@ -17,6 +17,7 @@ from portal import audit
 
 # Enough for two usual songs, so that the evidence seldom has to be read twice.
 FIRST_REACH_S = 900
+# Bounds both ends of a search, so that either index on time will do.
 LONGEST_PLAY = timedelta(days=1)
 VERDICT_FIELDS = ("status", "verdict_at", "verdict_by_id", "verdict_note")
 
@@ -44,7 +45,9 @@ class Window:
 def plays_between(channel_id: int, start_s: float, end_s: float) -> QuerySet[Play]:
     start, end = from_unix(start_s), from_unix(end_s)
     return Play.objects.filter(
-        channel=channel_id, end__range=(start, end + LONGEST_PLAY), start__lte=end
+        channel=channel_id,
+        start__range=(start - LONGEST_PLAY, end),
+        end__range=(start, end + LONGEST_PLAY),
     )
 
 

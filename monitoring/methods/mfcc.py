@@ -1,0 +1,71 @@
+"""MFCC bits, after Myo Thet Htun (2023). There is no index: each block meets every place."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from monitoring.engine.arrays import Floats, Integers, Words
+from monitoring.engine.compiled import kernel
+from monitoring.engine.lanes import count_bits
+from monitoring.engine.mfcc import SILENT_LEVEL, mfcc_cepstra
+from monitoring.engine.units import BLOCK_WORDS, WORD_BITS, WORD_HOP_SAMPLES
+
+from .choice import Choice
+from .frames import span_s, to_frame_rate
+from .prints import Print
+from .words import WordCatalogue, WordMethod, word_rows
+
+# Neighbouring words are much alike, so a first pass over every fourth rules out most places.
+THINNING = 4
+THINNED_WORDS = -(-BLOCK_WORDS // THINNING)
+_PART_WORDS = THINNED_WORDS // 3  # 57 words are three parts, each of which fits the registers
+THINNING_SLACK_BER = 0.06
+LEAST_THINNED_LIMIT_BER = 0.3  # even the master itself gives 0.2 when two words out of step
+
+
+class Mfcc(WordMethod):
+    block_words, shortest_s = BLOCK_WORDS, span_s(BLOCK_WORDS + 1)
+
+    def __init__(self, choice: Choice) -> None:
+        super().__init__(choice)
+        self.word_bits = choice.coefficients or WORD_BITS
+
+    @property
+    def print_kind(self) -> str:
+        return f"mfcc{self.word_bits}.v1"
+
+    def stored_rows(self, samples: Floats) -> np.ndarray:
+        return self.rows_at_frame_rate(to_frame_rate(samples))
+
+    def rows_at_frame_rate(self, samples: Floats, hop: float = WORD_HOP_SAMPLES) -> np.ndarray:
+        cepstra = mfcc_cepstra(samples, self.word_bits + 1, hop)
+        return word_rows(cepstra, cepstra[0] >= SILENT_LEVEL, np.uint16)
+
+    def catalogue(self, prints: Mapping[str, Print]) -> "EveryPlace":
+        return EveryPlace(self, prints)
+
+
+class EveryPlace(WordCatalogue):
+    def __init__(self, method: Mfcc, prints: Mapping[str, Print]) -> None:
+        super().__init__(method, prints)
+        self.thinned = np.append(self.words[::THINNING], np.uint16(0))
+        limit_ber = max(LEAST_THINNED_LIMIT_BER, method.threshold + THINNING_SLACK_BER)
+        self.limit = limit_ber * THINNED_WORDS * method.word_bits
+
+    def candidates(self, block: np.ndarray) -> Integers:
+        promising = np.flatnonzero(_sweep(self.thinned, block[::THINNING]) < int(self.limit))
+        return np.unique(promising[:, None] * THINNING + np.arange(1 - THINNING, THINNING))
+
+
+@kernel
+def _sweep(words: Words, block: Words) -> Words:
+    """The wrong bits at every place."""
+    counts = np.zeros(max(0, len(words) - THINNED_WORDS + 1), np.uint16)
+    for part in range(0, THINNED_WORDS, _PART_WORDS):
+        there, asked = words[part:], block[part : part + _PART_WORDS].copy()
+        for place in range(len(counts)):
+            count = counts[place]
+            for n in range(_PART_WORDS):
+                count = np.uint16(count + count_bits(np.uint16(there[place + n] ^ asked[n])))
+            counts[place] = count
+    return counts
