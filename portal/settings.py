@@ -9,7 +9,7 @@ import dj_database_url
 import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import environment
+from portal import api_settings, environment
 
 django_stubs_ext.monkeypatch()  # lets annotations subscript Django's classes
 
@@ -45,12 +45,14 @@ INSTALLED_APPS = [
     "django.forms",
     "django_htmx",
     "django_q",
+    "drf_spectacular_sidecar",
     "heroicons",
     "portal",
     "catalog",
     "monitoring",
     "reports",
     "reports.documents",
+    "reports.webhooks",
     "demo",
 ]
 MIDDLEWARE = [
@@ -81,6 +83,8 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "portal.ui.forms.Renderer"
+REST_FRAMEWORK = api_settings.REST_FRAMEWORK
+SPECTACULAR_SETTINGS = api_settings.SPECTACULAR_SETTINGS
 
 try:
     _database: dict[str, Any] = dict(

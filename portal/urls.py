@@ -5,6 +5,7 @@ from django.urls import include, path
 from django.views.generic import RedirectView
 
 from portal.views import health, sessions
+from portal.views.accounts import tokens
 
 own_patterns = [
     path("healthz", health.healthz, name="healthz"),
@@ -12,6 +13,8 @@ own_patterns = [
     path("sign-in/", sessions.SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("password/", sessions.ChangePassword.as_view(), name="password"),
+    path("account/tokens/", tokens.tokens, name="tokens"),
+    path("account/tokens/<int:pk>/revoke/", tokens.revoke, name="revoke-token"),
 ]
 
 urlpatterns = [
@@ -19,4 +22,6 @@ urlpatterns = [
     path("", include("catalog.urls")),
     path("", include("monitoring.urls")),
     path("", include("reports.urls")),
+    path("account/webhooks/", include("reports.webhooks.urls")),
+    path("api/v1/", include("reports.api.urls")),
 ]

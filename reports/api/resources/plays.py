@@ -1,0 +1,104 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from catalog.search import search
+from catalog.text.identifiers import parse_isrc
+from monitoring.models import Play
+from monitoring.verdicts import VERDICTS, judge_play
+from monitoring.views.proof import play_audio
+from reports.api.base import Collection
+from reports.api.inputs import Filters, Flag, Id, Input, Moment, Parsed, Words
+from reports.api.outputs import LocalTime
+
+ORDERS = {"-start": ("-start", "-id"), "start": ("start", "id"), "id": ("id",)}
+
+
+class PlaySerializer(serializers.ModelSerializer[Play]):
+    station = serializers.CharField(source="channel.station.name")
+    station_id = serializers.IntegerField(source="channel.station_id")
+    channel = serializers.CharField(source="channel.name")
+    channel_id = serializers.IntegerField()
+    song_id = serializers.IntegerField()
+    isrc = serializers.CharField(source="song.isrc", allow_blank=True)
+    title = serializers.CharField(source="song.title")
+    version = serializers.CharField(source="song.version", allow_blank=True)
+    artist = serializers.CharField(source="song.artist_name", allow_blank=True)
+    start = LocalTime(source="local_start")
+    end = LocalTime(source="local_end")
+    seconds = serializers.FloatField()
+    final = serializers.BooleanField(help_text="False while live air may still lengthen the play.")
+
+    class Meta:
+        model = Play
+        fields = (
+            *("id", "station", "station_id", "channel", "channel_id"),
+            *("song_id", "isrc", "title", "version", "artist", "start", "end", "seconds"),
+            *("status", "origin", "final", "tempo", "pitch", "ber"),
+        )
+        read_only_fields = fields
+
+
+class PlayFilters(Filters):
+    q = Words()
+    song = Id()
+    isrc = Parsed(parse_isrc)
+    station = Id()
+    channel = Id()
+    status = serializers.ChoiceField(Play.Status.choices)
+    origin = serializers.ChoiceField(Play.Origin.choices)
+    final = Flag()
+    since = Moment(help_text="Plays that start at this time or later.")
+    until = Moment(help_text="Plays that start before this time.")
+    order = serializers.ChoiceField(
+        list(ORDERS), default="-start", help_text="`id` is the order in which they were found."
+    )
+    lookups = {
+        **{name: name for name in ("song", "channel", "status", "origin", "final")},
+        "isrc": "song__isrc",
+        "station": "channel__station",
+        "since": "start__gte",
+        "until": "start__lt",
+    }
+
+    def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        return search(super().narrow(rows), self.validated_data.get("q", ""), "song__search_text")
+
+
+class VerdictInput(Input):
+    status = serializers.ChoiceField([status.value for status in VERDICTS])
+    note = serializers.CharField(max_length=500, required=False, allow_blank=True)
+
+
+class Plays(Collection):
+    """Plays of the account's songs, and on its stations. Only accepted ones are paid."""
+
+    tag = "Plays"
+    queryset = Play.objects.select_related("channel__station", "song")
+    serializer_class = PlaySerializer
+    filters = PlayFilters
+
+    def order(self) -> Sequence[str]:
+        return ORDERS[self.asked().validated_data["order"]]
+
+    @extend_schema(responses={(200, "audio/mpeg"): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def audio(self, request: Request, pk: str) -> Any:
+        """The air of the play. 404 once it has expired, or if the play was not heard."""
+        return play_audio(request, int(pk))
+
+    @extend_schema(request=VerdictInput)
+    @action(detail=True, methods=["post"])
+    def verdict(self, request: Request, pk: str) -> Response:
+        """For an operator: accepts or rejects the play, whatever matching finds later."""
+        self.require_operator()
+        play = self.get_object()
+        judge_play(self.user, play, **self.sent(VerdictInput))
+        return self.answer(play)

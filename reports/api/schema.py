@@ -1,0 +1,38 @@
+"""Adds to each operation of the OpenAPI schema what `Resource` does for all of them."""
+
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import OpenApiResponse
+
+from reports.api.errors import FailureSerializer
+
+FAILURES = {
+    "400": "A parameter or the body is wrong.",
+    "401": "The token is missing, unknown or revoked.",
+    "403": "The account or its token may not do this.",
+    "404": "There is no such object, or the account may not see it.",
+    "409": "The object is not in a state that allows this.",
+    "415": "The body is of another media type.",
+    "429": "Too many requests. `Retry-After` gives the seconds to wait.",
+}
+OF_WRITES_ONLY = ("409", "415")
+
+
+class ResourceSchema(AutoSchema):
+    view: Any
+
+    def get_tags(self) -> list[str]:
+        return [self.view.tag]
+
+    def get_override_parameters(self) -> list[Any]:
+        is_list = self.method == "GET" and self._is_list_view()
+        return [self.view.filters] if is_list and self.view.filters().fields else []
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation = super().get_operation(*args, **kwargs)
+        for code, meaning in FAILURES.items():
+            if operation and (self.method != "GET" or code not in OF_WRITES_ONLY):
+                response = OpenApiResponse(FailureSerializer, meaning)
+                operation["responses"][code] = self._get_response_for_code(response, code)
+        return operation

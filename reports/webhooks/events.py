@@ -1,0 +1,82 @@
+"""Turns what happened into a message for each webhook whose owner may see it."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from django.db.models import Model
+from django.utils.module_loading import import_string
+
+from catalog.models import Song
+from monitoring.models import Channel, Play
+from portal.models import User
+from reports.models import FeeStatement, Statement
+from reports.webhooks.models import Message, Topic, Webhook
+
+PING = "ping"
+
+
+class Subject(NamedTuple):
+    topic: str
+    model: Any
+    serializer: str  # the API's own, named by path to keep it off the start-up
+
+
+_API = "reports.api.resources"
+SUBJECTS = {
+    "play": Subject(Topic.PLAYS, Play, f"{_API}.plays.PlaySerializer"),
+    "channel": Subject(Topic.CHANNELS, Channel, f"{_API}.channels.ChannelSerializer"),
+    "statement": Subject(Topic.STATEMENTS, Statement, f"{_API}.statements.StatementSerializer"),
+    "fee_statement": Subject(
+        Topic.STATEMENTS, FeeStatement, f"{_API}.statements.FeeStatementSerializer"
+    ),
+}
+
+
+def announce(event: str, rows: Sequence[Model], **more: object) -> None:
+    """`event` is a key of SUBJECTS, a dot and a verb. `more` is added to each row's data."""
+    subject = _subject_of(event)
+    listening = Webhook.objects.listening().select_related("owner") if rows else ()
+    webhooks = [webhook for webhook in listening if subject.topic in webhook.topics]
+    if not webhooks:
+        return
+    serializer = import_string(subject.serializer)
+    described = [data | more for data in serializer(rows, many=True).data]
+    for webhook in webhooks:
+        visible = _visible(subject, webhook.owner, [row.pk for row in rows])
+        Message.objects.bulk_create(
+            Message(webhook=webhook, event=event, data=data)
+            for data in described
+            if data["id"] in visible
+        )
+
+
+def may_see(user: User, message: Message) -> bool:
+    """Asked again before each attempt, as a membership may have ended since."""
+    if message.event == PING:
+        return True
+    subject, data = _subject_of(message.event), message.data
+    if _visible(subject, user, [data["id"]]):
+        return True
+    return subject.model is Play and (  # which may be gone by now
+        Song.objects.visible_to(user).filter(pk=data["song_id"]).exists()
+        or Channel.objects.visible_to(user).filter(pk=data["channel_id"]).exists()
+    )
+
+
+def play_saved(instance: Play, created: bool, **signal: Any) -> None:
+    if instance.final and not created:
+        announce("play.changed", [instance])
+
+
+def play_deleted(instance: Play, **signal: Any) -> None:
+    if instance.final:
+        announce("play.removed", [instance])
+
+
+def _subject_of(event: str) -> Subject:
+    return SUBJECTS[event.partition(".")[0]]
+
+
+def _visible(subject: Subject, user: User, ids: Collection[int]) -> set[int]:
+    rows = subject.model.objects.visible_to(user).filter(pk__in=ids)
+    return set(rows.values_list("pk", flat=True))
