@@ -26,14 +26,14 @@ class _Filters(NamedTuple):
 
 
 @cache
-def _filters() -> _Filters:
+def _filters(coefficients: int = COEFFICIENTS) -> _Filters:
     """Triangles as `librosa.filters.mel(htk=True, norm=None)`, without its second of import."""
     low_mel, high_mel = 2595 * np.log10(1 + np.array([LOWEST_HZ, HIGHEST_HZ]) / 700)
     edges_hz = 700 * (10 ** (np.linspace(low_mel, high_mel, FILTERS + 2) / 2595) - 1)
     bins_hz = np.fft.rfftfreq(WORD_FRAME_SAMPLES, 1 / WORD_RATE)
     weights = np.array([np.interp(bins_hz, edges_hz[n : n + 3], [0, 1, 0]) for n in range(FILTERS)])
     bins = np.array([np.flatnonzero(row)[[0, -1]] + [0, 1] for row in weights], np.int64)
-    angles = np.outer(np.arange(COEFFICIENTS), np.arange(FILTERS) + 0.5) * np.pi / FILTERS
+    angles = np.outer(np.arange(coefficients), np.arange(FILTERS) + 0.5) * np.pi / FILTERS
     cosines = np.cos(angles) * np.sqrt(2 / FILTERS)
     cosines[0] /= np.sqrt(2)
     return _Filters(weights.astype(np.float32), bins, cosines.astype(np.float32))
@@ -45,15 +45,24 @@ def mfcc_words(samples: Floats, hop: float = WORD_HOP_SAMPLES) -> Words:
     Bit c is set when the difference of coefficients c and c + 1 grows from one frame to the next.
     Another `hop` undoes a change of tempo.
     """
-    frames = int((len(samples) - WORD_FRAME_SAMPLES) // hop) + 1
-    if frames < 2:
+    cepstra = mfcc_cepstra(samples, COEFFICIENTS, hop)
+    if cepstra.shape[1] < 2:
         return np.zeros(0, np.uint16)
+    return _bits(cepstra, cepstra.shape[1])
+
+
+def mfcc_cepstra(samples: Floats, coefficients: int, hop: float = WORD_HOP_SAMPLES) -> Floats:
+    """The first coefficients of audio at WORD_RATE, by [coefficient, frame]: 3 s is 227 frames."""
+    frames = int((len(samples) - WORD_FRAME_SAMPLES) // hop) + 1
+    if frames < 1:
+        return np.zeros((coefficients, 0), np.float32)
     emphasised = samples.copy()
     emphasised[1:] -= np.float32(PRE_EMPHASIS) * samples[:-1]
     length = WORD_HOP_SAMPLES if hop == WORD_HOP_SAMPLES else WORD_FRAME_SAMPLES
     columns = np.arange(frames + LANES + WORD_FRAME_SAMPLES // length)
     table = side_by_side(emphasised, np.rint(columns * hop).astype(np.int64), length)
-    return _bits(_cepstra(table, frames, plan(WORD_FRAME_SAMPLES), _filters()), frames)
+    cepstra = _cepstra(table, frames, plan(WORD_FRAME_SAMPLES), _filters(coefficients))
+    return np.ascontiguousarray(cepstra[:, :frames])
 
 
 @kernel
@@ -61,7 +70,7 @@ def _cepstra(table: Floats, frames: int, tables: Plan, filters: _Filters) -> Flo
     """Coefficients by [coefficient, frame], for a whole number of lanes."""
     weights, bins, cosines = filters
     width = (frames + LANES - 1) // LANES * LANES
-    cepstra = np.empty((COEFFICIENTS, width), np.float32)
+    cepstra = np.empty((len(cosines), width), np.float32)
     work = lane_buffer(WORD_FRAME_SAMPLES * LANES)
     power, levels = lane_buffer(bins[-1, 1] * LANES), lane_buffer(FILTERS * LANES)
     for column in range(0, width, LANES):
@@ -71,7 +80,7 @@ def _cepstra(table: Floats, frames: int, tables: Plan, filters: _Filters) -> Flo
             for k in range(bins[band, 0], bins[band, 1]):
                 energy = energy + load(power, k * LANES) * spread(weights[band, k])
             store(levels, band * LANES, log(energy))
-        for coefficient in range(COEFFICIENTS):
+        for coefficient in range(len(cosines)):
             value = spread(0.0)
             for band in range(FILTERS):
                 value = value + load(levels, band * LANES) * spread(cosines[coefficient, band])
