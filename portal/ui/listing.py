@@ -115,6 +115,10 @@ class Listing:
         return self.filters is None or self.filters.is_valid()
 
     @property
+    def is_searchable(self) -> bool:
+        return self.search is not None
+
+    @property
     def query(self) -> str:
         return self.request.GET.get("q", "").replace("\0", "").strip()[:MAX_QUERY_LENGTH]
 

@@ -69,6 +69,7 @@ def test_the_export_has_every_page_of_the_search_and_no_formula(listing):
 def test_links_keep_the_filters_and_text_stays_text(listing):
     page = listing("q=o").respond("portal/list_page.html").text
 
+    assert 'name="q" value="o"' in page
     assert 'href="?q=o&amp;page=2"' in page
     assert 'href="?q=o&amp;sort=name"' in page
     assert "b &lt;i&gt;one&lt;/i&gt;" in page
