@@ -1,5 +1,7 @@
 """Documents that a user asks for."""
 
+from collections.abc import Mapping
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.text import slugify
@@ -16,29 +18,37 @@ MAX_WAITING = 10
 
 
 @transaction.atomic
-def order_airplay_report(form: SelectionForm) -> Document:
-    """Asking again for a report that is still being made gives the same one."""
-    selection = form.selection()
-    waiting = Document.objects.filter(ordered_by=selection.user, state=Document.State.WAITING)
+def order_document(
+    user: User, kind: str, subject: str, file_stem: str, parameters: Mapping[str, object]
+) -> Document:
+    """Asking again for one that is still being made gives the same one. Raises ValidationError."""
+    waiting = Document.objects.filter(ordered_by=user, state=Document.State.WAITING)
     for document in waiting:
-        if document.parameters == form.parameters():
+        if (document.kind, document.parameters) == (kind, parameters):
             return document
     if len(waiting) >= MAX_WAITING:
         raise ValidationError(
             _("%d of your reports are still being made. Wait for them first.") % len(waiting)
         )
-    subject = selection.subject or selection.scope
-    days = f"{selection.first_day} {selection.last_day}"
     document = Document.objects.create(
-        kind=Document.Kind.AIRPLAY,
-        subject=f"{subject}, {selection.first_day} – {selection.last_day}",
-        file_stem=slugify(f"airplay {slugify(subject)[:60]} {days}"),
-        ordered_by=selection.user,
-        parameters=form.parameters(),
+        kind=kind, subject=subject, file_stem=file_stem, ordered_by=user, parameters=parameters
     )
-    audit.record(selection.user, "document.order", document)
+    audit.record(user, "document.order", document)
     enqueue(make_document, document.pk)
     return document
+
+
+def order_airplay_report(form: SelectionForm) -> Document:
+    selection = form.selection()
+    subject = selection.subject or selection.scope
+    first, last = selection.first_day, selection.last_day
+    return order_document(
+        selection.user,
+        Document.Kind.AIRPLAY,
+        f"{subject}, {first} – {last}",
+        slugify(f"airplay {slugify(subject)[:60]} {first} {last}"),
+        form.parameters(),
+    )
 
 
 @transaction.atomic

@@ -20,9 +20,9 @@ def contents(document: Document) -> Contents:
     due = period.statements.filter(payable_minor__gt=0).select_related("holder")
     due = due.order_by("currency", "holder__key")
     totals = period.statements.values_list("currency").annotate(
-        Count("pk", filter=Q(payable_minor__gt=0)),
-        Sum("payable_minor"),
-        Sum("carried_forward_minor"),
+        holders=Count("pk", filter=Q(payable_minor__gt=0)),
+        payable=Sum("payable_minor"),
+        carried=Sum("carried_forward_minor"),
     )
     is_short = due.count() <= MAX_PDF_LINES
     books = [

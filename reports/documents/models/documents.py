@@ -23,6 +23,7 @@ class Document(models.Model):
 
     class Kind(models.TextChoices):
         AIRPLAY = "airplay", _("Airplay report")
+        COMPLIANCE = "compliance", _("Compliance report")
         STATEMENT = "statement", _("Royalty statement")
         FEES = "fees", _("Fee statement")
         RECONCILIATION = "reconciliation", _("Reconciliation")
@@ -41,7 +42,9 @@ class Document(models.Model):
     ordered_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", null=True, blank=True
     )
-    parameters = models.JSONField(default=dict, blank=True)  # the airplay page's filters
+    parameters = models.JSONField(
+        default=dict, blank=True
+    )  # the filters of the page it was ordered on
     period = models.ForeignKey(Period, models.PROTECT, related_name="documents", null=True)
     statement = models.OneToOneField(Statement, models.PROTECT, related_name="document", null=True)
     fee_statement = models.OneToOneField(
