@@ -10,3 +10,6 @@ song_merged = Signal()
 
 # song_ids: list[int], actor
 shares_changed = Signal()
+
+# No arguments. Some song's title, version, ISRC or artists may have changed.
+songs_written = Signal()

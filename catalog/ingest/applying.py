@@ -52,7 +52,8 @@ def apply_steps(steps: list[Step], sender: Sender) -> None:
             song.expected_file_key = file_key(song.expected_file)
         if step.action is not Action.KEEP:
             written.append(step)
-    write_songs((step.song, step.new) for step in written)
+    if written:
+        write_songs((step.song, step.new) for step in written)
     for step in steps:
         if step.action is Action.CHANGE:
             audit.record(sender.actor, "song.import", step.song, old=step.old, new=step.new)

@@ -106,6 +106,10 @@ def with_findings(outcome: Outcome) -> Outcome:
     for conflict in song.claims.all():
         if conflict.is_open or (conflict.outcome == conflict.Outcome.FIRST and conflict.shared_s):
             return Outcome(State.CONFLICT, conflict.claimant_summary, song)
+    if song.challenges.filter(outcome="open").exists() and song.masters.filter(state="held"):
+        return Outcome(
+            State.CONFLICT, _("another label has this sound: the operator will decide"), song
+        )
     if offer := song.duplicates.filter(dismissed=False).select_related("first_song").first():
         cause = _("it sounds the same as “%(song)s”: join them on the song's page")
         return Outcome(State.DUPLICATE, cause % {"song": offer.first_song}, song)

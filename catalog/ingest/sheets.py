@@ -15,6 +15,7 @@ from catalog.ingest.records import Record
 from catalog.models import Master, Song
 from catalog.songs.fields import PARSERS, describe_songs, separate_featured
 from catalog.text.folding import tidy
+from portal.models import User
 from portal.tables import Column, ReadOptions, Row, Table, cells, read_table
 
 MAX_LENGTH_S = 24 * 3600
@@ -107,18 +108,21 @@ def _record(table: Table, row: Row, name: str) -> Record:
 
 
 def export_catalogue(period: date | None = None) -> tuple[list[str], Iterator[list[Any]]]:
-    return HEADER, sheet_rows(Song.objects.current(), Master.objects.all())
+    return HEADER, sheet_rows(Song.objects.current())
 
 
-def sheet_rows(songs: QuerySet[Song], masters: QuerySet[Master]) -> Iterator[list[Any]]:
-    """A row for each song. Only `masters` are named: other file names are private."""
+def sheet_rows(songs: QuerySet[Song], reader: User | None = None) -> Iterator[list[Any]]:
+    """A row for each song. File names are private to the label that sent them."""
+    masters = Master.objects.visible_to(reader) if reader else Master.objects.all()
+    own = Song.objects.editable_by(reader) if reader else Song.objects.all()
     for ids in batched(songs.order_by("pk").values_list("pk", flat=True)):
         batch = Song.objects.filter(pk__in=ids).select_related("label", "album").order_by("pk")
         files: dict[int, list[str]] = {pk: [] for pk in ids}
         for pk, file_name in masters.filter(song__in=ids).values_list("song", "file_name"):
             files[pk].append(file_name)
+        own_ids = set(own.filter(pk__in=ids).values_list("pk", flat=True))
         for song, values in zip(batch, describe_songs(batch).values(), strict=True):
-            first, *others = files[song.pk] or [song.expected_file]
+            first, *others = files[song.pk] or [song.expected_file if song.pk in own_ids else ""]
             values |= {
                 "file": first,
                 "other_files": FILE_SEPARATOR.join(others),

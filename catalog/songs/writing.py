@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from django.db.models import QuerySet
 
+from catalog import signals
 from catalog.batches import batched, fetch_in
 from catalog.models import Artist, Credit, Master, Song
 from catalog.names import artists_named, labels_named
@@ -30,6 +31,7 @@ def write_songs(edits: Iterable[tuple[Song, Values]]) -> None:
     """Give each song, stored or new, the values that change. Call it in a transaction."""
     for batch in batched(edits, _SONGS_AT_ONCE):
         _write_batch([(song, _in_unicode(song, values)) for song, values in batch])
+    signals.songs_written.send(Song)
 
 
 def refresh_songs(songs: QuerySet[Song]) -> None:
@@ -40,6 +42,7 @@ def refresh_songs(songs: QuerySet[Song]) -> None:
         for song in batch:
             _derive(song, casts[song.pk])
         _update(batch, _DERIVED)
+    signals.songs_written.send(Song)
 
 
 def read_field(name: str, text: str) -> zawgyi.Reading:

@@ -25,7 +25,7 @@ def album_list(request: HttpRequest) -> HttpResponseBase:
             Column("label", _("Label"), "label.name"),
             Column("upc", _("UPC"), sort="upc", wide_only=True),
             Column("released", _("Released"), "released_on", sort="released_on", wide_only=True),
-            Column("songs", _("Songs"), "songs.count", numeric=True),
+            Column("songs", _("Songs"), lambda album: len(album.songs.all()), numeric=True),
         ],
         empty=Empty(_("No albums yet"), _("An album appears when a song names it.")),
         sort="title",

@@ -53,7 +53,7 @@ def respond_with_songs(
         filters=SongFilters(request.GET),
     )
     if (format := request.GET.get("export")) in ("csv", "xlsx") and listing.is_valid:
-        rows = sheet_rows(listing.rows.prefetch_related(None), Master.objects.visible_to(user))
+        rows = sheet_rows(listing.rows.prefetch_related(None), user)
         return table_response("catalog", HEADER, rows, format)
     return listing.respond(template, context)
 

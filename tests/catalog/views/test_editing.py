@@ -1,0 +1,69 @@
+import pytest
+from django.urls import reverse
+
+from catalog.models import Album, Artist, Holder, Label
+from portal.models import AuditEntry
+from tests.catalog.deliveries import load, song
+
+
+@pytest.fixture
+def edit(client, operator, tmp_path):
+    """Posts a page's form as it is shown, with some fields changed."""
+    load(
+        tmp_path,
+        "isrc,title,artist,album,length\nZZAAA2600001,Dawn,Saw,First,200.4\n,Dusk,,,",
+        "Sine",
+    )
+    client.force_login(operator)
+
+    def post(route, *ids, **changes):
+        url = reverse(f"catalog:{route}", args=ids)
+        shown = {field.name: field.value() or "" for field in client.get(url).context["form"]}
+        return client.post(url, shown | changes)
+
+    return post
+
+
+def test_only_what_changed_is_written_and_audited(edit):
+    edit("edit_song", song("Dawn").pk, title="Noon")
+    assert (song("Noon").duration_s, song("Noon").artist_name) == (200.4, "Saw")
+    details = AuditEntry.objects.get(action="song.edit").details
+    assert details == {"old": {"title": "Dawn"}, "new": {"title": "Noon"}}
+
+
+def test_fields_can_be_emptied(edit):
+    edit("edit_song", song("Dawn").pk, isrc="", artist="", album="", duration_s="")
+    dawn = song("Dawn")
+    assert (dawn.isrc, dawn.artist_name, dawn.album, dawn.duration_s) == ("", "", None, None)
+
+
+def test_an_advert_can_exist_before_its_audio(edit):
+    edit("add_song", title="Sale", kind="advert", duration_s="0:30")
+    assert (song("Sale").kind, song("Sale").duration_s, str(song("Sale").label)) == (
+        "advert",
+        30,
+        "Sine",
+    )
+
+
+@pytest.mark.parametrize(
+    ("isrc", "cause"), [("zz-aaa-26-00001", "Merge the two"), ("12", "not an ISRC")]
+)
+def test_a_bad_isrc_is_explained(edit, isrc, cause):
+    assert cause in edit("edit_song", song("Dusk").pk, isrc=isrc).text
+
+
+def test_albums_artists_labels_and_holders_are_edited(edit, client):
+    edit("edit_album", Album.objects.get().pk, title="Second", upc="36000291452")
+    edit("edit_artist", Artist.objects.get().pk, name="Sawtooth")
+    edit("add_label", name="Square")
+    assert "taken" in edit("edit_label", Label.objects.get(name="Square").pk, name="SINE").text
+    holder = Holder.objects.create(name="Pen")
+    edit("edit_holder", holder.pk, artist_name="saw", ipi="1295000")
+
+    page = client.get("/songs/?q=second sawtooth").text
+    assert "Dawn" in page and "check digits" in page
+    assert (Album.objects.get().upc, Holder.objects.get().artist.name) == (
+        "036000291452",
+        "Sawtooth",
+    )

@@ -1,0 +1,106 @@
+"""A label's afternoon and an operator's ruling, in Chromium, against a real `airtally serve`."""
+
+import base64
+import shutil
+
+from playwright.sync_api import expect, sync_playwright
+
+from tests.catalog.deliveries import sheet, track
+from tests.installation import PASSWORD
+
+PATIENCE_MS = 300_000
+DROP = """(files) => {
+  const dataTransfer = new DataTransfer();
+  const bytes = (base64) => Uint8Array.from(atob(base64), (each) => each.charCodeAt(0));
+  for (const [name, content] of files) dataTransfer.items.add(new File([bytes(content)], name));
+  const drop = new DragEvent("drop", {dataTransfer, bubbles: true});
+  document.querySelector(".dropzone").dispatchEvent(drop);
+}"""
+
+
+def see(page, text):
+    page.get_by_text(text).first.wait_for()
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def click(page, name):
+    page.get_by_role("button", name=name, exact=True).or_(
+        page.get_by_role("link", name=name, exact=True)
+    ).last.click()
+
+
+def upload_and_correct(page, folder):
+    files = [
+        track(folder / name, seed) for name, seed in [("a.flac", 1), ("b.mp3", 1), ("c.ogg", 2)]
+    ]
+    files.append(sheet(folder / "songs.csv", "file,title,isrc\na.flac,Dawn,ZZ1"))
+    page.goto("/upload/")
+    page.evaluate(
+        DROP, [(path.name, base64.b64encode(path.read_bytes()).decode()) for path in files]
+    )
+    see(page, "is not an ISRC")
+    corrected = sheet(folder / "songs.csv", "file,title,isrc\na.flac,Dawn,ZZAAA2600001")
+    page.locator("input[type=file]").set_input_files(corrected)
+    see(page, "Dawn · ZZAAA2600001 · a.flac")
+    click(page, "Import")
+    page.get_by_role("heading", name="Done").wait_for()
+    expect(page.get_by_role("row", name="c.ogg")).to_contain_text("Conflict")
+
+
+def join_edit_and_listen(page):
+    page.goto("/conflicts/duplicates/")
+    click(page, "Join")
+    see(page, "This cannot be undone")
+    click(page, "Merge them")
+    expect(page.locator(".master")).to_have_count(2)
+    click(page, "Edit")
+    page.get_by_label("Artists", exact=True).fill("Saw feat. Pulse")
+    click(page, "Save")
+    see(page, "Saw feat. Pulse")
+    click(page, "Add shares")
+    page.get_by_label("Holder").first.fill("Sine")
+    page.get_by_label("Percent").first.fill("62.5")
+    click(page, "Save")
+    see(page, "37.5%")
+    audio = page.locator("audio").first
+    audio.evaluate("a => { a.playbackRate = 0; a.onplaying = () => (window.from = a.currentTime) }")
+    page.locator(".waveform").first.click()  # the middle of 8 s
+    page.wait_for_function("() => 'from' in window")
+    assert 3.5 < page.evaluate("window.from") < 4.5
+
+
+def settle(page):
+    page.goto("/conflicts/")
+    click(page, "c")
+    see(page, "First registration")
+    page.get_by_label("The later claim stands").check()
+    click(page, "Settle")
+    see(page, "Saved.")
+
+
+def test_upload_preview_merge_edit_and_conflict(airtally, tmp_path):
+    airtally("user", "add", "label@example.org", "--role", "label", "--of", "Sine")
+    airtally("user", "add", "operator@example.org", "--role", "operator")
+    airtally("ingest", track(tmp_path / "first.wav", 2), "--label", "Square")
+    errors = []
+    with airtally.serving() as server, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        pages = {}
+        for role, width in [("label", 360), ("operator", 1280)]:
+            page = pages[role] = browser.new_page(
+                base_url=server.url, viewport={"width": width, "height": 800}
+            )
+            page.set_default_timeout(PATIENCE_MS)
+            page.on("pageerror", errors.append)
+            page.on("console", lambda message: message.type == "error" and errors.append(message))
+            page.goto("/")
+            page.get_by_label("Email").fill(f"{role}@example.org")
+            page.get_by_label("Password").fill(PASSWORD)
+            page.keyboard.press("Enter")
+            page.wait_for_url("/")
+        upload_and_correct(pages["label"], tmp_path)
+        join_edit_and_listen(pages["label"])
+        settle(pages["operator"])
+        pages["label"].goto("/conflicts/")
+        see(pages["label"], "The later claim stands")
+    assert [str(error) for error in errors] == []
