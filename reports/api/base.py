@@ -14,7 +14,7 @@ from portal.models import User
 from reports.api.inputs import Filters, Input
 from reports.api.paging import Cursor
 
-PAGING = ("cursor", "page_size", "format")
+PAGING = ("cursor", "page_size")
 
 
 class AlwaysFirstRenderer(negotiation.DefaultContentNegotiation):
@@ -32,6 +32,7 @@ class Resource(viewsets.GenericViewSet[Any]):
     pagination_class: Any = Cursor
     filters: type[Filters] = Filters
     ordering: Sequence[str] = ("id",)
+    unpaged: Sequence[str] = ()  # actions that answer with one object
     tag: ClassVar[str]  # the heading in the documentation
 
     @property
@@ -48,7 +49,7 @@ class Resource(viewsets.GenericViewSet[Any]):
 
     def asked(self) -> Filters:
         parameters = self.request.query_params.copy()
-        for name in PAGING:
+        for name in ("format", *(() if self.action in self.unpaged else PAGING)):
             parameters.pop(name, None)
         filters = self.filters(data=parameters)
         filters.is_valid(raise_exception=True)

@@ -6,6 +6,7 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiResponse
 
 from reports.api.errors import FailureSerializer
+from reports.api.paging import PageParameters
 
 FAILURES = {
     "400": "A parameter or the body is wrong.",
@@ -26,8 +27,10 @@ class ResourceSchema(AutoSchema):
         return [self.view.tag]
 
     def get_override_parameters(self) -> list[Any]:
-        is_list = self.method == "GET" and self._is_list_view()
-        return [self.view.filters] if is_list and self.view.filters().fields else []
+        if self.method != "GET" or not self._is_list_view():
+            return []
+        paging = [] if self.view.action in self.view.unpaged else [PageParameters]
+        return [shape for shape in (self.view.filters, *paging) if shape().fields]
 
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)

@@ -69,8 +69,9 @@ class Airplay(Resource):
     serializer_class: Any = AirplaySerializer
     filters = AirplayFilters
     ordering = ("key",)
+    unpaged = ("list",)
 
-    @extend_schema(operation_id="airplay_totals", parameters=[AirplayFilters])
+    @extend_schema(operation_id="airplay_totals")
     def list(self, request: Request) -> Response:
         """Totals of accepted plays. A song that two channels of a station carry counts once."""
         selection = self._selection()

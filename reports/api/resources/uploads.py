@@ -132,7 +132,7 @@ class Uploads(Collection):
         return Response(status=204)
 
     @extend_schema(responses=UploadedFileSerializer(many=True))
-    @action(detail=True, filters=Filters)
+    @action(detail=True, filters=Filters, ordering=("id",))
     def files(self, request: Request, pk: str) -> Response:
         """What became of each file."""
         self.serializer_class = UploadedFileSerializer
