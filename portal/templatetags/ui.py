@@ -13,6 +13,7 @@ for _format in (
     formats.airtime,
     formats.clock,
     formats.duration,
+    formats.figure,
     formats.moment,
     formats.money,
     formats.number,

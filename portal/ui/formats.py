@@ -18,6 +18,11 @@ def number(value: Number | None, places: int = 0) -> str:
     return NOTHING if value is None else f"{value:,.{int(places)}f}"
 
 
+def figure(amount: Decimal) -> str:
+    """An amount with the decimals it has, for a column whose heading names the currency."""
+    return f"{amount:,f}"
+
+
 def plain(value: Decimal) -> str:
     """Every digit that counts, and no trailing zeros."""
     return f"{value.normalize():,f}"

@@ -13,7 +13,7 @@ def contents(document: Document) -> Contents:
     assert fees is not None
     charges = fees.charges.select_related("song", "station", "corrects__period")
     charges = charges.defer("airings", "corrects__airings").order_by("song__key", "month", "pk")
-    sums = (fees.charges, fees.currency, "plays")
+    sums = (fees.charges, fees.currency, "")
     songs = subtotals(*sums, "song", "song__title", "song__artist_name")
     line_count = charges.count()
     is_short = line_count <= MAX_PDF_LINES

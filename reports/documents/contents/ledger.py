@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from portal.ui import formats
@@ -24,13 +24,16 @@ class Subtotal(NamedTuple):
 
 
 def subtotals(
-    rows: QuerySet[Any], currency: str, plays: str, key: str, *names: str
+    rows: QuerySet[Any], currency: str, charge: str, key: str, *names: str
 ) -> list[Subtotal]:
-    """Largest first. `plays`, `key` and the one or two `names` are fields of the rows."""
-    sums = rows.values_list(key, *names).annotate(Sum(plays), total=Sum("amount_minor"))
+    """Largest first. `charge` is the path from a row to its charge, whose fields are `key` and
+    the one or two `names`. The amounts include adjustments; the plays are the month's own."""
+    key, *fields = (charge + field for field in (key, *names))
+    plays = Sum(f"{charge}plays", filter=Q(**{f"{charge}reason": ""}), default=0)
+    sums = rows.values_list(key, *fields).annotate(count=plays, total=Sum("amount_minor"))
     return [
         Subtotal(name or "", "".join(filter(None, detail)), count, from_minor(minor, currency))
-        for _key, name, *detail, count, minor in sums.order_by("-total", *names, key)
+        for _key, name, *detail, count, minor in sums.order_by("-total", *fields, key)
     ]
 
 

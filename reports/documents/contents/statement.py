@@ -16,10 +16,10 @@ def contents(document: Document) -> Contents:
         "charge__airings", "charge__corrects__airings"
     )
     lines = lines.order_by("charge__song__key", "charge__station__name", "charge__month", "pk")
-    sums = (statement.lines, statement.currency, "charge__plays")
-    songs = subtotals(*sums, "charge__song", "charge__song__title", "charge__song__artist_name")
-    stations = subtotals(*sums, "charge__station", "charge__station__name")
-    rights = subtotals(*sums, "charge__right", "charge__right")
+    sums = (statement.lines, statement.currency, "charge__")
+    songs = subtotals(*sums, "song", "song__title", "song__artist_name")
+    stations = subtotals(*sums, "station", "station__name")
+    rights = subtotals(*sums, "right", "right")
     is_short = statement.line_count <= MAX_PDF_LINES
     context = {
         "statement": statement,

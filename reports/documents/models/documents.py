@@ -42,9 +42,7 @@ class Document(models.Model):
     ordered_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", null=True, blank=True
     )
-    parameters = models.JSONField(
-        default=dict, blank=True
-    )  # the filters of the page it was ordered on
+    parameters = models.JSONField(default=dict, blank=True)  # the filters it was ordered with
     period = models.ForeignKey(Period, models.PROTECT, related_name="documents", null=True)
     statement = models.OneToOneField(Statement, models.PROTECT, related_name="document", null=True)
     fee_statement = models.OneToOneField(
