@@ -9,12 +9,14 @@ from django.utils.translation import gettext as _
 
 from monitoring.capture.errors import SourceError
 from monitoring.capture.sources import clean_source, show_source
+from monitoring.methods.choice import DEFAULT, Choice, MethodError
 from monitoring.models import Channel, Station
 from monitoring.models.channels import validate_timezone
 from portal import audit
 from portal.models import User
+from portal.tasks import enqueue
 
-SETTINGS = ("name", "station", "source", "capture_host", "paused")
+SETTINGS = ("name", "station", "source", "capture_host", "paused", "method", "threshold")
 
 
 def find_channel(name: str) -> Channel:
@@ -42,6 +44,8 @@ def add_channel(
     station_name: str | None = None,
     timezone: str | None = None,
     capture_host: str = "",
+    method: str = DEFAULT,
+    threshold: float | None = None,
 ) -> Channel:
     """Adding the very same channel again changes nothing, so that a script can be run twice."""
     name, source = _tidy(name), checked_source(source)
@@ -49,16 +53,16 @@ def add_channel(
         raise ValidationError(_("A channel needs a name."))
     with transaction.atomic():
         station = station_named(actor, station_name or name, timezone)
-        same = Channel.objects.filter(
-            name=name, station=station, source=source, capture_host=capture_host
-        ).first()
-        if same:
+        settings: dict[str, object] = {"name": name, "station": station, "source": source}
+        settings |= {"capture_host": capture_host, "method": method, "threshold": threshold}
+        if same := Channel.objects.filter(**settings).first():
             return same
         if Channel.objects.filter(name__iexact=name).exists():
             raise ValidationError(
                 _("A channel named “%(name)s” already exists."), params={"name": name}
             )
-        channel = Channel(name=name, station=station, source=source, capture_host=capture_host)
+        channel = Channel(**settings)
+        _prepare_method(channel)
         channel.full_clean()
         channel.save()
         audit.record(actor, "channel.add", channel, **_shown_settings(channel))
@@ -77,6 +81,8 @@ def change_channel(actor: User | None, channel: Channel, **settings: object) -> 
         setattr(channel, name, settings[name])
     if {"source", "paused"} & set(changed):
         channel.configured_at = clock.now()
+    if {"method", "threshold"} & set(changed):
+        _prepare_method(channel)
     channel.full_clean()
     channel.save(update_fields=[*changed, "configured_at"])
     shown = _shown_settings(channel)
@@ -115,6 +121,15 @@ def save_station(actor: User | None, station: Station) -> None:
 def lock_channel(channel_id: int) -> None:
     """Makes other writers of this channel's air and plays wait until the transaction ends."""
     Channel.objects.select_for_update(no_key=True).values("pk").get(pk=channel_id)
+
+
+def _prepare_method(channel: Channel) -> None:
+    try:
+        Choice(channel.method, threshold=channel.threshold).check()
+    except MethodError as error:
+        raise ValidationError(str(error)) from None
+    if channel.method != DEFAULT:
+        enqueue("monitoring.published.prints.make_prints", channel.method)
 
 
 def _tidy(name: str) -> str:

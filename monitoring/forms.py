@@ -10,7 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from monitoring.capture.sources import show_source
 from monitoring.channels import checked_source
+from monitoring.methods.choice import DEFAULT
 from monitoring.models import Channel, Station
+from monitoring.published.forms import method_field
 from monitoring.times import read_station_time
 from monitoring.verdicts import VERDICTS
 
@@ -70,6 +72,14 @@ class ChannelForm(forms.Form):
             "With several machines, the host name of the one that has the tuner or folder."
         ),
     )
+    method = method_field(
+        help_text=_("The published methods are for research: they miss more plays than ours.")
+    )
+    threshold = forms.FloatField(
+        label=_("Threshold"),
+        required=False,
+        help_text=_("Leave it empty for the method's published one."),
+    )
 
     def __init__(self, data: Any, channel: Channel | None, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
@@ -84,7 +94,12 @@ class ChannelForm(forms.Form):
                 "station": channel.station_id,
                 "source": show_source(channel.source),
                 "capture_host": channel.capture_host,
+                "method": channel.method,
+                "threshold": channel.threshold,
             }
+
+    def clean_method(self) -> str:
+        return str(self.cleaned_data["method"] or DEFAULT)
 
     def clean_source(self) -> str:
         return checked_source(self.cleaned_data["source"], self.previous_source)

@@ -40,8 +40,12 @@ def scan_into_channel(
     path: Path,
     start: datetime,
     on_progress: Callable[[float], None] | None = None,
+    method: str = "",
 ) -> CaptureJob:
-    """Like `submit_recording`, but matches here and now. `on_progress` gets seconds done."""
+    """Like `submit_recording`, but matches here and now. `on_progress` gets seconds done.
+
+    `method` takes the place of the channel's, unless this recording has been matched before.
+    """
     from monitoring.matching.recording import match_recording
 
     try:
@@ -49,7 +53,7 @@ def scan_into_channel(
     except OSError as error:
         raise AudioError(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
     with file:
-        job = _store_recording(actor, channel, file, path.name, start)
+        job = _store_recording(actor, channel, file, path.name, start, method)
     match_recording(job.pk, on_progress)
     job.refresh_from_db()
     return job
@@ -69,7 +73,12 @@ def resume_recordings() -> None:
 
 
 def _store_recording(
-    actor: User | None, channel: Channel, file: IO[bytes], file_name: str, start: datetime
+    actor: User | None,
+    channel: Channel,
+    file: IO[bytes],
+    file_name: str,
+    start: datetime,
+    method: str = "",
 ) -> CaptureJob:
     duration_s, size_bytes = _examine(file)
     file.seek(0)
@@ -103,6 +112,7 @@ def _store_recording(
                 end=start,
                 file_name=file_name,
                 sha256=sha256,
+                method=method,
             )
             Segment.objects.create(
                 channel=channel,

@@ -1,6 +1,15 @@
 from django.urls import path
 
-from monitoring.views import channel_settings, channels, plays, proof, recordings, stations
+from monitoring.views import (
+    channel_settings,
+    channels,
+    compare,
+    opinions,
+    plays,
+    proof,
+    recordings,
+    stations,
+)
 
 app_name = "monitoring"
 urlpatterns = [
@@ -23,4 +32,6 @@ urlpatterns = [
     path("plays/<int:pk>/proof/", proof.proof_panel, name="play_proof"),
     path("plays/<int:pk>/air.mp3", proof.play_audio, name="play_audio"),
     path("plays/<int:pk>/picture.png", proof.play_picture, name="play_picture"),
+    path("plays/<int:pk>/opinions/", opinions.opinion_panel, name="play_opinions"),
+    path("compare/", compare.compare_page, name="compare"),
 ]

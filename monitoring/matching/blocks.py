@@ -23,6 +23,7 @@ from monitoring.engine.recognise import CONTEXT_S, match_block
 from monitoring.models import CaptureJob, CatalogueRevision, FingerprintBlock, Match, Play
 from monitoring.plays.evidence import LONGEST_MATCH, MEASUREMENTS, engine_matches, matches_between
 from monitoring.plays.update import update_plays
+from monitoring.published.air import Replay
 from monitoring.times import from_unix
 
 logger = logging.getLogger(__name__)
@@ -39,6 +40,7 @@ class Matcher(NamedTuple):
     revision: int
     masters: Index
     rotation: Sequence[str]
+    replay: Replay
 
     @classmethod
     def for_channel(cls, channel_id: int, around: datetime) -> Self:
@@ -46,7 +48,7 @@ class Matcher(NamedTuple):
         revision = CatalogueRevision.current()
         index = masters.current_index()
         is_small = len(index) <= ROTATION_SIZE
-        return cls(revision, index, () if is_small else rotation_keys(channel_id, around))
+        return cls(revision, index, () if is_small else rotation_keys(channel_id, around), Replay())
 
     def match(
         self, channel_id: int, fingerprint: Fingerprint, replacing: Sequence[int] = ()
@@ -149,8 +151,9 @@ def rematch_block(block: FingerprintBlock, matcher: Matcher) -> None:
     Evidence is only ever added. The old matches were checked against the audio, and some are of
     masters that have since been withdrawn.
     """
-    fingerprint = load_fingerprint(block)
-    found = matcher.match(block.channel_id, fingerprint, [block.pk]) if fingerprint else []
+    if (found := matcher.replay.matches(block)) is None:
+        fingerprint = load_fingerprint(block)
+        found = matcher.match(block.channel_id, fingerprint, [block.pk]) if fingerprint else []
     with transaction.atomic():
         lock_channel(block.channel_id)
         stored = FingerprintBlock.objects.filter(pk=block.pk)

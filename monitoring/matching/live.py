@@ -17,6 +17,7 @@ from monitoring.live import ABANDONED
 from monitoring.matching.blocks import Matcher, save_block, storing_block, update_plays_around
 from monitoring.models import CaptureJob, Channel, FingerprintBlock, Segment
 from monitoring.plays.on_air import settle_plays
+from monitoring.published.air import hear_block, listener_for
 from monitoring.segments import decode_segment
 from portal.tasks import enqueue
 
@@ -83,9 +84,11 @@ def _match(segments: Sequence[Segment], stage: Segment.Stage) -> bool:
         job=job, provisional=True, start__range=(start, segments[-1].start)
     )
     matcher = Matcher.for_channel(job.channel_id, start)
-    matches = matcher.match(
-        job.channel_id, fingerprint, list(previews.values_list("pk", flat=True))
-    )
+    if listener := listener_for(job):
+        matches = hear_block(listener, fingerprint)
+    else:
+        replacing = list(previews.values_list("pk", flat=True))
+        matches = matcher.match(job.channel_id, fingerprint, replacing)
 
     provisional = stage == Segment.Stage.PREVIEWED
     with storing_block(job, fingerprint, matcher.revision, provisional) as block:

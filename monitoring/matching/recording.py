@@ -23,6 +23,7 @@ from monitoring.matching.blocks import (
 )
 from monitoring.models import CaptureJob, Segment
 from monitoring.past_air import request_search
+from monitoring.published.air import hear_stream, listener_for
 from portal.tasks import enqueue
 
 LONGEST_RECORDING = timedelta(days=8)
@@ -66,7 +67,11 @@ def _store_blocks(
     fingerprints = fingerprint_blocks(stream_audio(file, damage.append), origin_s)
     wanted = (block for block in fingerprints if block.end_s > resume_s - CONTEXT_S)
     reported_s = origin_s
-    for fingerprint, matches in match_stream(matcher.masters, wanted, matcher.rotation):
+    if listener := listener_for(job):
+        matched = hear_stream(listener, wanted)
+    else:
+        matched = match_stream(matcher.masters, wanted, matcher.rotation)
+    for fingerprint, matches in matched:
         if fingerprint.start_s - origin_s >= LONGEST_RECORDING.total_seconds():
             raise AudioError(f"longer than the limit of {LONGEST_RECORDING.days} days")
         holes = [

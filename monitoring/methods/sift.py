@@ -28,6 +28,7 @@ SILENT_MAGNITUDE = 0.05  # a tone 80 dB below full scale
 WINDOW_FRAMES = 216  # 20 s
 LEAST_PLACED = 8  # matches on one line
 TEMPOS = np.geomspace(0.45, 1.65, 66)
+ON_LINE_S, SAME_PITCH_OCTAVES = 0.3, 0.06
 _PIECE_FRAMES, _MARGIN_FRAMES = 4096, 64
 _QUERIES = 256
 
@@ -169,9 +170,9 @@ class Descriptors(Catalogue):
         if len(here) < LEAST_PLACED:
             return None
         shifts = here["octave"] - there["octave"]
-        usual = best_line(np.zeros(len(here)), shifts, [1.0], 0.06).pairs
+        usual = best_line(np.zeros(len(here)), shifts, [1.0], SAME_PITCH_OCTAVES).pairs
         query_s, master_s = (part["time_s"][usual].astype(float) for part in (here, there))
-        line = best_line(query_s, master_s, TEMPOS, 0.3)
+        line = best_line(query_s, master_s, TEMPOS, ON_LINE_S)
         # One keypoint comes once for each of its orientations.
         if len(np.unique(master_s[line.pairs])) < LEAST_PLACED:
             return None

@@ -29,6 +29,8 @@ STEP_FRAMES = 4
 ALIKE_SHARE = 0.6  # of the signs, for a candidate to help place a play
 WINDOW_IMAGES = 216  # 10 s
 LEAST_PLACED = 3  # stored images on one line
+TEMPOS = sorted(np.arange(0.9, 1.11, 0.02), key=lambda tempo: abs(tempo - 1))
+ON_LINE_S = 0.15
 MOST_POSITIONS = 500
 _BATCH = 256
 
@@ -161,13 +163,10 @@ class MinHashTables(Catalogue):
             winner, share = counts.argmax(), counts.max() / len(rows[window])
             if share >= self.threshold:
                 own = inside & (numbers == winner)
-                line = best_line(query_s[own], master_s[own], _TEMPOS, 0.15)
+                line = best_line(query_s[own], master_s[own], TEMPOS, ON_LINE_S)
                 if len(np.unique(master_s[own][line.pairs])) >= LEAST_PLACED:
                     hits.append(line.hit(self.keys[winner], 1 - self.threshold / share))
         return hits
-
-
-_TEMPOS = sorted(np.arange(0.9, 1.11, 0.02), key=lambda tempo: abs(tempo - 1))
 
 
 def _table_keys(rows: np.ndarray) -> np.ndarray:

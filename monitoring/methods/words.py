@@ -107,12 +107,23 @@ class WordCatalogue(Catalogue):
         while left.any() and len(hits) < PLACES:
             best = np.where(left, rates, 1).argmin()
             left &= abs(positions - positions[best]) > APART_WORDS
-            position, ber = int(positions[best] - self.starts[winner]), float(rates[best])
-            # Only the middles of the outer frames are surely part of the play.
-            start_s, master_s = (n / WORDS_PER_S + WORD_SPAN_S / 2 for n in (start, position))
-            end_s = start_s + len(block) / WORDS_PER_S
+            position, ber = int(positions[best]), float(rates[best])
+            first, end = self._agreeing_part(block, position)
+            # A word is timed by the middle of its frames.
+            start_s, end_s, master_s = (
+                word / WORDS_PER_S + WORD_SPAN_S / 2
+                for word in (start + first, start + end, position - self.starts[winner] + first)
+            )
             hits.append(Hit(self.keys[winner], start_s, end_s, master_s, 1 - ber / threshold, ber))
         return hits
+
+    def _agreeing_part(self, block: np.ndarray, position: int) -> tuple[int, int]:
+        """A block passes with only a third of it inside a play, so its ends may be other sound."""
+        wrong = np.bitwise_count(block ^ self.words[position : position + len(block)])
+        chance = (self.method.threshold + 0.5) / 2
+        gains = np.append(0, np.cumsum(chance - wrong / self.method.word_bits))
+        end = int((gains - np.minimum.accumulate(gains)).argmax())
+        return int(gains[: end + 1].argmin()), end
 
 
 @kernel

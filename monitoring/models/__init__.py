@@ -3,6 +3,7 @@ from monitoring.models.blocks import CatalogueRevision, FingerprintBlock, Match
 from monitoring.models.channels import Channel, Station
 from monitoring.models.coverage import AirSpan
 from monitoring.models.jobs import CaptureJob, Segment
+from monitoring.models.opinions import Opinion
 from monitoring.models.plays import Clip, Play
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Clip",
     "FingerprintBlock",
     "Match",
+    "Opinion",
     "Play",
     "Segment",
     "Station",

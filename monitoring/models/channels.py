@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
+from monitoring.methods.choice import DEFAULT
 
 if TYPE_CHECKING:
     from portal.models import User
@@ -88,6 +89,8 @@ class Channel(models.Model):
     source = models.CharField(_("source"), max_length=2000, blank=True)
     paused = models.BooleanField(_("paused"), default=False)
     capture_host = models.CharField(_("capture machine"), max_length=100, blank=True)
+    method = models.CharField(_("method"), max_length=20, default=DEFAULT)
+    threshold = models.FloatField(_("threshold"), null=True, blank=True)  # if not the published
     configured_at = models.DateTimeField(auto_now_add=True)  # source or pause last changed
 
     # Written by capture.

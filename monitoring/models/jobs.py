@@ -38,6 +38,7 @@ class CaptureJob(models.Model):
     # Recordings only.
     file_name = models.CharField(max_length=500, blank=True)
     sha256 = models.CharField(max_length=64, blank=True)
+    method = models.CharField(max_length=20, blank=True)  # if not the channel's
     damaged_s = models.FloatField(default=0)
     touched_at = models.DateTimeField(auto_now_add=True)  # last sign of work on it
 

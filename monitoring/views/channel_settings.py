@@ -49,6 +49,8 @@ def _save(request: HttpRequest, form: ChannelForm, channel: Channel | None) -> C
         station.name if station else None,
         None if station else values["timezone"],
         values["capture_host"],
+        values["method"],
+        values["threshold"],
     )
 
 

@@ -7,6 +7,7 @@ from django.core.management.base import BaseCommand, CommandError
 from monitoring.capture.sources import show_source
 from monitoring.channels import add_channel, change_channel, checked_source, find_channel
 from monitoring.health import status_of
+from monitoring.methods.choice import DEFAULT, NAMES
 from monitoring.models import Channel
 
 
@@ -27,6 +28,12 @@ class Command(BaseCommand):
         add.add_argument("--station", help="default: a station of the channel's name")
         add.add_argument("--timezone", help="a new station's zone, such as Asia/Yangon (UTC)")
         add.add_argument("--host", default="", help="the one machine that may capture it")
+        add.add_argument("--method", default=DEFAULT, help=f"one of {', '.join(NAMES)}")
+        method = actions.add_parser("method", help="change how a channel's air is matched")
+        method.add_argument("name")
+        method.add_argument("method", help=f"one of {', '.join(NAMES)}")
+        for action in (add, method):
+            action.add_argument("--threshold", type=float, help="if not the published one")
         actions.add_parser("list", help="show each channel with its state")
         source = actions.add_parser("source", help="change a channel's source")
         source.add_argument("name")
@@ -42,6 +49,8 @@ class Command(BaseCommand):
                 self.stdout.write(
                     f"{channel.name} ({station.name}, {station.timezone}): "
                     f"{source}; {str(status_of(channel).label).lower()}"
+                    + f"; matched by {channel.method}"
+                    * (channel.method != DEFAULT)
                 )
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from None
@@ -51,8 +60,11 @@ class Command(BaseCommand):
             return list(Channel.objects.select_related("station"))
         if action == "add":
             settings = (options[name] for name in ("name", "source", "station", "timezone", "host"))
-            return [add_channel(None, *settings)]
+            return [add_channel(None, *settings, options["method"], options["threshold"])]
         channel = find_channel(options["name"])
+        if action == "method":
+            chosen = {name: options[name] for name in ("method", "threshold")}
+            return [change_channel(None, channel, **chosen)]
         if action == "source":
             return [change_channel(None, channel, source=checked_source(options["source"]))]
         return [change_channel(None, channel, paused=action == "pause")]

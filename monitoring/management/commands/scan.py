@@ -2,8 +2,9 @@ import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, TYPE_CHECKING, Any, cast
 
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
@@ -12,16 +13,22 @@ from catalog.models import Master
 from monitoring.channels import find_channel
 from monitoring.engine.errors import AudioError
 from monitoring.engine.plays import join_plays
+from monitoring.methods.choice import DEFAULT, Choice
 from monitoring.models import CaptureJob, Match
 from monitoring.past_air import unsearched_blocks
 from monitoring.plays.evidence import engine_matches
+from monitoring.published.options import add_method_arguments, chosen_method
 from monitoring.recordings import scan_into_channel
 from monitoring.scan_output import FORMATS, Line, lines_of, write_lines
 from monitoring.times import read_station_time
 from portal.progress import progress_bar
 from portal.ui.formats import duration
 
+if TYPE_CHECKING:
+    from monitoring.engine.scan import ScanResult
+
 Advance = Callable[[float], None]
+Scanner = Callable[..., Iterator["ScanResult"]]
 
 
 class Command(BaseCommand):
@@ -31,7 +38,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("files", nargs="+", metavar="FILE")
         parser.add_argument("--format", choices=FORMATS, default="table")
-        parser.add_argument("--method", choices=["default"], default="default")
+        add_method_arguments(parser)
         parser.add_argument(
             "--jobs", type=_count, metavar="N", help="processes to use (default: every core)"
         )
@@ -48,28 +55,51 @@ class Command(BaseCommand):
             raise CommandError("--channel and --at go together: whose air is it, and from when?")
         if channel is not None and len(files) > 1:
             raise CommandError("--at dates one recording: scan each file with its own start.")
+        choice = chosen_method(options)
+        if channel is not None and choice != Choice(choice.name):
+            raise CommandError(
+                "With --channel, only --method can be chosen here. "
+                "Set a threshold with `airtally channel method`."
+            )
         if not Master.objects.matchable().exists():
             self.stderr.write("No masters are registered: add some with `airtally ingest`.")
 
         self.failed = False
+        jobs = options["jobs"] or _cores()
+        scanner = self._scanner(choice, jobs) if channel is None else None
         with progress_bar("Scanning", _total_s(files)) as advance:
-            if channel is None:
-                lines = list(self._scan(files, options["jobs"] or _cores(), advance))
+            if scanner:
+                lines = list(self._scan(files, partial(scanner, jobs=jobs, on_progress=advance)))
             else:
-                lines = self._store(files[0], channel, at, advance)
+                method = choice.name if options["method"] else ""
+                lines = self._store(files[0], channel, at, method, advance)
         self.stdout.ending = ""
         write_lines(cast(IO[str], self.stdout), lines, options["format"])
         if self.failed:
             self.stdout.flush()
             sys.exit(1)
 
-    def _scan(self, files: Sequence[str], jobs: int, advance: Advance) -> Iterator[Line]:
-        from monitoring.engine.scan import scan_files
-        from monitoring.masters import current_index
-        from monitoring.matching.blocks import rotation_keys
+    def _scanner(self, choice: Choice, jobs: int) -> Scanner:
+        if choice.name == DEFAULT:
+            from monitoring.engine.scan import scan_files
+            from monitoring.masters import current_index
+            from monitoring.matching.blocks import rotation_keys
 
-        paths = [Path(name) for name in files]
-        results = scan_files(current_index(), paths, jobs, advance, rotation_keys())
+            return partial(scan_files, current_index(), rotation=rotation_keys())
+
+        from monitoring.methods import scan
+        from monitoring.published.prints import load_catalogue
+
+        method = choice.load()
+        with progress_bar("Fingerprinting masters", Master.objects.matchable().count()) as advance:
+            catalogue = load_catalogue(method, jobs, advance)
+        silent = "silent: a play needs sound"
+        return partial(
+            scan.scan_files, method, catalogue, on_silent=lambda path: self._tell(str(path), silent)
+        )
+
+    def _scan(self, files: Sequence[str], scanner: Scanner) -> Iterator[Line]:
+        results = scanner([Path(name) for name in files])
         for name, result in zip(files, results, strict=True):
             if result.damage:
                 lost_s = sum(stretch.duration_s for stretch in result.damage)
@@ -78,7 +108,9 @@ class Command(BaseCommand):
                 self._fail(name, result.error)
             yield from lines_of(_printable(name), result.plays)
 
-    def _store(self, name: str, channel_name: str, at: str, advance: Advance) -> list[Line]:
+    def _store(
+        self, name: str, channel_name: str, at: str, method: str, advance: Advance
+    ) -> list[Line]:
         from monitoring.matching.blocks import Matcher, rematch_block
 
         try:
@@ -89,9 +121,12 @@ class Command(BaseCommand):
         except ValueError as error:
             raise CommandError(f"--at: {error}") from None
         try:
-            job = scan_into_channel(None, channel, Path(name), start, advance)
+            job = scan_into_channel(None, channel, Path(name), start, advance, method)
         except AudioError as error:
             self._fail(name, str(error))
+            return []
+        if method and method != (used := job.method or channel.method):
+            self._fail(name, f"already stored as this channel's air, and matched by {used}")
             return []
         # If it was scanned before, masters may have arrived since.
         for block in unsearched_blocks().filter(job=job).order_by("start"):

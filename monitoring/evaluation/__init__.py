@@ -1,0 +1,1 @@
+"""The published experiments, repeated on a folder of music. Only `report` uses Django."""

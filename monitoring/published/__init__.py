@@ -1,0 +1,1 @@
+"""The published methods at work in the portal: stored prints, channels and second opinions."""
