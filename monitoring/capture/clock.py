@@ -13,6 +13,7 @@ from monitoring.capture.packets import Arrival, Disconnect, Packet
 ON_TIME_S = 1.0  # a packet this near its due time is dated at once
 MAX_LATE_S = 1.5  # a stream that stays later than this has lost audio: there is a gap
 MAX_EARLY_S = 5.0  # nothing is missing from an early stream, so it is eased back and not cut
+SET_BACK_S = 60  # no burst explains being this far ahead: the machine's clock was wrong
 
 
 class Clock:
@@ -58,6 +59,10 @@ class Clock:
         held = pace.held[: pace.vouched]
         self._waiting.extendleft(reversed(pace.held[pace.vouched :]))
         packets = [packet for _, packet in held]
+        if held[-1][0] < self.cutter.end_s - SET_BACK_S:
+            self.cutter.end("failed", "The machine's clock was set back.")
+            self.cutter.jump(0)
+            self._recent, self._anchored = RecentAir(), False
 
         dropped, follows_on = self._find_new_air(packets, pace.origin_s)
         self._released += len(packets)

@@ -187,6 +187,18 @@ def test_a_drifting_sender_is_followed_gently(ppm):
     assert heard.errors_s[-1] == pytest.approx(3600 * ppm / 1e6, abs=0.35)  # 2.5 s either way
 
 
+def test_capture_goes_on_when_a_clock_that_was_a_day_fast_is_corrected():
+    clock = Clock(segment_s=12)
+    for event in [
+        *list(connection(100, 120, when=lambda s: s + 86400))[:-1],
+        *connection(120, 150),
+    ]:
+        clock.handle(event)
+    endings = [item for item in clock.cutter.finished if isinstance(item, Ending)]
+    assert [ending.detail for ending in endings] == ["The machine's clock was set back.", "dropped"]
+    assert endings[-1].start_s - EPOCH_S == pytest.approx(150, abs=0.2)
+
+
 def test_a_file_is_not_dated():
     heard = Heard([Arrival(EPOCH_S, [frame(n) for n in range(999)]), DROP._replace(was_live=False)])
     assert heard.segments == heard.endings == []
