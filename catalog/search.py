@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from django.db.models import Model, Q, QuerySet
 
+from catalog.batches import BATCH_SIZE
 from catalog.text import zawgyi
 from catalog.text.folding import search_words
 
@@ -30,10 +31,12 @@ def search(rows: QuerySet[M], query: str, field: str = "search_text") -> QuerySe
     phrases = [words for text in spellings if (words := search_words(text)[:MAX_WORDS])]
     if not phrases:
         return rows.none()
-    exact = rows.filter(_any([_all([_holds(field, word) for word in p]) for p in phrases]))
-    if exact.exists():
-        return exact
-    return rows.filter(_any([_all([_resembles(field, word) for word in p]) for p in phrases]))
+    for test in (_holds, _resembles):
+        found = rows.filter(_any([_all([test(field, word) for word in p]) for p in phrases]))
+        # A few rows are named outright, so that counting and paging do not search again.
+        if ids := list(found.order_by().values_list("pk", flat=True)[:BATCH_SIZE]):
+            return rows.filter(pk__in=ids) if len(ids) < BATCH_SIZE else found
+    return rows.none()
 
 
 def _holds(field: str, text: str) -> Q:

@@ -84,9 +84,10 @@ class SongFilters(FilterForm):
 
     def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:
         masters = Master.objects.filter(song=OuterRef("pk"))
+        ready = masters.filter(state=Master.State.READY, withdrawn_at=None)
         conditions = {
             "": Q(),
-            "monitored": Q(Exists(masters.matchable())),
+            "monitored": Q(Exists(ready), withdrawn_at=None),
             "no_audio": Q(~Exists(masters)),
             "no_isrc": Q(isrc=""),
             "no_shares": Q(

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from catalog.models.access import GuardedQuerySet
 from catalog.models.named import Named
-from catalog.models.songs import Credit, credited_as
+from catalog.models.songs import Credit, Song, credited_as
 
 if TYPE_CHECKING:
     from portal.models import User
@@ -14,10 +14,16 @@ if TYPE_CHECKING:
 
 class ArtistQuerySet(GuardedQuerySet["Artist"]):
     def _seen_by(self, user: "User") -> models.Q:
-        roster = Credit.objects.filter(song__label__in=user.labels.all()).values("artist")
-        members = Artist.members.through.objects.filter(from_artist__in=roster)
+        def on_roster(artist: str) -> models.Exists:
+            # Nested, so that the database starts from the artist's few credits.
+            own = Song.objects.filter(pk=models.OuterRef("song"), label__in=user.labels.all())
+            return models.Exists(
+                Credit.objects.filter(models.Exists(own), artist=models.OuterRef(artist))
+            )
+
+        members = Artist.members.through.objects.filter(on_roster("from_artist"))
         return (
-            models.Q(pk__in=roster)
+            models.Q(on_roster("pk"))
             | models.Q(pk__in=members.values("to_artist"))
             | models.Q(pk__in=credited_as(user))
         )

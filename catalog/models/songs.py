@@ -19,9 +19,10 @@ MAX_TITLE_LENGTH = 300
 
 def credited_as(user: "User") -> "models.QuerySet[Any]":
     """The ids of a user's artists and of the bands that they play in."""
-    artists = apps.get_model("catalog", "Artist").objects
+    artist: Any = apps.get_model("catalog", "Artist")
     own = user.artists.all()
-    ids: models.QuerySet[Any] = artists.filter(models.Q(pk__in=own) | models.Q(members__in=own))
+    bands = artist.members.through.objects.filter(to_artist__in=own).values("from_artist")
+    ids: models.QuerySet[Any] = artist.objects.filter(models.Q(pk__in=own) | models.Q(pk__in=bands))
     return ids.values("pk")
 
 
@@ -99,12 +100,26 @@ class Song(models.Model):
     withdrawn_at = models.DateTimeField(null=True, blank=True, editable=False)
     # A merged song stays, for closed statements point to it. This is always a current song.
     merged_into = models.ForeignKey(
-        "self", models.PROTECT, related_name="absorbed", null=True, blank=True, editable=False
+        "self",
+        models.PROTECT,
+        related_name="absorbed",
+        null=True,
+        blank=True,
+        editable=False,
+        db_index=False,
     )
 
     objects = SongQuerySet.as_manager()
 
     class Meta:
+        # Partial: SQLite would take a full index to find the songs that are not merged, nearly all.
+        indexes = (
+            models.Index(
+                fields=["merged_into"],
+                condition=models.Q(merged_into__isnull=False),
+                name="song_merged",
+            ),
+        )
         constraints = (
             models.UniqueConstraint(
                 fields=["isrc"], condition=~models.Q(isrc=""), name="song_isrc_unique"

@@ -1,5 +1,7 @@
+from functools import cached_property
 from typing import Any
 
+from django.core.paginator import Page, Paginator
 from django.db.models import Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
@@ -15,6 +17,17 @@ from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
 
 
+class SongListing(Listing):
+    @cached_property
+    def page(self) -> Page[Any]:
+        """Sorts ids alone: sorting whole rows makes a late page several times slower."""
+        ids = self.rows.prefetch_related(None).values_list("pk", flat=True)
+        page: Page[Any] = Paginator(ids, self.page_size).get_page(self.request.GET.get("page"))
+        songs = self.queryset.in_bulk(list(page))
+        page.object_list = [songs[pk] for pk in page if pk in songs]
+        return page
+
+
 def song_list(request: HttpRequest) -> HttpResponseBase:
     return respond_with_songs(request, Song.objects.all(), "catalog/songs.html", {})
 
@@ -26,7 +39,7 @@ def respond_with_songs(
     user = signed_in_user(request)
     states = Prefetch("masters", Master.objects.only("song", "state", "withdrawn_at"))
     visible = songs & Song.objects.visible_to(user)
-    listing = Listing(
+    listing = SongListing(
         request,
         "catalog",
         visible.prefetch_related("label", "album", states),
