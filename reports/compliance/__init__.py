@@ -1,0 +1,1 @@
+"""Whether a station keeps to its log, its licence, its quota and its bookings."""

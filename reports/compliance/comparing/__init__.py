@@ -1,0 +1,1 @@
+"""Log against air. Pure functions, in Unix seconds."""

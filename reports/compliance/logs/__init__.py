@@ -1,0 +1,1 @@
+"""Playout logs, from the file to stored entries."""

@@ -1,0 +1,30 @@
+"""Uploads that wait for a mapping or an answer."""
+
+import uuid
+from datetime import timedelta
+from typing import Any
+
+from django.core.files import File
+from django.utils import timezone
+
+from catalog.text.folding import tidy
+from monitoring.models import Channel
+from reports.compliance.models import PendingLog
+
+KEPT = timedelta(days=1)
+
+
+def keep_pending(channel: Channel, file: "File[Any]") -> PendingLog:
+    pending = PendingLog(channel=channel, file_name=tidy(file.name or "")[:200])
+    pending.file.save(f"pending-logs/{uuid.uuid4().hex}", file)
+    return pending
+
+
+def drop_pending(pending: PendingLog) -> None:
+    pending.file.delete(save=False)
+    pending.delete()
+
+
+def drop_abandoned() -> None:
+    for pending in PendingLog.objects.filter(created_at__lt=timezone.now() - KEPT):
+        drop_pending(pending)

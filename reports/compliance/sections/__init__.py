@@ -1,0 +1,1 @@
+"""The parts of a compliance report, each for one station over some days."""

@@ -1,0 +1,130 @@
+"""Tells which days' findings no longer follow from their inputs, in a fixed number of queries.
+
+Nothing that writes plays or coverage has to know of compliance: a day's inputs are summed up
+into a digest whenever its findings are wanted.
+"""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
+
+from django.db.models import BigIntegerField, Count, F, Q, Sum
+
+from catalog.models import Song
+from monitoring.models import AirSpan, Play
+from monitoring.past_air import unsearched_blocks
+from monitoring.times import from_unix
+from reports.compliance.judging import MARGIN_S
+from reports.compliance.models import ComparedDay, Log
+from reports.compliance.unix_time import DAY_S, UnixSeconds
+
+ChannelDay = tuple[int, int]
+
+
+class StaleDay(NamedTuple):
+    channel_id: int
+    day: int
+    digest: str
+
+
+def day_of(moment: datetime) -> int:
+    return int(moment.timestamp() // DAY_S)
+
+
+def days_of(log: Log) -> range:
+    return range(day_of(log.start), day_of(log.end) + 1)
+
+
+def stale_days(
+    channel_ids: Sequence[int], start: datetime | None, end: datetime | None
+) -> list[StaleDay]:
+    """Of the days that may hold findings between these times."""
+    first = day_of(start) - 1 if start else -(2**30)
+    last = day_of(end) + 1 if end else 2**30
+    logs: dict[ChannelDay, list[int]] = defaultdict(list)
+    until_s = Counter[int]()
+    for log in Log.objects.filter(channel__in=channel_ids).order_by("pk"):
+        days = days_of(log)
+        for day in range(max(days.start, first - 1), min(days.stop, last + 2)):
+            logs[log.channel_id, day].append(log.pk)
+        until_s[log.channel_id] = max(until_s[log.channel_id], int(log.end.timestamp()) + MARGIN_S)
+    wanted = sorted(key for key in logs if first <= key[1] <= last)
+    if not wanted:
+        return []
+
+    first, last = min(day for _, day in wanted), max(day for _, day in wanted)
+    # Live air that comes well after a channel's newest log changes nothing.
+    start_s = (first - 1) * DAY_S
+    ends_s = {channel_id: min(until_s[channel_id], (last + 2) * DAY_S) for channel_id, _ in wanted}
+    compared = {
+        (each.channel_id, each.day): each
+        for each in ComparedDay.objects.filter(channel__in=channel_ids, day__range=(first, last))
+    }
+    awaiting = {key for key, each in compared.items() if each.awaits_search}
+    unsearched = _unsearched(start_s, ends_s) if awaiting else {}
+    inputs = (logs, _plays(start_s, ends_s), _monitored(start_s, ends_s))
+
+    stale = []
+    for channel_id, day in wanted:
+        around = [(channel_id, day + step) for step in (-1, 0, 1)]
+        facts: list[object] = [source.get(key) for source in inputs for key in around]
+        if (channel_id, day) in awaiting:
+            facts += [unsearched.get(key) for key in around]
+        digest = hashlib.sha256(repr(facts).encode()).hexdigest()
+        if digest != getattr(compared.get((channel_id, day)), "digest", None):
+            stale.append(StaleDay(channel_id, day, digest))
+    return stale
+
+
+def _starting(start_s: int, ends_s: dict[int, int]) -> Q:
+    each = (
+        Q(channel=channel_id, start__gte=from_unix(start_s), start__lt=from_unix(end_s))
+        for channel_id, end_s in ends_s.items()
+    )
+    return reduce(or_, each)
+
+
+def _plays(start_s: int, ends_s: dict[int, int]) -> dict[ChannelDay, tuple[int | None, ...]]:
+    plays = Play.objects.filter(_starting(start_s, ends_s)).exclude(status=Play.Status.REJECTED)
+    spots = Song.objects.exclude(kind=Song.Kind.MUSIC).values("pk")
+    # Weighted by the id, so that changes to two plays do not cancel out.
+    weight = F("pk") % 1009 + 1
+    sums = plays.values_list("channel", UnixSeconds("start") / DAY_S).annotate(
+        ids=Sum("pk"),
+        accepted=Sum("pk", filter=Q(status=Play.Status.ACCEPTED)),
+        spots=Sum("pk", filter=Q(song__in=spots)),
+        songs=Sum(F("song_id") * weight, output_field=BigIntegerField()),
+        starts=Sum(UnixSeconds("start") * weight),
+        ends=Sum(UnixSeconds("end") * weight),
+    )
+    return {(channel_id, day): tuple(rest) for channel_id, day, *rest in sums}
+
+
+def _monitored(start_s: int, ends_s: dict[int, int]) -> Counter[ChannelDay]:
+    """Seconds. A channel's coverage only ever grows."""
+    seconds = Counter[ChannelDay]()
+    spans = AirSpan.objects.filter(
+        channel__in=ends_s, end_s__gt=start_s, start_s__lt=max(ends_s.values())
+    )
+    for channel_id, first_s, last_s in spans.values_list("channel", "start_s", "end_s"):
+        for day, part_s in _by_day(max(first_s, start_s), min(last_s, ends_s[channel_id])):
+            seconds[channel_id, day] += part_s
+    return seconds
+
+
+def _by_day(start_s: int, end_s: int) -> Iterator[tuple[int, int]]:
+    while start_s < end_s:
+        day = start_s // DAY_S
+        next_s = min(end_s, (day + 1) * DAY_S)
+        yield day, next_s - start_s
+        start_s = next_s
+
+
+def _unsearched(start_s: int, ends_s: dict[int, int]) -> dict[ChannelDay, int]:
+    blocks = unsearched_blocks().filter(_starting(start_s, ends_s))
+    counts = blocks.values_list("channel", UnixSeconds("start") / DAY_S).annotate(Count("pk"))
+    return {(channel_id, day): count for channel_id, day, count in counts}

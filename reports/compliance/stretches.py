@@ -1,0 +1,44 @@
+"""Sets of Unix seconds, held as sorted stretches that do not touch."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from typing import Self
+
+
+class Stretches:
+    def __init__(self, pairs: Iterable[tuple[float, float]] = ()) -> None:
+        self._starts: list[float] = []
+        self._ends: list[float] = []
+        for start_s, end_s in sorted(pairs):
+            if self._ends and start_s <= self._ends[-1]:
+                self._ends[-1] = max(self._ends[-1], end_s)
+            elif start_s < end_s:
+                self._starts.append(start_s)
+                self._ends.append(end_s)
+
+    def __iter__(self) -> Iterator[tuple[float, float]]:
+        return zip(self._starts, self._ends, strict=True)
+
+    def __contains__(self, moment_s: float) -> bool:
+        place = bisect_right(self._starts, moment_s)
+        return place > 0 and moment_s < self._ends[place - 1]
+
+    def __and__(self, other: Self) -> Self:
+        return type(self)(part for pair in other for part in self.parts_within(*pair))
+
+    @property
+    def end_s(self) -> float:
+        return self._ends[-1] if self._ends else 0
+
+    @property
+    def total_s(self) -> float:
+        return sum(self._ends) - sum(self._starts)
+
+    def parts_within(self, start_s: float, end_s: float) -> Iterator[tuple[float, float]]:
+        place = bisect_right(self._ends, start_s)
+        while place < len(self._starts) and self._starts[place] < end_s:
+            yield max(start_s, self._starts[place]), min(end_s, self._ends[place])
+            place += 1
+
+    def seconds_within(self, start_s: float, end_s: float) -> float:
+        return sum(last_s - first_s for first_s, last_s in self.parts_within(start_s, end_s))

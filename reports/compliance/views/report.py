@@ -1,0 +1,160 @@
+"""A station's report, and the lists behind its figures."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Max, OuterRef, Q, QuerySet, Subquery
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.text import slugify
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from catalog.text import zawgyi
+from catalog.text.folding import search_words
+from monitoring.models import Station
+from portal.access import signed_in_user
+from portal.ui import formats
+from portal.ui.forms import FilterForm
+from portal.ui.listing import Column, Empty, Listing, search_in
+from reports.compliance.columns import CELLS, COLUMNS
+from reports.compliance.forms.days import DaysForm
+from reports.compliance.models import Finding, Log
+from reports.compliance.report import Report
+from reports.documents.models import Document
+from reports.documents.ordering import order_document
+
+ReportView = Callable[[HttpRequest, Report, DaysForm], HttpResponseBase]
+
+
+def about_a_report(view: ReportView) -> Callable[[HttpRequest, int], HttpResponseBase]:
+    @wraps(view)
+    def with_report(request: HttpRequest, pk: int) -> HttpResponseBase:
+        station = get_object_or_404(Station.objects.visible_to(request.user), pk=pk)
+        days = DaysForm(station, request.POST or request.GET)
+        if not days.is_valid():
+            context = {"station": station, "days": days}
+            return render(request, "reports/compliance/page.html", context, status=400)
+        return view(request, Report(days.scope()), days)
+
+    return with_report
+
+
+def _context(report: Report, days: DaysForm, tab: str) -> dict[str, object]:
+    return {"station": report.station, "report": report, "days": days, "tab": tab}
+
+
+def stations(request: HttpRequest) -> HttpResponseBase:
+    visible = Station.objects.visible_to(request.user)
+    if len(few := visible[:2]) == 1 and not request.GET:
+        return redirect("reports:compliance-station", few[0].pk)
+    logs = Log.objects.filter(channel__station=OuterRef("pk")).order_by("-loaded_at")
+    rows = visible.annotate(
+        last_log=Subquery(logs.values("loaded_at")[:1]), licence_ends=Max("licences__last_day")
+    )
+    columns = [
+        Column(
+            "name",
+            _("Station"),
+            sort="name",
+            link=lambda station: reverse("reports:compliance-station", args=[station.pk]),
+        ),
+        Column("licence_ends", _("Licence ends"), sort="licence_ends"),
+        Column("last_log", _("Last log loaded"), "last_log.date", sort="last_log"),
+    ]
+    empty = Empty(_("No stations"), _("A station has a compliance report once it has a channel."))
+    return Listing(
+        request, "stations", rows, columns, empty, sort="name", search=search_in("name")
+    ).respond("portal/list_page.html", {"title": _("Compliance")})
+
+
+@about_a_report
+def summary(request: HttpRequest, report: Report, days: DaysForm) -> HttpResponseBase:
+    return render(request, "reports/compliance/summary.html", _context(report, days, "station"))
+
+
+class KeptDays(FilterForm):
+    """Carries the report's days through a list's own form."""
+
+    first_day = forms.CharField(widget=forms.HiddenInput)
+    last_day = forms.CharField(widget=forms.HiddenInput)
+
+
+class FindingFilters(KeptDays):
+    finding = forms.ChoiceField(label=_("Finding"), choices=[("", _("All")), *Finding.Kind.choices])
+    lookups = {"finding": "kind"}
+
+
+def _search_findings(findings: QuerySet[Finding], query: str) -> QuerySet[Finding]:
+    for word in search_words(zawgyi.read(query).text):
+        findings = findings.filter(
+            Q(song__search_text__contains=word) | Q(entry__title__search_text__contains=word)
+        )
+    return findings
+
+
+@about_a_report
+def findings(request: HttpRequest, report: Report, days: DaysForm) -> HttpResponseBase:
+    empty = Empty(
+        _("No log covers these days"),
+        _("Upload the playout log, and each entry is checked against the air."),
+        _("Upload a log"),
+        report.url("logs"),
+    )
+    is_simulcast = len(report.scope.channels) > 1
+    return Listing(
+        request,
+        "compliance",
+        report.log.findings,
+        COLUMNS if is_simulcast else [replace(COLUMNS[0], on_page=False), *COLUMNS[1:]],
+        empty,
+        sort="-start",
+        search=_search_findings,
+        filters=FindingFilters(request.GET),
+    ).respond("reports/compliance/findings.html", _context(report, days, "findings"))
+
+
+@about_a_report
+def breaches(request: HttpRequest, report: Report, days: DaysForm) -> HttpResponseBase:
+    columns = [
+        Column("start", _("On air"), "local_start", sort="start"),
+        Column("title", _("Title"), "song", sort="song__key", template=f"{CELLS}/play.html"),
+        Column("artist", _("Artist"), "song.artist_name", wide_only=True),
+        Column("channel", _("Channel"), "channel.name", wide_only=True),
+        Column("seconds", _("Duration"), format=formats.duration, numeric=True, wide_only=True),
+        Column("fault", _("Fault"), report.leave.fault_of),
+    ]
+    empty = Empty(_("No breaches"), _("No play was outside a licence or of a blocked song."))
+    return Listing(
+        request,
+        "breaches",
+        report.leave.breaches(),
+        columns,
+        empty,
+        sort="-start",
+        search=search_in("song__title", "song__artist_name"),
+        filters=KeptDays(request.GET),
+    ).respond("reports/compliance/breaches.html", _context(report, days, "breaches"))
+
+
+@require_POST
+@about_a_report
+def order_pdf(request: HttpRequest, report: Report, days: DaysForm) -> HttpResponseBase:
+    station, first, last = report.station, report.scope.first_day, report.scope.last_day
+    try:
+        document = order_document(
+            signed_in_user(request),
+            Document.Kind.COMPLIANCE,
+            f"{station}, {first} – {last}",
+            slugify(f"compliance {slugify(station.name)[:60]} {first} {last}"),
+            {"station": str(station.pk), **report.days},
+        )
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+        return redirect("reports:documents")
+    return redirect(document)
