@@ -22,7 +22,7 @@ HOP_S = HOP_SAMPLES / RATE
 LOWE_RATIO = 0.75
 LEAST_SHARE, LEAST_COUNT = 0.0403, 69
 # The source is silent on these. A column of the picture is a frame.
-ROWS, LOWEST_HZ, OCTAVES = 192, 110.0, 5
+ROWS, LOWEST_HZ, OCTAVES = 120, 110.0, 5
 RANGE_DB = 80
 SILENT_MAGNITUDE = 0.05  # a tone 80 dB below full scale
 WINDOW_FRAMES = 216  # 20 s
@@ -80,9 +80,11 @@ def ratio_test(queries: Bytes, descriptors: Bytes) -> Integers:
     # With these extra columns one product gives |d|^2 - 2 q.d, exactly: all are small integers.
     held = descriptors.astype(np.float32)
     held = np.column_stack([-2 * held, (held * held).sum(axis=1)])
+    room = np.empty((min(_QUERIES, len(queries)), len(held)), np.float32)
     for first in range(0, len(queries), _QUERIES):
         asked = queries[first : first + _QUERIES].astype(np.float32)
-        distances = np.column_stack([asked, np.ones(len(asked), np.float32)]) @ held.T
+        extended = np.column_stack([asked, np.ones(len(asked), np.float32)])
+        distances = np.matmul(extended, held.T, out=room[: len(asked)])
         best, each, own = distances.argmin(axis=1), np.arange(len(asked)), (asked * asked).sum(1)
         least = distances[each, best] + own
         distances[each, best] = np.inf
