@@ -28,6 +28,7 @@ def main(masters: Path, recording: Path, minutes: float, folder: Path) -> None:
     from monitoring.live import store_segment
     from monitoring.masters import current_index
     from monitoring.matching.live import match_channel
+    from monitoring.past_air import note_new_masters, search_past_air
 
     ingest_paths([masters])
     with av.open(recording) as container:
@@ -67,6 +68,12 @@ def main(masters: Path, recording: Path, minutes: float, folder: Path) -> None:
     print(f"cores for {CHANNELS} channels: {CHANNELS * live_s / air_s:.2f}")
     print(f"plays: scan {len(scanned.plays)}, live {len(live)}, starting within 2 s {same}")
     print(f"blocks: {stored_bytes / air_s * 86400 / 1e6:.0f} MB a channel-day")
+
+    note_new_masters()
+    began = time.process_time()
+    searched = search_past_air(budget_s=3600)
+    day_s = (time.process_time() - began) / searched * 24 * 60
+    print(f"searching past air again: {day_s:.0f} CPU s a channel-day")
 
 
 if __name__ == "__main__":
