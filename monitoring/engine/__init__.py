@@ -5,8 +5,9 @@ In the order that audio flows:
     container, frames, mono, decode     a file becomes mono samples
     spectrum, peaks, mfcc, extract      samples become fingerprints
     triplets, segment, index            masters become searchable
-    air, search, follow, sweep,         a block of air becomes matches
-      confirm, absence, check, recognise
+    air, passes, lookup, search, vouch  air proposes places in masters
+    sweep                               and so do its words, by brute force
+    follow, confirm, absence, check     the places are judged (findings); recognise drives it all
     runs, plays                         matches become plays
     scan                                all of it, for many files on many cores
 """

@@ -4,6 +4,8 @@ In both, few peaks agree. But under speech or noise the rest are covered by some
 while in another song they are missing where they would have stood out.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .arrays import Bytes, Floats
@@ -16,7 +18,7 @@ from .units import FRAME_SAMPLES, RATE
 
 # Any channel carries this band, so what is missing from it was not filtered out.
 JUDGED_OCTAVES = (np.log2(200 * FRAME_SAMPLES / RATE), np.log2(3400 * FRAME_SAMPLES / RATE))
-BAND_OCTAVES, FEWEST_IN_BAND = 0.75, 8  # the air's gain is measured band by band
+FEWEST_IN_BAND = 8  # the air's gain is measured in overlapping bands of 1.5 octaves
 LOUDER_NEIGHBOURS = 2  # with fewer, a peak is exposed
 LOOSE_FRAMES, LOOSE_WIDTHS = 4.0, 1.5  # an exposed peak may have been moved, but not removed
 FEWEST_EXPOSED, LEAST_EXPOSED_SHARE = 20, 0.12
@@ -25,32 +27,44 @@ LEAST_PRESENT_SHARE = 0.55
 BEYOND_DOUBT_AGREEMENT = 0.6
 
 
-def is_only_a_layer(reference: Reference, air: Peaks, line: Line, stretch: Stretch) -> bool:
-    if stretch.agreement >= BEYOND_DOUBT_AGREEMENT:
-        return False
+class Exposure(NamedTuple):
+    """Counts of the master's peaks, as laid on the air."""
+
+    judged: int
+    exposed: int
+    present: int  # of the exposed
+
+    @property
+    def share(self) -> float:
+        """About 0.45 where the music is in front, and under 0.2 beneath a voice."""
+        return self.exposed / self.judged if self.judged else 1.0
+
+    def is_only_a_layer(self, agreement: float) -> bool:
+        return (
+            agreement < BEYOND_DOUBT_AGREEMENT
+            and self.exposed >= max(FEWEST_EXPOSED, LEAST_EXPOSED_SHARE * self.judged)
+            and self.present < LEAST_PRESENT_SHARE * self.exposed
+        )
+
+
+def measure_exposure(reference: Reference, air: Peaks, line: Line, stretch: Stretch) -> Exposure:
     frames = line.air_frame + (reference.frames - line.master_frame) / line.tempo
     inside = slice(*frames.searchsorted([stretch.start_frame, stretch.end_frame]))
     octaves = reference.octaves[inside] + np.float32(line.pitch_octaves)
-    judged, exposed, present = _count(
-        frames[inside].astype(np.float32),
-        octaves,
-        reference.strengths[inside].copy(),
-        air,
-        line.pitch_octaves,
+    strengths = reference.strengths[inside].copy()
+    return Exposure(
+        *_count(frames[inside].astype(np.float32), octaves, strengths, air, line.pitch_octaves)
     )
-    is_telling = exposed >= max(FEWEST_EXPOSED, LEAST_EXPOSED_SHARE * judged)
-    return is_telling and present < LEAST_PRESENT_SHARE * exposed
 
 
 @kernel
 def _count(
     frames: Floats, octaves: Floats, strengths: Bytes, air: Peaks, pitch_octaves: float
 ) -> tuple[int, int, int]:
-    """Of the master's peaks as laid on the air: those judged, exposed, and exposed and present."""
     lows = np.searchsorted(air.frames, frames - np.float32(RANK_FRAMES))
     highs = np.searchsorted(air.frames, frames + np.float32(RANK_FRAMES))
     widths = np.empty(len(frames))
-    gains = np.zeros((20, 512), np.int64)  # how often each gain occurs, by half octave; 0 is all
+    gains = np.zeros((22, 512), np.int64)  # how often each gain occurs, by half octave; 0 is all
     for peak in range(len(frames)):
         lower = octaves[peak] - max(0.0, pitch_octaves)
         widths[peak] = max(TOLERANCE_OCTAVES, TOLERANCE_BINS * np.exp2(-lower))
@@ -60,8 +74,9 @@ def _count(
                 and abs(air.octaves[other] - octaves[peak]) < widths[peak]
             ):
                 gain = 256 + np.int64(air.strengths[other]) - np.int64(strengths[peak])
-                for band in range(len(gains)):
-                    gains[band, gain] += band == 0 or abs(band / 2 - octaves[peak]) < BAND_OCTAVES
+                nearest = int(octaves[peak] * 2 + 0.5)
+                for band in (0, nearest - 1, nearest, nearest + 1):
+                    gains[band, gain] += 1
     medians = np.empty(len(gains), np.int64)
     for band in range(len(gains)):
         counts = np.cumsum(gains[band])

@@ -13,6 +13,7 @@ from .units import (
     RATE,
     SILENT_WORD,
     WORD_BITS,
+    WORD_CENTRE,
     WORD_HOP_SAMPLES,
     WORD_RATE,
     WORD_SPAN_S,
@@ -51,6 +52,21 @@ def bit_error_rate(air: Air, match: Match, reference: Reference) -> float | None
         if heard is not None and (rate := _compare(heard, master)) is not None:
             rates.append(rate)
     return float(np.median(rates)) if rates else None
+
+
+def words_at_pitch(air: Air, pitch: float, start_frame: float, end_frame: float) -> Words | None:
+    """The air's words with a change of pitch undone between two frames, if that can be done."""
+    if abs(pitch - 1) > UNCHANGED_PITCH:
+        start_s = air.time_s(start_frame) - WORD_SPAN_S
+        audio = air.samples(start_s, air.time_s(end_frame) + WORD_SPAN_S - start_s)
+        if audio is not None:
+            undone = mfcc_words(soxr.resample(audio, RATE, WORD_RATE * pitch, "LQ"))
+            centres = (
+                np.arange(len(air.words)) + WORD_CENTRE - (start_s - air.origin_s) * WORDS_PER_S
+            )
+            padded = np.pad(undone, 1, constant_values=SILENT_WORD)
+            return padded.take(np.rint(centres * pitch - WORD_CENTRE).astype(int) + 1, mode="clip")
+    return air.words if abs(pitch - 1) <= USABLE_PITCH else None
 
 
 def _words_from(air: Air, match: Match, centre_s: float, count: int) -> Words | None:

@@ -35,6 +35,10 @@ class Line(NamedTuple):
     tempo: float
     pitch_octaves: float
 
+    def at(self, air_frame: float) -> "Line":
+        master_frame = self.master_frame + (air_frame - self.air_frame) * self.tempo
+        return Line(air_frame, master_frame, self.tempo, self.pitch_octaves)
+
 
 class Stretch(NamedTuple):
     start_frame: float

@@ -1,21 +1,25 @@
 """The index: a folder of segments, kept in step with the catalogue.
 
-It is derived data. New masters go into a new segment, into which smaller recent ones are merged,
-so each master is rewritten a logarithmic number of times. A removed master is masked at once and
-dropped at its segment's next rewrite.
+It is derived data. New masters go into a new segment, and small segments are merged into it at
+once. Large merges are left to `merge_index`, which works beside the readers and swaps its result
+in. A removed master is masked at once and dropped at its segment's next merge.
 """
 
 import json
 import uuid
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from .fingerprint import FORMAT_VERSION, Fingerprint
 from .segment import SEGMENT_S, SEGMENT_VERSION, Reference, Segment, write_segment
+
+PROMPT_MERGE_S = 20 * 3600  # of masters: rewritten in well under a second
+# A segment joins the smaller ones once it is no more than this many times their size.
+MERGE_RATIO = 4
 
 _VERSION = [FORMAT_VERSION, SEGMENT_VERSION]
 _MANIFEST = "manifest.json"
@@ -27,13 +31,13 @@ class Index:
     def __init__(self, segments: Sequence[Segment], keys: Iterable[str]) -> None:
         wanted = set(keys)
         self.segments = list(segments)
-        self.active = [np.array([key in wanted for key in s.keys], bool) for s in segments]
         self._places = {
             key: (segment, number)
             for segment in segments
             for number, key in enumerate(segment.keys)
             if key in wanted
         }
+        self.active = [np.array([key in wanted for key in s.keys], bool) for s in segments]
 
     def __len__(self) -> int:
         return len(self._places)
@@ -44,9 +48,8 @@ class Index:
     def keys(self) -> list[str]:
         return list(self._places)
 
-    def shortest_first(self) -> list[str]:
-        lengths = {key: segment.durations_s[n] for key, (segment, n) in self._places.items()}
-        return sorted(lengths, key=lambda key: (lengths[key], key))
+    def durations_s(self) -> dict[str, float]:
+        return {key: segment.durations_s[n] for key, (segment, n) in self._places.items()}
 
     def reference(self, key: str) -> Reference:
         segment, number = self._places[key]
@@ -63,44 +66,93 @@ def sync_index(folder: Path, keys: Iterable[str], load: Callable[[str], Fingerpr
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / "lock"):
         listed = _read_manifest(folder)
-        segments = [
-            Segment(folder / name)
-            for name, stamp in listed.items()
-            if _stamp(folder / name) == stamp
-        ]
+        segments = _open(folder, listed)
         held = {key for segment in segments for key in segment.keys}
-        new = [key for key in wanted if key not in held]
-        if new:
-            segments = _add(folder, segments, new, wanted, load)
+        if new := [key for key in wanted if key not in held]:
+            merged = _worth_merging(segments, wanted, len(new), PROMPT_MERGE_S)
+            masters = chain(
+                _masters_in(merged, wanted), (_reference(key, load(key)) for key in new)
+            )
+            written = _write(folder, masters, ".segment")
+            segments = [s for s in segments if s not in merged] + [Segment(p) for p in written]
         if [segment.path.name for segment in segments] != list(listed):
             _write_manifest(folder, segments)
         return Index(segments, wanted)
 
 
-def _add(
-    folder: Path,
-    segments: list[Segment],
-    new: list[str],
-    wanted: dict[str, None],
-    load: Callable[[str], Fingerprint],
-) -> list[Segment]:
-    def live_keys(segment: Segment) -> list[str]:
-        return [key for key in segment.keys if key in wanted]
+def merge_index(folder: Path, keys: Iterable[str]) -> int:
+    """Merges segments, as each costs a search its own probes; gives how many were replaced."""
+    wanted = set(keys)
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(folder / "merge-lock", blocking=False):
+            for left_over in folder.glob("*.merging"):
+                left_over.unlink()
+            with FileLock(folder / "lock"):
+                segments = _open(folder, _read_manifest(folder))
+            merged = _worth_merging(segments, wanted, 0, SEGMENT_S)
+            if not merged:
+                return 0
+            written = _write(folder, _masters_in(merged, wanted), ".merging")
+            with FileLock(folder / "lock"):
+                names = {segment.path.name for segment in merged}
+                kept = [
+                    s for s in _open(folder, _read_manifest(folder)) if s.path.name not in names
+                ]
+                added = [Segment(path.rename(path.with_suffix(".segment"))) for path in written]
+                _write_manifest(folder, added + kept)
+            return len(merged)
+    except Timeout:
+        return 0  # Another process is at it.
 
-    kept = []
+
+def _open(folder: Path, listed: dict[str, list[int]]) -> list[Segment]:
+    return [
+        Segment(folder / name) for name, stamp in listed.items() if _stamp(folder / name) == stamp
+    ]
+
+
+def _worth_merging(
+    segments: list[Segment], wanted: Container[str], new_count: int, most_s: float
+) -> list[Segment]:
+    """The small ones, while each is not much larger than the rest, and those mostly removed."""
+    chosen, count, seconds = [], new_count, 0.0
+    has_waste = False
     for segment in sorted(segments, key=lambda segment: len(segment.keys)):
-        live = live_keys(segment)
-        is_small = len(live) <= 2 * len(new) and segment.durations_s.sum() < SEGMENT_S / 2
-        if is_small or 2 * len(live) < len(segment.keys):
-            new = live + new
-        else:
-            kept.append(segment)
-    masters = ((key, load(key)) for key in new)
+        live = np.array([key in wanted for key in segment.keys], bool)
+        is_wasteful, live_s = 2 * live.sum() < len(live), segment.durations_s[live].sum()
+        is_small = live.sum() <= MERGE_RATIO * count or not count
+        if (is_small or is_wasteful) and seconds + live_s <= most_s:
+            chosen.append(segment)
+            count, seconds, has_waste = (
+                count + live.sum(),
+                seconds + live_s,
+                has_waste or is_wasteful,
+            )
+        elif not new_count and len(chosen) == 1 and not has_waste:
+            chosen, count, seconds = [segment], live.sum(), live_s  # look for a pair further up
+    return chosen if new_count or has_waste or len(chosen) > 1 else []
+
+
+def _masters_in(segments: list[Segment], wanted: Container[str]) -> Iterator[Reference]:
+    seen = set()
+    for segment in segments:
+        for number, key in enumerate(segment.keys):
+            if key in wanted and key not in seen:
+                seen.add(key)
+                yield segment.reference(number)
+
+
+def _reference(key: str, master: Fingerprint) -> Reference:
+    return Reference(key, master.duration_s, *master.peaks, master.words)
+
+
+def _write(folder: Path, masters: Iterator[Reference], suffix: str) -> list[Path]:
+    paths = []
     for first in masters:
-        path = folder / f"{uuid.uuid4().hex}.segment"
-        write_segment(path, chain([first], masters))
-        kept.append(Segment(path))
-    return kept
+        paths.append(folder / f"{uuid.uuid4().hex}{suffix}")
+        write_segment(paths[-1], chain([first], masters))
+    return paths
 
 
 def _stamp(path: Path) -> list[int] | None:

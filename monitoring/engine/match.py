@@ -15,6 +15,7 @@ class Match:
     score: float  # natural logarithm of the odds against chance
     ber: float | None = None
     agreement: float = 0.0  # the share of the master's peaks that were heard
+    exposure: float = 1.0  # the share of them that nothing louder covered
 
     @property
     def duration_s(self) -> float:

@@ -24,6 +24,7 @@ class Mixer:
             )
         self._resampler = soxr.ResampleStream(rate, RATE, 1, quality="MQ")
         self._inverted = False
+        self._channels = 1
 
     def mix(self, channels: list[Floats]) -> Floats:
         if len(channels) == 2:
@@ -31,10 +32,14 @@ class Mixer:
             mono = left - right if self._is_inverted(left[::7], right[::7]) else left + right
         else:
             mono = np.sum(channels, axis=0)
-        return _finite(self._resampler.resample_chunk(mono) / np.float32(len(channels)))
+        self._channels = len(channels)
+        return self._resample(mono, last=False)
 
     def finish(self) -> Floats:
-        return _finite(self._resampler.resample_chunk(np.zeros(0, np.float32), last=True))
+        return self._resample(np.zeros(0, np.float32), last=True)
+
+    def _resample(self, summed: Floats, last: bool) -> Floats:
+        return _finite(self._resampler.resample_chunk(summed, last) / np.float32(self._channels))
 
     def _is_inverted(self, left: Floats, right: Floats) -> bool:
         """Whether a sum would cancel the music. The answer holds until the opposite is clear."""

@@ -17,6 +17,7 @@ AIRING_S, AIRING_SHARE = 15.0, 0.6
 # A weak or brief play that the MFCC bits do not support goes to a person.
 SURE_SCORE, SURE_S = 40.0, 15.0
 MATCHING_BER = 0.35
+BACKGROUND_EXPOSURE = 0.22
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Play:
     ber: float | None
     doubtful: bool
     matches: tuple[Match, ...]
+    background: bool = False  # mostly under a voice
 
 
 def join_plays(matches: Iterable[Match]) -> list[Play]:
@@ -86,6 +88,7 @@ def _play(runs: list[Run]) -> Play:
     strongest = max(matches, key=lambda match: match.score)
     rates = [match.ber for match in matches if match.ber is not None]
     ber, score = median(rates) if rates else None, sum(run.score for run in runs)
+    exposed_s = sum(match.exposure * match.duration_s for match in matches)
     is_slight = score < SURE_SCORE or runs[-1].end_s - runs[0].start_s < SURE_S
     return Play(
         master=strongest.master,
@@ -98,4 +101,5 @@ def _play(runs: list[Run]) -> Play:
         ber=ber,
         doubtful=score < SURE_SCORE if ber is None else is_slight and ber >= MATCHING_BER,
         matches=matches,
+        background=exposed_s < BACKGROUND_EXPOSURE * sum(m.duration_s for m in matches),
     )

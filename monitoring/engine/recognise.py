@@ -1,194 +1,29 @@
 """A block of air becomes matches: the cheap searches first, the rest on what they leave."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from math import log2
 
 import numpy as np
 
-from .absence import is_only_a_layer
 from .air import CONTEXT_S, Air
-from .check import bit_error_rate
-from .confirm import confirm
+from .arrays import Flags
 from .errors import AudioError
+from .findings import Findings
 from .fingerprint import Fingerprint
-from .follow import FIRST_REACH_FRAMES, Line, Stretch, follow, lay_out
+from .follow import FIRST_REACH_FRAMES, Line
 from .index import Index
 from .match import Match
-from .search import Range, find_candidates
-from .sweep import sweep, sweep_set
+from .passes import ACCEPT_SCORE, QUICK, RARE, WIDE, Pass, dense
+from .search import find_candidates
+from .sweep import SweepSet, sweep, sweep_set
 from .triplets import FRAME, FURTHEST_FRAMES, find_triplets
 from .units import FRAMES_PER_S, WORDS_PER_FRAME
+from .vouch import thinned_phases
 
 __all__ = ["CONTEXT_S", "match_block", "match_stream"]
 
-WINDOW_FRAMES = 260  # 6 s
-ACCEPT_SCORE = 20.0
-WIDE_ACCEPT_SCORE = 30.0  # a wider search has more ways to be lucky
-CLEAR_AGREEMENT = 0.5  # below this, a better explanation is still looked for
-SAME_LINE_FRAMES = 4.0
-SWEEP_MARGIN_FRAMES = 130
-WORD_EDGE_FRAMES = 43  # edges from words are rougher than those from peaks
-
-
-class Pass(NamedTuple):
-    rank_limit: int
-    fan: int
-    zone: float  # how much further than a master's the followers may lie
-    allowed: Range
-    hop_frames: int
-    accept_score: float
-
-
-QUICK = Pass(1, 4, 1.05, Range(-0.09, 0.09, -0.16, 0.16, 0.0, 400), 130, ACCEPT_SCORE)
-DENSE = Pass(3, 8, 1.05, Range(-0.015, 0.015, -0.05, 0.05, 0.0, 200), 130, ACCEPT_SCORE)
-WIDE = (  # tempo alone, pitch alone, both alike
-    Pass(1, 4, 1.5, Range(-0.02, 0.02, -1.1, 0.7, 0.0, 2000), 260, WIDE_ACCEPT_SCORE),
-    Pass(1, 4, 1.1, Range(-1.05, 0.62, -0.06, 0.06, 0.0, 2000), 260, WIDE_ACCEPT_SCORE),
-    Pass(1, 4, 1.5, Range(-1.05, 0.62, -0.06, 0.06, 1.0, 2000), 260, WIDE_ACCEPT_SCORE),
-)
-SLOW = (  # slowed air has more peaks to each second of the master
-    Pass(1, 7, 2.0, Range(-0.02, 0.02, -1.15, -0.55, 0.0, 400), 260, WIDE_ACCEPT_SCORE),
-    Pass(1, 7, 2.0, Range(-1.05, -0.55, -0.1, 0.1, 1.0, 400), 260, WIDE_ACCEPT_SCORE),
-)
-FAST = Pass(2, 6, 0.9, Range(-0.02, 0.02, 0.25, 0.7, 0.0, 400), 260, WIDE_ACCEPT_SCORE)
-PLANE = Pass(1, 4, 1.25, Range(-0.35, 0.3, -0.38, 0.33, 0.0, 1000), 260, WIDE_ACCEPT_SCORE)
-PASSES = (QUICK, *WIDE, DENSE, PLANE, FAST, *SLOW)
-
-
-class _Found(NamedTuple):
-    master: str
-    line: Line
-    stretch: Stretch
-
-
-class _Search:
-    def __init__(self, index: Index, air: Air) -> None:
-        self.index, self.air = index, air
-        self.heard = lay_out(air.peaks, air.frames)
-        self.found: list[_Found] = []
-        self.tried: list[_Found] = []  # those, and the ones that proved to be another song
-        self.clear = np.zeros(air.frames + 1, bool)
-
-    def continue_from(self, hint: Match) -> None:
-        air = self.air
-        start, end = max(0, air.frame(hint.start_s)), min(air.frames, air.frame(hint.end_s))
-        if hint.master in self.index and end > start:
-            middle = (start + end) / 2
-            master_frame = hint.master_time_s(air.time_s(middle)) * FRAMES_PER_S
-            line = Line(middle, master_frame, hint.tempo, float(np.log2(hint.pitch)))
-            self.try_line(hint.master, line, ACCEPT_SCORE, max(FIRST_REACH_FRAMES, end - middle))
-
-    def run(self, stage: Pass, always_once: bool = False) -> None:
-        first, end = self.air.block_start - WINDOW_FRAMES / 2, self.air.block_end
-        zone = FURTHEST_FRAMES * stage.zone
-        triplets = None
-        for start in range(int(first), int(end - WINDOW_FRAMES / 2) + 1, stage.hop_frames):
-            if self.clear[start + 20 : start + WINDOW_FRAMES - 20].all() and not always_once:
-                continue
-            always_once = False
-            if triplets is None:
-                peaks = self.air.peaks.between(start, end + WINDOW_FRAMES + zone)
-                triplets = find_triplets(peaks, stage.rank_limit, stage.fan, zone)
-                anchors = triplets[:, FRAME].copy()
-            low, high = anchors.searchsorted(np.array([start, start + WINDOW_FRAMES], np.float32))
-            for master, line in find_candidates(self.index, triplets[low:high], stage.allowed):
-                self.try_line(master, line, stage.accept_score)
-
-    def sweep_the_rest(self, rotation: Sequence[str]) -> None:
-        air = self.air
-        unexplained = np.zeros(air.frames + 1, bool)
-        unexplained[
-            int(air.block_start) - SWEEP_MARGIN_FRAMES : int(air.block_end) + SWEEP_MARGIN_FRAMES
-        ] = True
-        for _, _, stretch in self.found:
-            unexplained[int(stretch.start_frame) : int(stretch.end_frame)] = False
-        for first, end in np.flatnonzero(np.diff(unexplained)).reshape(-1, 2).tolist():
-            masters = sweep_set(self.index, tuple(rotation))
-            for master, line, reach_frames in sweep(
-                masters, air.words, first * WORDS_PER_FRAME, end * WORDS_PER_FRAME
-            ):
-                if self._is_known(master, line, line.air_frame, line.air_frame):
-                    continue
-                fitted = self.try_line(master, line, ACCEPT_SCORE, reach_frames)
-                for guess in dict.fromkeys((line, fitted)):
-                    confirmed = confirm(
-                        self.index.reference(master), self.heard, air.words, guess, reach_frames
-                    )
-                    if confirmed:
-                        self._keep(master, *confirmed, slack_frames=WORD_EDGE_FRAMES)
-                        break
-
-    def try_line(
-        self, master: str, line: Line, accept_score: float, reach_frames: float = FIRST_REACH_FRAMES
-    ) -> Line:
-        """Keeps what following finds, and gives the line as that corrected it."""
-        if self._is_known(master, line, line.air_frame, line.air_frame):
-            return line
-        reference = self.index.reference(master)
-        fitted, stretches = follow(
-            reference.frames, reference.octaves, self.heard, line, reach_frames
-        )
-        for stretch in stretches:
-            if stretch.cautious_score >= accept_score:
-                self._keep(master, fitted, stretch)
-        return fitted if stretches else line
-
-    def _keep(self, master: str, line: Line, stretch: Stretch, slack_frames: float = 0) -> None:
-        start, end = stretch.start_frame, stretch.end_frame
-        if not self._is_known(master, line, start + slack_frames, end - slack_frames):
-            found = _Found(master, line, stretch)
-            self.tried.append(found)
-            if is_only_a_layer(self.index.reference(master), self.air.peaks, line, stretch):
-                return
-            self.found.append(found)
-            if stretch.agreement >= CLEAR_AGREEMENT:
-                self.clear[int(start) : int(end) + 1] = True
-
-    def _is_known(self, master: str, line: Line, start: float, end: float) -> bool:
-        for key, known, stretch in self.tried:
-            if key == master and stretch.start_frame - 9 <= start and end <= stretch.end_frame + 9:
-                there = known.master_frame + (line.air_frame - known.air_frame) * known.tempo
-                if abs(there - line.master_frame) < SAME_LINE_FRAMES:
-                    return True
-        return False
-
-    def matches(self) -> list[Match]:
-        air, matches = self.air, []
-        kept: list[_Found] = []
-        for found in sorted(self.found, key=lambda found: -found.stretch.score):
-            master, line, stretch = found
-            start, end = stretch.start_frame, stretch.end_frame
-            if end <= air.block_start or start >= air.block_end:
-                continue
-            if any(_outshines(better, found) for better in kept):
-                continue
-            kept.append(found)
-            reference = self.index.reference(master)
-            match = Match(
-                master=master,
-                start_s=air.time_s(start),
-                end_s=air.time_s(end),
-                master_start_s=(line.master_frame + (start - line.air_frame) * line.tempo)
-                / FRAMES_PER_S,
-                master_duration_s=reference.duration_s,
-                tempo=line.tempo,
-                pitch=2**line.pitch_octaves,
-                score=stretch.score,
-                agreement=stretch.agreement,
-            )
-            matches.append(replace(match, ber=bit_error_rate(air, match, reference)))
-        return sorted(matches, key=lambda match: match.start_s)
-
-
-def _outshines(better: _Found, other: _Found) -> bool:
-    """Whether `other` is only a repeat, elsewhere in the master, of what `better` explains."""
-    return (
-        better.master == other.master
-        and better.stretch.start_frame - 43 <= other.stretch.start_frame
-        and other.stretch.end_frame <= better.stretch.end_frame + 43
-        and other.stretch.score < 0.8 * better.stretch.score
-    )
+MARGIN_FRAMES = 130  # searched on each side of the block, for a short play that straddles its edge
+HABIT_OCTAVES = (0.007, 0.09)  # a change of speed that matters, and that a station may keep up
 
 
 def match_block(
@@ -205,13 +40,20 @@ def match_block(
     """
     if not len(index) or not len(block.peaks.frames):
         return []
-    search = _Search(index, Air(block, neighbours))
+    findings = Findings(index, Air(block, neighbours))
     for hint in sorted(hints, key=lambda hint: -hint.score):
-        search.continue_from(hint)
-    for stage in PASSES:
-        search.run(stage, always_once=stage is QUICK)
-    search.sweep_the_rest(rotation)
-    return search.matches()
+        _continue(findings, hint)
+    if findings.clear[int(findings.air.block_start)]:
+        # One window even so, to find a rival mix that has only now begun to resemble the air.
+        start = findings.air.block_start
+        _search(findings, QUICK, start, start + QUICK.window_frames)
+    for stage in (QUICK, *WIDE):
+        _run(findings, stage)
+    swept = sweep_set(index, tuple(rotation))
+    for stage in (*(dense(speed, swept.is_whole) for speed in _speeds(findings, hints)), *RARE):
+        _run(findings, stage)
+    _sweep(findings, swept)
+    return findings.matches()
 
 
 def match_stream(
@@ -242,3 +84,71 @@ def match_stream(
         yield match_next()
     if failure:
         raise failure
+
+
+def _continue(findings: Findings, hint: Match) -> None:
+    """Following a known play costs a small part of searching for it."""
+    air = findings.air
+    start, end = max(0, air.frame(hint.start_s)), min(air.frames, air.frame(hint.end_s))
+    if hint.master in findings.index and end > start:
+        middle = (start + end) / 2
+        master_frame = hint.master_time_s(air.time_s(middle)) * FRAMES_PER_S
+        line = Line(middle, master_frame, hint.tempo, log2(hint.pitch))
+        findings.try_peaks(hint.master, line, max(FIRST_REACH_FRAMES, end - middle), ACCEPT_SCORE)
+
+
+def _run(findings: Findings, stage: Pass) -> None:
+    """Window by window through the air that is not yet clear, which each find shrinks."""
+    at = 0
+    while True:
+        gaps = _gaps(findings.air, findings.clear, stage.shortest_frames)
+        first, last = next((gap for gap in gaps if gap[1] > at), (0, 0))
+        if not last:
+            return
+        start = max(at, first)
+        end = min(start + stage.window_frames, last)
+        if end - start >= min(stage.shortest_frames, stage.window_frames) / 2:
+            _search(findings, stage, start, end)
+        at = min(start + stage.hop_frames, last) if end < last else last
+
+
+def _gaps(air: Air, covered: Flags, shortest_frames: int) -> list[tuple[int, int]]:
+    """The parts, in and just around the block, of the uncovered stretches that are long enough."""
+    low, high = int(air.block_start) - MARGIN_FRAMES, int(air.block_end) + MARGIN_FRAMES
+    edges = [0] * (not covered[0]) + (np.flatnonzero(covered[1:] != covered[:-1]) + 1).tolist()
+    return [
+        (max(start, low), min(end, high))
+        for start, end in zip(edges[::2], [*edges[1::2], len(covered)], strict=False)
+        if end - start >= shortest_frames and start < high and end > low
+    ]
+
+
+def _search(findings: Findings, stage: Pass, start: float, end: float) -> None:
+    air, zone, tempo = findings.air, FURTHEST_FRAMES * stage.zone, stage.allowed.known_tempo
+    triplets = find_triplets(
+        air.peaks.between(start, end + zone), stage.rank_limit, stage.fan, zone
+    )
+    triplets = triplets[: triplets[:, FRAME].searchsorted(np.float32(end))]
+    phases = thinned_phases(air.words, tempo) if tempo else None
+    # A line of known tempo stays true further, which buried music needs.
+    reach_frames = stage.window_frames / 2 if tempo else FIRST_REACH_FRAMES
+    for master, line in find_candidates(findings.index, triplets, stage.allowed, phases):
+        findings.try_peaks(master, line, reach_frames, stage.accept_score)
+
+
+def _speeds(findings: Findings, hints: Sequence[Match]) -> list[float]:
+    """Normal speed, and the one at which the channel plays the music around."""
+    changes = [(kept.line.tempo, 2**kept.line.pitch_octaves) for kept in findings.kept]
+    changes += [(hint.tempo, hint.pitch) for hint in hints]
+    speeds = sorted(tempo for tempo, pitch in changes if abs(tempo / pitch - 1) < 0.005)
+    usual = speeds[len(speeds) // 2] if speeds else 1.0
+    return [1.0, usual] if HABIT_OCTAVES[0] < abs(log2(usual)) < HABIT_OCTAVES[1] else [1.0]
+
+
+def _sweep(findings: Findings, masters: SweepSet) -> None:
+    air = findings.air
+    for start, end in _gaps(air, findings.explained, 0):
+        places = sweep(masters, air.words, start * WORDS_PER_FRAME, end * WORDS_PER_FRAME)
+        for master, line, reach_frames in places:
+            findings.try_peaks(master, line, reach_frames, ACCEPT_SCORE)
+            findings.try_words(master, line, reach_frames)

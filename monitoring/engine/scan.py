@@ -21,6 +21,7 @@ from .index import Index
 from .match import Match
 from .plays import Play, join_plays
 from .recognise import match_stream
+from .warm import warm_up
 
 Progress = Callable[[float], None]
 
@@ -102,7 +103,8 @@ def _read_ahead(chunks: Iterator[Floats]) -> Iterator[Floats]:
 def _scan_in_processes(
     scanner: _Scanner, paths: Sequence[Path], workers: int, on_progress: Progress | None
 ) -> Iterator[ScanResult]:
-    # A forked worker starts with the imports done and the index mapped.
+    # A forked worker starts with the imports done, the kernels loaded and the index mapped.
+    warm_up()
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     done_s, abandoned = context.Value("d", 0.0), context.Event()
     shared = (scanner, done_s, abandoned, os.getpid())

@@ -1,188 +1,172 @@
-"""Looks the air's triplets up in the index, and lets the hits vote for places in masters."""
+"""Lets the hits of a window's triplets vote for places in masters."""
 
-from typing import NamedTuple
+from math import log2
 
 import numpy as np
 
-from .arrays import Doubles, Entries, Flags, Floats, Integers
+from .arrays import Doubles, Flags, Floats, Integers, Words
 from .compiled import kernel
 from .follow import Line
 from .index import Index
+from .lookup import Hits, Range, look_up
 from .segment import SPACING_FRAMES
 from .triplets import (
     ENTRY_OCTAVE_STEPS,
     ENTRY_OCTAVES,
     FRAME,
-    HIGH_INTERVAL,
-    INTERVAL_CELLS,
-    KEY_SHIFT,
     LOG_SPAN,
-    LOW_INTERVAL,
     OCTAVE,
+    OCTAVE_MASK,
     OCTAVE_SHIFT,
-    POSITION_BITS,
-    RATIO,
-    RATIO_CELLS,
-    RATIO_STEPS,
+    POSITION_MASK,
     SPAN_SHIFT,
     SPAN_STEPS,
 )
+from .vouch import BEST, vouch
 
-INTERVAL_SLACK = 0.2  # of a cell: nearer than this to an edge, the neighbour is probed too
-TIME_SLACK_FRAMES = 0.8
-VOTE_FRAMES, VOTE_PITCH_STEPS, VOTE_TEMPO_STEPS = 24, 36, 5  # a cell; steps to an octave
+__all__ = ["Range", "find_candidates"]
+
+# A cell's size. With the tempo known, places need not allow for its error.
+VOTE_FRAMES, KNOWN_TEMPO_VOTE_FRAMES = 24, 4
+VOTE_PITCH_STEPS, VOTE_TEMPO_STEPS = 36, 5  # to an octave
 FULL_VOTE = 9.0  # less the logarithm of the triplet's hits: a rare one says more
 FEWEST_VOTES = 9.0  # so never one anchor alone
 CANDIDATES = 8
 CANDIDATES_OF_ONE_MASTER = 6  # music that loops must leave room for a rival mix
 
-# The columns of a hit, and then of a candidate.
+_SPANS = np.exp2(np.arange(256) / SPAN_STEPS)
+# The columns of a ballot, and then of a candidate.
 _AIR_FRAME, _POSITION, _PITCH, _TEMPO, _WEIGHT, _MASTER = range(6)
 
 
-class Range(NamedTuple):
-    """The changes that a search allows, in octaves."""
+def find_candidates(
+    index: Index, triplets: Floats, allowed: Range, phases: Words | None = None
+) -> list[tuple[str, Line]]:
+    """The best-supported places for a few seconds of air, the best first.
 
-    lowest_pitch: float
-    highest_pitch: float
-    slowest: float
-    fastest: float
-    tempo_per_pitch: float  # 1 where the tempo limits move with the pitch
-    most_entries: int  # a probe with more is too common to tell masters apart
-
-
-def find_candidates(index: Index, triplets: Floats, allowed: Range) -> list[tuple[str, Line]]:
-    """The best-supported places for a few seconds of air, the best first."""
-    found = []
+    With the air's `thinned_phases` at a known tempo, the places that its words vouch for follow.
+    """
+    voted, vouched, tempo = [], [], allowed.known_tempo
     for segment, active in zip(index.segments, index.active, strict=True):
-        hits = _look_up(triplets, segment.buckets, segment.entries, allowed)
-        for row in _vote(hits, segment.positions, active).tolist():
+        if not len(triplets) or not len(segment.entries):
+            continue
+        hits = look_up(triplets, segment.buckets, segment.entries, allowed)
+        for row in _vote(triplets, hits, tempo, segment.positions, active).tolist():
             line = Line(row[_AIR_FRAME], row[_POSITION], 2 ** row[_TEMPO], row[_PITCH])
-            found.append((row[_WEIGHT], segment.keys[int(row[_MASTER])], line))
-    found.sort(reverse=True)
-    return [(key, line) for _, key, line in found[:CANDIDATES]]
+            voted.append((row[_WEIGHT], segment.keys[int(row[_MASTER])], line))
+        if phases is not None:
+            for frame, position, surprise in vouch(
+                triplets, hits, segment.time_line, phases, tempo
+            ).tolist():
+                number = segment.positions.searchsorted(int(position), "right") - 1
+                if surprise and active[number]:
+                    line = Line(
+                        frame, position - int(segment.positions[number]), tempo, log2(tempo)
+                    )
+                    vouched.append((surprise, segment.keys[number], line))
+    best = sorted(voted, reverse=True)[:CANDIDATES] + sorted(vouched, reverse=True)[:BEST]
+    return [(key, line) for _, key, line in best]
 
 
 @kernel
-def _look_up(triplets: Floats, buckets: np.ndarray, entries: Entries, allowed: Range) -> Doubles:
-    hits = np.empty((4096, 5))
+def _ballots(triplets: Floats, hits: Hits, known_tempo: float, cell_frames: int) -> Doubles:
+    """The hits that have enough company in their place to matter: few, in a large index."""
+    entries, before_triplet = hits
+    size = 64
+    while size < min(16 * len(entries), 1 << 21):
+        size *= 2
+    company = np.zeros(size + 2, np.uint8)
+    places, weights = np.empty(len(entries), np.uint32), np.empty(len(triplets))
+    centre = (triplets[0, FRAME] + triplets[-1, FRAME]) / 2
+    for row in range(len(triplets)):
+        first, end = before_triplet[row], before_triplet[row + 1]
+        if end > first:
+            weights[row] = max(1.0, FULL_VOTE - np.log(np.float32(1 + end - first)))
+            weight, ahead = int(weights[row]) + 1, triplets[row, FRAME] - centre
+            per_span = 0.0 if known_tempo else ahead * np.exp2(-triplets[row, LOG_SPAN])
+            for hit in range(np.uint64(first), np.uint64(end)):
+                moved = known_tempo * ahead + per_span * _SPANS[entries[hit] >> SPAN_SHIFT & 255]
+                cell = int(((entries[hit] & POSITION_MASK) - moved) * (1 / cell_frames))
+                place = np.uint32((cell & size - 1) + 1)
+                places[hit], company[place] = place, min(255, company[place] + weight)
+    ballots = np.empty((len(entries), 5))
     count = 0
     for row in range(len(triplets)):
-        frame, octave, log_span = (
-            triplets[row, FRAME],
-            triplets[row, OCTAVE],
-            triplets[row, LOG_SPAN],
-        )
-        lowest = _octave_field(octave - allowed.highest_pitch)
-        highest = _octave_field(octave - allowed.lowest_pitch) + (1 << OCTAVE_SHIFT)
-        low, high = triplets[row, LOW_INTERVAL], triplets[row, HIGH_INTERVAL]
-        ratio, slack = triplets[row, RATIO], TIME_SLACK_FRAMES * RATIO_STEPS * np.exp2(-log_span)
-        first_hit = count
-        for low_cell in range(int(low - INTERVAL_SLACK), int(low + INTERVAL_SLACK) + 1):
-            for high_cell in range(int(high - INTERVAL_SLACK), int(high + INTERVAL_SLACK) + 1):
-                for ratio_cell in range(
-                    max(0, int(ratio - slack)), min(RATIO_STEPS, int(ratio + slack)) + 1
-                ):
-                    key = (low_cell * INTERVAL_CELLS + high_cell) * RATIO_CELLS + ratio_cell
-                    end = np.int64(buckets[key + 1]).item()
-                    at = _first_from(
-                        entries, np.int64(buckets[key]).item(), end, key << KEY_SHIFT | lowest
-                    )
-                    limit = np.uint64((key << KEY_SHIFT) + highest)
-                    if (
-                        at + allowed.most_entries < end
-                        and entries[at + allowed.most_entries] < limit
-                    ):
-                        continue
-                    while count + allowed.most_entries > len(hits):
-                        hits = np.concatenate((hits, np.empty_like(hits)))
-                    while at < end and entries[at] < limit:
-                        entry = np.int64(entries[at])
-                        field = entry >> OCTAVE_SHIFT & (1 << KEY_SHIFT - OCTAVE_SHIFT) - 1
-                        pitch = octave - ENTRY_OCTAVES[0] - field / ENTRY_OCTAVE_STEPS
-                        tempo = (entry >> SPAN_SHIFT & 255) / SPAN_STEPS - log_span
-                        hits[count, _AIR_FRAME] = frame
-                        hits[count, _POSITION] = entry & (1 << POSITION_BITS) - 1
-                        hits[count, _PITCH] = pitch
-                        hits[count, _TEMPO] = tempo
-                        tempo -= allowed.tempo_per_pitch * pitch
-                        count += (allowed.slowest < tempo) & (tempo < allowed.fastest)
-                        at += 1
-        if count > first_hit:
-            weight = max(1.0, FULL_VOTE - np.log(1.0 + count - first_hit))
-            for hit in range(first_hit, count):
-                hits[hit, _WEIGHT] = weight
-    return hits[:count]
+        for hit in range(np.uint64(before_triplet[row]), np.uint64(before_triplet[row + 1])):
+            place = places[hit]
+            near = company[place] + max(
+                company[np.uint32(place - 1)], company[np.uint32(place + 1)]
+            )
+            if near > FEWEST_VOTES:
+                entry = entries[hit]
+                octave = (
+                    ENTRY_OCTAVES[0] + (entry >> OCTAVE_SHIFT & OCTAVE_MASK) / ENTRY_OCTAVE_STEPS
+                )
+                tempo = (entry >> SPAN_SHIFT & 255) / SPAN_STEPS - triplets[row, LOG_SPAN]
+                ballots[count, _AIR_FRAME] = triplets[row, FRAME]
+                ballots[count, _POSITION] = entry & POSITION_MASK
+                ballots[count, _PITCH] = triplets[row, OCTAVE] - octave
+                ballots[count, _TEMPO] = np.log2(known_tempo) if known_tempo else tempo
+                ballots[count, _WEIGHT] = weights[row]
+                count += 1
+    return ballots[:count]
 
 
 @kernel
-def _octave_field(octave: float) -> int:
-    inside = min(max(octave, ENTRY_OCTAVES[0]), ENTRY_OCTAVES[1])
-    return int((inside - ENTRY_OCTAVES[0]) * ENTRY_OCTAVE_STEPS + 0.5) << OCTAVE_SHIFT
-
-
-@kernel
-def _first_from(entries: Entries, low: int, high: int, least: int) -> int:
-    while low < high:
-        middle = (low + high) >> 1
-        if entries[middle] < np.uint64(least):
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@kernel
-def _tally(hits: Doubles) -> tuple[Integers, Floats]:
-    """Each hit's cell on two grids half a cell apart, and the votes of the cells."""
+def _tally(ballots: Doubles, cell_frames: int) -> tuple[Integers, Floats]:
+    """Each ballot's cell on two grids half a cell apart, and the votes of the cells."""
     size = 16
-    while size < 4 * len(hits):
+    while size < 4 * len(ballots):
         size *= 2
     names, votes = np.zeros(size, np.int64), np.zeros(size, np.float32)
     last_anchor = np.full(size, -1, np.float32)
-    cells = np.empty(2 * len(hits), np.int64)
-    centre = (hits[0, _AIR_FRAME] + hits[-1, _AIR_FRAME]) / 2
-    for hit in range(len(hits)):
-        anchor, tempo = np.float32(hits[hit, _AIR_FRAME]), hits[hit, _TEMPO]
-        position = hits[hit, _POSITION] - (anchor - centre) * np.exp2(np.float32(tempo))
+    cells = np.empty(2 * len(ballots), np.int64)
+    centre = (ballots[0, _AIR_FRAME] + ballots[-1, _AIR_FRAME]) / 2
+    for ballot in range(len(ballots)):
+        anchor, tempo = np.float32(ballots[ballot, _AIR_FRAME]), ballots[ballot, _TEMPO]
+        position = ballots[ballot, _POSITION] - (anchor - centre) * np.exp2(np.float32(tempo))
         for grid in range(2):
-            name = int(position / VOTE_FRAMES + grid / 2) << 9
-            name = (name | int(hits[hit, _PITCH] * VOTE_PITCH_STEPS + 256.5 + grid / 2)) << 6
+            name = int(position / cell_frames + grid / 2) << 9
+            name = (name | int(ballots[ballot, _PITCH] * VOTE_PITCH_STEPS + 256.5 + grid / 2)) << 6
             name = (name | int(tempo * VOTE_TEMPO_STEPS + 32.5)) << 1 | grid
-            cell = (name * 0x2545F4914F6CDD1D >> 32) & (size - 1)
+            cell = (name * 0x2545F4914F6CDD1D >> 38) & (size - 1)
             while names[cell] != 0 and names[cell] != name:
                 cell = (cell + 1) & (size - 1)
-            names[cell], cells[2 * hit + grid] = name, cell
+            names[cell], cells[2 * ballot + grid] = name, cell
             if last_anchor[cell] != anchor:
                 last_anchor[cell] = anchor
-                votes[cell] += hits[hit, _WEIGHT]
+                votes[cell] += ballots[ballot, _WEIGHT]
     return cells, votes
 
 
 @kernel
-def _vote(hits: Doubles, positions: Integers, active: Flags) -> Doubles:
-    """The lines through the hits of the best cells."""
+def _vote(
+    triplets: Floats, hits: Hits, known_tempo: float, positions: Integers, active: Flags
+) -> Doubles:
+    """The lines through the ballots of the best cells."""
     found = np.empty((CANDIDATES, 6))
-    if len(hits) < 2:
+    cell_frames = KNOWN_TEMPO_VOTE_FRAMES if known_tempo else VOTE_FRAMES
+    ballots = _ballots(triplets, hits, known_tempo, cell_frames)
+    if len(ballots) < 2:
         return found[:0]
-    cells, votes = _tally(hits)
-    ballots = np.flatnonzero(votes[cells] >= FEWEST_VOTES)
-    members = np.empty(len(ballots), np.int64)
+    cells, votes = _tally(ballots, cell_frames)
+    strong = np.flatnonzero(votes[cells] >= FEWEST_VOTES)
+    cells, members = cells[strong], np.empty(len(strong), np.int64)
     count = 0
     for _ in range(8 * CANDIDATES):
         best, most = -1, 0.0
-        for ballot in ballots:
-            if votes[cells[ballot]] > most:
-                best, most = cells[ballot], votes[cells[ballot]]
+        for cell in cells:
+            if votes[cell] > most:
+                best, most = cell, votes[cell]
         if best < 0 or count == CANDIDATES:
             break
         votes[best] = 0
         size = 0
-        for ballot in ballots:
-            if cells[ballot] == best:
-                members[size] = ballot >> 1
+        for at in range(len(cells)):
+            if cells[at] == best:
+                members[size] = strong[at] >> 1
                 size += 1
-        frame, position, pitch, tempo = _middle_line(hits, members[:size])
+        frame, position, pitch, tempo = _middle_line(ballots, members[:size])
         master = np.searchsorted(positions, int(position) + SPACING_FRAMES // 2) - 1
         position -= positions[master]
         siblings, repeated = 0, False
@@ -205,15 +189,17 @@ def _vote(hits: Doubles, positions: Integers, active: Flags) -> Doubles:
 
 
 @kernel
-def _middle_line(hits: Doubles, members: Integers) -> tuple[float, float, float, float]:
+def _middle_line(ballots: Doubles, members: Integers) -> tuple[float, float, float, float]:
     """Medians, which the strays in a cell do not move."""
     values = np.empty(len(members))
     middle = np.empty(4)
     for column in (_AIR_FRAME, _PITCH, _TEMPO, _POSITION):
-        for count, hit in enumerate(members):
-            value = hits[hit, column]
+        for count, ballot in enumerate(members):
+            value = ballots[ballot, column]
             if column == _POSITION:
-                value -= (hits[hit, _AIR_FRAME] - middle[_AIR_FRAME]) * np.exp2(middle[_TEMPO])
+                value -= (ballots[ballot, _AIR_FRAME] - middle[_AIR_FRAME]) * np.exp2(
+                    middle[_TEMPO]
+                )
             place = count
             while place and values[place - 1] > value:
                 values[place] = values[place - 1]

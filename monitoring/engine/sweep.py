@@ -10,11 +10,11 @@ from .compiled import kernel
 from .follow import Line
 from .index import Index
 from .lanes import count_bits
-from .units import SILENT_WORD, WORD_BITS, WORD_CENTRE, WORDS_PER_FRAME
+from .units import SILENT_WORD, THINNING, WORD_BITS, WORD_CENTRE, WORDS_PER_FRAME
 
 # The cost grows with the masters swept, so there is a bound.
 SWEPT_S = 12 * 3600
-THINNING = 4  # neighbouring words are much alike
+SHORT_MASTER_S = 35  # jingles and adverts, which the search by peaks is likeliest to miss
 STEP_WORDS = 28  # thinned ones: 1.3 s
 SPANS = (2, 8)  # in steps: a short clip, and a longer stretch of buried music
 PROMISING_BER = (0.36, 0.43)
@@ -26,20 +26,23 @@ class SweepSet(NamedTuple):
     keys: list[str]
     starts: Integers  # of each master in the words
     words: Words  # thinned
+    is_whole: bool  # the whole catalogue
 
 
 @lru_cache(maxsize=2)
 def sweep_set(index: Index, rotation: tuple[str, ...]) -> SweepSet:
-    """The rotation, then the shortest masters, which the search by peaks is likeliest to miss."""
+    """A small catalogue whole. Of a large one, the rotation and then the shortest masters."""
+    durations_s = index.durations_s()
+    fits = sum(durations_s.values()) <= SWEPT_S
+    short = sorted((s, key) for key, s in durations_s.items() if fits or s <= SHORT_MASTER_S)
     keys, parts, seconds = [], [np.zeros(0, np.uint16)], 0.0
-    for key in dict.fromkeys([*(key for key in rotation if key in index), *index.shortest_first()]):
-        reference = index.reference(key)
-        seconds += reference.duration_s
+    for key in dict.fromkeys([*(key for key in rotation if key in index), *(k for _, k in short)]):
+        seconds += durations_s[key]
         if seconds > SWEPT_S:
             break
         keys.append(key)
-        parts.append(reference.words[::THINNING])
-    return SweepSet(keys, np.cumsum([len(part) for part in parts]), np.concatenate(parts))
+        parts.append(index.reference(key).words[::THINNING].copy())
+    return SweepSet(keys, np.cumsum([len(part) for part in parts]), np.concatenate(parts), fits)
 
 
 def sweep(masters: SweepSet, words: Words, first: int, end: int) -> list[tuple[str, Line, float]]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Entries, Floats
+from .arrays import Bytes, Entries, Floats
 from .compiled import kernel
 from .fingerprint import Peaks
 
@@ -19,10 +19,14 @@ KEYS = INTERVAL_CELLS * INTERVAL_CELLS * RATIO_CELLS
 # The columns of a triplet. The intervals and the ratio are in cells, not yet rounded down.
 FRAME, OCTAVE, LOW_INTERVAL, HIGH_INTERVAL, RATIO, LOG_SPAN = range(6)
 
-# An entry is 64 bits: key (18), anchor's frequency (11), log of the span (8), position (27).
-# Sorting the integers therefore sorts each key's entries by frequency.
-POSITION_BITS = 27
+# An entry is 63 bits: the low bits of its key (12), the anchor's frequency (11), the log of the
+# span (8) and a position (32). Keys that share their high bits form a part, and sorting a part's
+# entries sorts each key's by frequency.
+POSITION_BITS = 32
 SPAN_SHIFT, OCTAVE_SHIFT, KEY_SHIFT = POSITION_BITS, POSITION_BITS + 8, POSITION_BITS + 19
+POSITION_MASK, OCTAVE_MASK = (1 << POSITION_BITS) - 1, (1 << 11) - 1
+STORED_KEYS = 1 << 12
+PARTS = -(-KEYS // STORED_KEYS)
 SPAN_STEPS = 32
 ENTRY_OCTAVE_STEPS, ENTRY_OCTAVES = 256, (2.0, 9.99)
 
@@ -75,12 +79,13 @@ def _interval_cell(octaves: float) -> float:
     return octaves * INTERVAL_STEPS + INTERVAL_CELLS // 2 + 0.5
 
 
-def entries_of(peaks: Peaks, first_position: int) -> Entries:
-    """A master's entries, placed on its segment's time line."""
+def entries_of(peaks: Peaks, first_position: int) -> tuple[Bytes, Entries]:
+    """A master's entries, placed on its segment's time line, and the part of each."""
     triplets = find_triplets(peaks, 1, MASTER_FAN, FURTHEST_FRAMES).T
-    low, high, ratio = triplets[[LOW_INTERVAL, HIGH_INTERVAL, RATIO]].astype(np.uint64)
-    keys = (low * INTERVAL_CELLS + high) * RATIO_CELLS + ratio
-    octaves = np.rint((triplets[OCTAVE] - ENTRY_OCTAVES[0]) * ENTRY_OCTAVE_STEPS).astype(np.uint64)
-    spans = np.rint(triplets[LOG_SPAN] * SPAN_STEPS).astype(np.uint64)
-    positions = np.rint(triplets[FRAME]).astype(np.uint64) + first_position
-    return keys << KEY_SHIFT | octaves << OCTAVE_SHIFT | spans << SPAN_SHIFT | positions
+    low, high, ratio = triplets[[LOW_INTERVAL, HIGH_INTERVAL, RATIO]].astype(np.int64)
+    parts, keys = np.divmod((low * INTERVAL_CELLS + high) * RATIO_CELLS + ratio, STORED_KEYS)
+    octaves = np.rint((triplets[OCTAVE] - ENTRY_OCTAVES[0]) * ENTRY_OCTAVE_STEPS).astype(np.int64)
+    spans = np.rint(triplets[LOG_SPAN] * SPAN_STEPS).astype(np.int64)
+    positions = np.rint(triplets[FRAME]).astype(np.int64) + first_position
+    entries = keys << KEY_SHIFT | octaves << OCTAVE_SHIFT | spans << SPAN_SHIFT | positions
+    return parts.astype(np.uint8), entries

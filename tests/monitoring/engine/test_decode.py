@@ -52,6 +52,11 @@ def test_any_sample_format_and_layout_has_the_same_scale(tmp_path, subtype, chan
     np.testing.assert_allclose(decoded(tmp_path / "a.wav"), music, atol=0.01)
 
 
+def test_resampled_stereo_keeps_its_level_to_the_end(tmp_path):
+    soundfile.write(tmp_path / "a.wav", np.full((44100, 2), 0.25), 44100)
+    np.testing.assert_allclose(decoded(tmp_path / "a.wav")[50:-50], 0.25, atol=0.005)
+
+
 def test_numbers_that_are_not_audio_do_not_get_through(tmp_path):
     music = part(MUSIC, 0, 3).copy()
     music[[100, 200, 300]] = np.nan, np.inf, 1e30

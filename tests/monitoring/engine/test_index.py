@@ -5,7 +5,7 @@ import pytest
 
 from monitoring.engine import index as index_module
 from monitoring.engine import segment
-from monitoring.engine.index import sync_index
+from monitoring.engine.index import merge_index, sync_index
 from tests.monitoring.engine.studio import master_of, on_air, part, plays_in, song
 
 
@@ -73,6 +73,47 @@ def test_a_full_segment_is_followed_by_another(catalogue, monkeypatch):
     index = catalogue.sync(*range(6))
     assert len(catalogue.files()) == 3
     assert heard(index, 0, 3, 5) == [0, 3, 5]
+
+
+def test_large_merges_wait_for_the_background_and_lose_nothing(catalogue, monkeypatch):
+    monkeypatch.setattr(index_module, "PROMPT_MERGE_S", 0)
+    for count in (2, 4, 6):
+        before = catalogue.sync(*range(count))
+    assert len(catalogue.files()) == 3
+    assert merge_index(catalogue.folder, map(str, range(6))) == 3
+    assert merge_index(catalogue.folder, map(str, range(6))) == 0
+    after = catalogue.sync(*range(6))
+    assert (len(after.segments), catalogue.loaded) == (1, [])
+    assert heard(before, 0, 3, 5) == heard(after, 0, 3, 5) == [0, 3, 5]
+
+
+def test_a_master_added_during_a_merge_is_kept(catalogue, monkeypatch):
+    monkeypatch.setattr(index_module, "PROMPT_MERGE_S", 0)
+    catalogue.sync(0)
+    catalogue.sync(0, 1)
+
+    def write_after_an_upload(path, masters):
+        if path.suffix == ".merging":
+            catalogue.sync(0, 1, 2)
+        segment.write_segment(path, masters)
+
+    monkeypatch.setattr(index_module, "write_segment", write_after_an_upload)
+    assert merge_index(catalogue.folder, ["0", "1"]) == 2
+    assert heard(catalogue.sync(0, 1, 2), 0, 1, 2) == [0, 1, 2]
+    assert catalogue.loaded == []
+
+
+def test_a_merge_drops_removed_masters(catalogue):
+    catalogue.sync(0, 1, 2)
+    assert merge_index(catalogue.folder, ["1"]) == 1
+    assert [each.keys for each in catalogue.sync(1).segments] == [["1"]]
+
+
+def test_entries_sorted_through_the_scratch_file_are_the_same(tmp_path, monkeypatch):
+    (at_once,) = Catalogue(tmp_path / "a").sync(*range(6)).segments
+    monkeypatch.setattr(segment, "_SPILL_ENTRIES", 200)
+    (spilled,) = Catalogue(tmp_path / "b").sync(*range(6)).segments
+    assert spilled.path.read_bytes() == at_once.path.read_bytes()
 
 
 def test_a_removed_master_stops_matching_at_once_and_can_return(catalogue):

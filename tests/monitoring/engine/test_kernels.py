@@ -9,7 +9,7 @@ import scipy.fft
 import scipy.ndimage
 import soxr
 
-from monitoring.engine import spectrum, sweep, triplets
+from monitoring.engine import lookup, spectrum, sweep, triplets
 from monitoring.engine.fingerprint import Peaks
 from monitoring.engine.mfcc import mfcc_words
 from monitoring.engine.peaks import find_peaks
@@ -131,10 +131,33 @@ def test_a_triplets_key_ignores_tempo_and_pitch():
             np.uint8([9, 9, 9]),
             np.uint8([0, 0, 0]),
         )
-        (entry,) = triplets.entries_of(peaks, 0)
-        return entry >> triplets.KEY_SHIFT
+        (part,), (entry,) = triplets.entries_of(peaks, 0)
+        return int(part) * 4096 + (entry >> triplets.KEY_SHIFT)
 
     assert key(1, 0) == key(1.5, 0) == key(1, -0.75) == (34 * 105 + 61) * 21 + 14
+
+
+def test_a_look_up_gives_the_entries_in_range_and_no_others(index):
+    (segment,) = index.segments
+    keys = np.repeat(np.arange(len(segment.buckets) - 1), np.diff(segment.buckets))
+    cells = np.stack([keys // 21 // 105, keys // 21 % 105, keys % 21])
+    octaves, spans = 2 + (segment.entries >> 40 & 2047) / 256, (segment.entries >> 32 & 255) / 32
+    air = triplets.find_triplets(find_peaks(part(song(2), 20, 26), 1), 1, 4, 63.0)
+    hits = lookup.look_up(
+        air, segment.buckets, segment.entries, lookup.Range(-0.5, 0.3, -0.2, 0.4, 0.0, 999)
+    )
+    assert len(hits.entries) > 50
+    for row, (_, octave, *shape, span) in enumerate(air):
+        slack = np.float32([0.2, 0.2, 16 / 2**span])
+        near = (np.floor(shape - slack)[:, None] <= cells) & (
+            cells <= np.floor(shape + slack)[:, None]
+        )
+        pitch, tempo = np.rint(256 * octave) / 256 - octaves, spans - span
+        wanted = (
+            near.all(axis=0) & (pitch >= -0.5) & (pitch <= 0.3) & (tempo > -0.2) & (tempo < 0.4)
+        )
+        found = hits.entries[hits.before_triplet[row] : hits.before_triplet[row + 1]]
+        assert sorted(found) == sorted(segment.entries[wanted])
 
 
 def test_the_sweep_finds_the_shifts_with_fewest_wrong_bits():

@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from demo.broadcast import fm_compress, speed_up
+from monitoring.engine import sweep
 from monitoring.engine.extract import fingerprint_blocks
 from monitoring.engine.index import sync_index
 from monitoring.engine.plays import join_plays
@@ -65,6 +66,27 @@ def test_music_is_found_under_speech_and_noise(index):
     for cover in (talk(30), noise(30)):
         buried = 0.5 * music + cover * (music.std() / cover.std())
         assert_plays(plays_in(index, on_air(talk(5, 2), buried, talk(5, 3))), [("5", 5, 35)], 2.5)
+
+
+def test_a_play_under_a_voice_is_marked_as_background(index):
+    music, voice = part(song(5), 10, 40), talk(30)
+    buried = 0.3 * music + voice * (music.std() / voice.std())
+    plays = plays_in(index, on_air(fm_compress(part(song(1), 10, 40), RATE), buried))
+    assert [(play.master, play.background) for play in plays] == [("1", False), ("5", True)]
+
+
+@pytest.mark.parametrize("speed", [1.0, 1.03])
+def test_short_clips_are_found_in_a_catalogue_too_large_to_sweep(tmp_path, monkeypatch, speed):
+    monkeypatch.setattr(sweep, "SWEPT_S", 0)
+    index = index_of(tmp_path, {str(n): song(n) for n in (1, 2, 3)})
+    clips = [
+        speed_up(part(song(n), 20, 20 + seconds * speed), speed)
+        for n, seconds in ((1, 20), (2, 3), (3, 3))
+    ]
+    air = on_air(*(piece for clip in clips for piece in (clip, talk(5))))
+    assert_plays(
+        plays_in(index, fm_compress(air, RATE)), [("1", 0, 20), ("2", 25, 28), ("3", 33, 36)]
+    )
 
 
 def test_a_song_that_only_shares_a_layer_with_a_master_is_not_its_play(tmp_path):
