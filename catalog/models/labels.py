@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 class LabelQuerySet(GuardedQuerySet["Label"]):
     def _owned_by(self, user: "User") -> models.Q:
-        return models.Q(accounts=user)
+        return models.Q(pk__in=user.labels.all())
 
 
 class Label(Named):

@@ -28,7 +28,7 @@ def validate_timezone(name: str) -> None:
 
 class StationQuerySet(GuardedQuerySet["Station"]):
     def _seen_by(self, user: "User") -> models.Q:
-        return models.Q(accounts=user)
+        return models.Q(pk__in=user.stations.all())
 
 
 class Station(models.Model):
@@ -65,7 +65,7 @@ class Station(models.Model):
 
 class ChannelQuerySet(GuardedQuerySet["Channel"]):
     def _seen_by(self, user: "User") -> models.Q:
-        return models.Q(station__accounts=user)
+        return models.Q(station__in=user.stations.all())
 
     def live(self) -> Self:
         """The channels that capture should be listening to."""

@@ -10,6 +10,7 @@ from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from portal import audit
+from portal.accounts.throttling import forgive_account
 from portal.models import User
 
 OPERATOR = "operator"
@@ -74,6 +75,7 @@ def set_password(actor: User | None, user: User, password: str) -> None:
     user.set_password(password)
     user.is_active = True
     user.save(update_fields=["password", "is_active"])
+    forgive_account(user)
     audit.record(actor, "account.set_password", user)
 
 
@@ -82,3 +84,10 @@ def disable_account(actor: User | None, user: User) -> None:
     user.is_active = False
     user.save(update_fields=["is_active"])
     audit.record(actor, "account.disable", user)
+
+
+@transaction.atomic
+def enable_account(actor: User | None, user: User) -> None:
+    user.is_active = True
+    user.save(update_fields=["is_active"])
+    audit.record(actor, "account.enable", user)

@@ -1,5 +1,5 @@
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
@@ -28,6 +28,8 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField(_("active"), default=True)
     created = models.DateTimeField(auto_now_add=True)
 
+    working_as: Any = None  # the one membership that this copy is narrowed to, if any
+
     objects: ClassVar[UserManager] = UserManager()
 
     USERNAME_FIELD = "email"
@@ -35,6 +37,11 @@ class User(AbstractBaseUser):
 
     class Meta:
         constraints = [models.UniqueConstraint(Lower("email"), name="user_email_in_any_case")]
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.working_as and not kwargs.get("update_fields"):
+            raise ValueError("A narrowed user would lose its role: name the fields to update.")
+        super().save(*args, **kwargs)
 
     @cached_property
     def is_label(self) -> bool:

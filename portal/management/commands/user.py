@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
 from portal import accounts
+from portal.accounts.factors import remove_second_factor
 from portal.accounts.tokens import issue_token
 
 
@@ -28,7 +29,8 @@ class Command(BaseCommand):
         token = actions.add_parser("token", help="print a new API token")
         token.add_argument("--name", default="Command line", help="what the token is for")
         token.add_argument("--read-only", action="store_true", help="it may change nothing")
-        for action in (add, password, disable, token):
+        factor = actions.add_parser("two-factor-off", help="for an account that lost its phone")
+        for action in (add, password, disable, token, factor):
             action.add_argument("email", metavar="EMAIL")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -46,6 +48,9 @@ class Command(BaseCommand):
                 self.stdout.write(issue_token(None, user, options["name"], options["read_only"]))
             except ValidationError as error:
                 raise CommandError(" ".join(error.messages)) from error
+        elif options["action"] == "two-factor-off":
+            remove_second_factor(None, user)
+            self.stdout.write(f"{user} signs in with its password alone.")
         else:
             accounts.disable_account(None, user)
             self.stdout.write(f"Disabled {user}.")

@@ -1,9 +1,11 @@
+import os
 import signal
 import socket
 import sys
 import tempfile
 from argparse import SUPPRESS, ArgumentParser
 from typing import Any
+from urllib.parse import urlsplit
 
 import waitress
 from django.conf import settings
@@ -34,5 +36,12 @@ class Command(BaseCommand):
             max_request_body_size=whole_number("AIRTALLY_MAX_REQUEST_MB", 20_480) * 2**20,
             connection_limit=500,
             asyncore_use_poll=True,
+            url_scheme=urlsplit(settings.AIRTALLY_URL).scheme,  # for the API's links
+            **_trust(os.environ.get("AIRTALLY_PROXY", "")),
             ident="Airtally",
         )
+
+
+def _trust(proxy: str) -> dict[str, str]:
+    """Sign-in limits need the client's address, which only the operator's own proxy may state."""
+    return {"trusted_proxy": proxy, "trusted_proxy_headers": "x-forwarded-for"} if proxy else {}

@@ -1,0 +1,104 @@
+"""An operator invites anyone; a label invites its staff and its artists."""
+
+import logging
+import secrets
+from datetime import timedelta
+from typing import NamedTuple
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.module_loading import import_string
+from django.utils.translation import gettext as _
+
+from portal import audit
+from portal.accounts import throttling
+from portal.accounts.hashing import digest_of
+from portal.accounts.mail import mail_invitation
+from portal.accounts.memberships import RELATIONS, Membership, add_membership, groups_of
+from portal.accounts.roles import OPERATOR, find_account
+from portal.models import Invitation, User
+
+logger = logging.getLogger(__name__)
+
+VALID_FOR = timedelta(days=7)
+
+
+class Sent(NamedTuple):
+    url: str
+    is_mailed: bool
+
+
+def offers_of(user: User) -> dict[str, Membership]:
+    """The memberships that the user may invite to, by key."""
+    if user.is_operator:
+        groups = {role: groups_of(role) for role in RELATIONS}
+    else:
+        artists = import_string(settings.ARTISTS_A_LABEL_MAY_INVITE)(user)
+        groups = {"label": user.labels.all(), "artist": artists}
+    offers = [
+        Membership(role, pk, name)
+        for role, rows in groups.items()
+        for pk, name in rows.values_list("pk", "name")
+    ]
+    return {offer.key: offer for offer in offers + [Membership(OPERATOR)] * user.is_operator}
+
+
+def offer_in(invitation: Invitation) -> Membership:
+    return Membership(invitation.role, invitation.group_id, invitation.group_name)
+
+
+def invite(actor: User, email: str, offer: Membership) -> Sent:
+    """`offer` is one of `offers_of(actor)`. Inviting again replaces the earlier link."""
+    throttling.count_try(throttling.invitation_limits(actor))
+    secret = secrets.token_urlsafe(32)
+    with transaction.atomic():
+        invitation, _is_new = Invitation.objects.update_or_create(
+            email=email.strip().lower(),
+            role=offer.role,
+            group_id=offer.group_id,
+            defaults={
+                "group_name": offer.name,
+                "digest": digest_of(secret),
+                "invited_by": actor,
+                "expires_at": timezone.now() + VALID_FOR,
+            },
+        )
+        audit.record(actor, "invitation.send", invitation, role=offer.role, of=offer.name)
+    url = settings.AIRTALLY_URL + reverse("portal:join", args=[secret])
+    try:
+        mail_invitation(invitation, str(offer), url)
+    except OSError as error:
+        logger.error("The invitation of %s could not be mailed: %s", invitation, error)
+        return Sent(url, is_mailed=False)
+    return Sent(url, is_mailed=True)
+
+
+def find_invitation(secret: str) -> Invitation | None:
+    """It stands only while its sender could send it again."""
+    invitation = Invitation.objects.filter(digest=digest_of(secret)).first()
+    if invitation is None or invitation.has_expired or not invitation.invited_by.is_active:
+        return None
+    return invitation if offer_in(invitation).key in offers_of(invitation.invited_by) else None
+
+
+@transaction.atomic
+def accept_invitation(invitation: Invitation, password: str | None = None) -> User:
+    """With a password it makes the account; without, the account's owner must be signed in."""
+    user = find_account(invitation.email)
+    is_unused = Invitation.objects.filter(pk=invitation.pk).delete()[0]
+    if not is_unused or (user is None) == (password is None):
+        raise ValidationError(_("The invitation has changed. Open its link again."))
+    if user is None:
+        user = User.objects.create_user(invitation.email, password)
+        audit.record(user, "account.add", user)
+    add_membership(invitation.invited_by, user, offer_in(invitation))
+    return user
+
+
+@transaction.atomic
+def withdraw_invitation(actor: User, invitation: Invitation) -> None:
+    audit.record(actor, "invitation.withdraw", invitation, of=str(offer_in(invitation)))
+    invitation.delete()

@@ -1,0 +1,25 @@
+"""Links in mail start with AIRTALLY_URL, never with a request's Host header."""
+
+from django.conf import settings
+from django.contrib.auth.tokens import default_token_generator
+from django.core.mail import send_mail
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.http import urlsafe_base64_encode
+from django.utils.translation import gettext as _
+
+from portal.models import Invitation, User
+
+
+def mail_reset_link(user_id: int) -> None:
+    user = User.objects.get(pk=user_id)
+    parts = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
+    url = settings.AIRTALLY_URL + reverse("portal:reset-confirm", args=parts)
+    body = render_to_string("portal/accounts/reset.txt", {"url": url})
+    send_mail(_("[Airtally] Choose a new password"), body, None, [user.email])
+
+
+def mail_invitation(invitation: Invitation, offer: str, url: str) -> None:
+    context = {"invitation": invitation, "offer": offer, "url": url}
+    body = render_to_string("portal/accounts/invitation.txt", context)
+    send_mail(_("[Airtally] You are invited"), body, None, [invitation.email])
