@@ -9,6 +9,7 @@ from reports.api.errors import no_such_route
 from reports.api.resources import (
     airplay,
     channels,
+    compliance,
     identify,
     plays,
     recordings,
@@ -29,6 +30,7 @@ router.register("channels", channels.Channels, "channel")
 router.register("recordings", recordings.Recordings, "recording")
 router.register("plays", plays.Plays, "play")
 router.register("airplay", airplay.Airplay, "airplay")
+router.register("compliance", compliance.Compliance, "compliance")
 router.register("statements", statements.Statements, "statement")
 router.register("fee-statements", statements.FeeStatements, "fee-statement")
 router.register("identify", identify.Identify, "identify")
