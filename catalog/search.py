@@ -3,7 +3,7 @@
 import re
 from functools import reduce
 from operator import and_, or_
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django.db.models import Model, Q, QuerySet
 
@@ -31,12 +31,25 @@ def search(rows: QuerySet[M], query: str, field: str = "search_text") -> QuerySe
     phrases = [words for text in spellings if (words := search_words(text)[:MAX_WORDS])]
     if not phrases:
         return rows.none()
+    *path, column = field.split("__")
     for test in (_holds, _resembles):
-        found = rows.filter(_any([_all([test(field, word) for word in p]) for p in phrases]))
+        found = _where(
+            rows, path, _any([_all([test(column, word) for word in p]) for p in phrases])
+        )
         # A few rows are named outright, so that counting and paging do not search again.
         if ids := list(found.order_by().values_list("pk", flat=True)[:BATCH_SIZE]):
             return rows.filter(pk__in=ids) if len(ids) < BATCH_SIZE else found
     return rows.none()
+
+
+def _where(rows: QuerySet[M], path: list[str], condition: Q) -> QuerySet[M]:
+    """Tests each related row once, however many rows point to it."""
+    if not path:
+        return rows.filter(condition)
+    related: Any = rows.model
+    for step in path:
+        related = related._meta.get_field(step).related_model
+    return rows.filter(**{f"{'__'.join(path)}__in": related._base_manager.filter(condition)})
 
 
 def _holds(field: str, text: str) -> Q:

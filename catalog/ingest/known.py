@@ -29,6 +29,7 @@ class Known:
         }
         keys = [file_key(name) for record in records for name in names_of(record)]
         self.by_expected_file = self._index(Song, "expected_file_key", keys)
+        keys = [file_key(name) for each in records if not each.audio for name in each.file_names]
         self.by_master_name = self._index(Master, "file_key", keys, "song")
         titles = (key for record in records for key in title_keys(record))
         self.by_title = self._index(Song, "key", titles)

@@ -35,12 +35,14 @@ def combine_rows(records: list[Record], problems: list[Problem]) -> list[Record]
 def pair_files(records: list[Record], audio: list[Audio], problems: list[Problem]) -> list[Audio]:
     """Give each record its files. Returns the files that no record speaks of."""
     owners: dict[Audio, Record] = {}
-    by_name: dict[str, list[Audio]] = defaultdict(list)
+    by_name: dict[Hashable, list[Audio]] = defaultdict(list)
     for each in audio:
-        by_name[file_key(each.source.name)].append(each)
+        for key in _name_keys(each.source.name):
+            by_name[key].append(each)
     for record in records if audio else ():
         for name in record.file_names:
-            found = _files_named(name, record, by_name.get(file_key(name), []))
+            namesakes = next(filter(None, map(by_name.get, _name_keys(name))), [])
+            found = _files_named(name, record, namesakes)
             problems += _claim(record, name, found, owners)
     with_isrc = _unique(records, lambda record: record.get("isrc"))
     with_title = _unique(
@@ -71,6 +73,11 @@ def _contradictions(first: Record, record: Record) -> Iterator[Problem]:
         if name not in _MAY_DIFFER and name_key(str(earlier)) != name_key(str(value)):
             cause = _("%(place)s has the same ISRC or id, but says “%(value)s”")
             yield record.problem(name, cause % {"place": first.place, "value": earlier})
+
+
+def _name_keys(path: str) -> tuple[Hashable, Hashable]:
+    """With the folder first, for every album may have its 01.wav."""
+    return (file_key(path), path_key(path)[-2:-1]), file_key(path)
 
 
 def _files_named(name: str, record: Record, namesakes: list[Audio]) -> list[Audio]:

@@ -67,10 +67,13 @@ def plan_import(records: list[Record], audio: list[Audio], sender: Sender) -> Pl
     loose = pair_files(records, audio, plan.problems)
     records += [Record(each.source.name, audio=[each]) for each in loose]
     _add_hints(records)
-    label_keys = _settle_labels(records, sender, plan.notes)
-    artist_keys = _artist_keys(records)
     known = Known(records)
     plan.known_hashes = set(known.masters)
+    for record in records:
+        if any(each.sha256 in known.masters for each in record.audio):
+            record.hints.pop("label", None)  # a tag does not dispute who registered the file
+    label_keys = _settle_labels(records, sender, plan.notes)
+    artist_keys = _artist_keys(records)
     identities = [Identity(record, label_keys[record.get("label")]) for record in records]
     identifier = Identifier(known, artist_keys, may_adopt=sender.is_trusted)
     identifier.identify(identities)

@@ -4,6 +4,7 @@ from django import template
 from django.utils.translation import gettext as _
 
 from catalog.models import Conflict, Duplicate, Master, Song
+from catalog.text.places import country_names, language_names
 from portal.models import User
 
 register = template.Library()
@@ -26,6 +27,16 @@ def song_status(song: Song) -> Badge:
     if Master.State.CHECKING in states:
         return Badge(_("Checking"), "info")
     return Badge(_("Held"), "bad") if states else Badge(_("No audio"), "warn")
+
+
+@register.filter
+def language_called(code: str) -> str:
+    return language_names().get(code, code)
+
+
+@register.filter
+def country_called(code: str) -> str:
+    return country_names().get(code, code)
 
 
 @register.filter

@@ -32,9 +32,13 @@ def edit_shares(request: HttpRequest, pk: int) -> HttpResponse:
     parts = PartFormSet(posted(request), initial=rows)
     if form.is_valid() and parts.is_valid():
         key = SetKey(song, form.cleaned_data["right"], form.cleaned_data["valid_from"] or BEGINNING)
-        set_shares(user, {key: list(parts.parts().values())})
-        messages.success(request, _("Saved."))
-        return redirect(song)
+        replaced = song.shares.filter(right=key.right, valid_from=key.valid_from)
+        if replaced.exists() and not (rows and replaced.first() in stored):
+            form.add_error("valid_from", _("This right has shares from that date: change those."))
+        else:
+            set_shares(user, {key: list(parts.parts().values())})
+            messages.success(request, _("Saved."))
+            return redirect(song)
     context = {"song": song, "form": form, "parts": parts, "cancel_url": song.get_absolute_url()}
     return render(request, "catalog/shares_form.html", context)
 

@@ -10,7 +10,6 @@ from catalog.forms.songs import SongForm
 from catalog.models import Conflict, Duplicate, Master, Share, Song
 from catalog.shares.history import share_history
 from catalog.songs.editing import encoding_doubts, save_song, settle_encoding
-from catalog.text.places import country_names, language_names
 from catalog.views.saving import form_page, posted
 from portal.access import signed_in_user
 
@@ -33,8 +32,6 @@ def song_page(request: HttpRequest, pk: int) -> HttpResponse:
         "conflicts": Conflict.objects.visible_to(user).filter(either_side, outcome="open"),
         "duplicates": duplicates.select_related("song", "first_song"),
         "doubts": encoding_doubts(song) if may_edit else {},
-        "language": song.language and language_names().get(song.language, song.language),
-        "country": song.country and country_names().get(song.country, song.country),
     }
     return render(request, "catalog/song.html", context)
 

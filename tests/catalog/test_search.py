@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catalog.models import Song
+from catalog.models import Credit, Song
 from catalog.search import search
 from catalog.songs.editing import encoding_doubts, settle_encoding
 from catalog.text.folding import search_text
@@ -103,3 +103,8 @@ def test_doubtful_text_is_asked_about_and_the_answer_survives_the_sheet(tmp_path
     assert song(MOTHER).originals == {"title": MOTHER_IN_ZAWGYI}
     assert not encoding_doubts(song(MOTHER))
     assert exported() == before
+
+
+def test_rows_are_found_through_their_song(songs):
+    credits = search(Credit.objects.all(), "serenaed", "song__search_text")
+    assert [credit.artist.name for credit in credits] == ["The Oscillators"]

@@ -124,3 +124,10 @@ def test_audio_that_comes_later_finds_its_song(tmp_path):
     attached = dict(Master.objects.values_list("song__title", "file_name"))
     assert attached == {title: path.name for title, path in files.items()}
     assert (Song.objects.count(), song("Named").genre) == (4, "Pop")
+
+
+def test_a_label_tag_yields_to_the_label_that_registered_the_file(tmp_path):
+    ingest(track(tmp_path / "a.mp3", 1, publisher="Square"), label="Sine")
+    track(tmp_path / "b.mp3", 2, publisher="Square")
+    assert ingest(tmp_path).states == {"unchanged": 1, "registered": 1}
+    assert (str(song("a").label), str(song("b").label)) == ("Sine", "Square")

@@ -67,3 +67,25 @@ def test_albums_artists_labels_and_holders_are_edited(edit, client):
         "036000291452",
         "Sawtooth",
     )
+
+
+def test_shares_on_the_page_are_checked_and_replace_only_the_set_that_was_opened(edit, client):
+    url = reverse("catalog:edit_shares", args=[song("Dawn").pk])
+
+    def post(query, *percents):
+        fields = {"right": "recording", "form-TOTAL_FORMS": len(percents), "form-INITIAL_FORMS": 0}
+        for n, percent in enumerate(percents):
+            fields |= {f"form-{n}-holder": f"Holder {n}", f"form-{n}-percent": percent}
+        return client.post(url + query, fields).text
+
+    assert "over 100%" in post("", 60, 41)
+    post("", 60, 40)
+    assert "change those" in post("", 10)
+    post("?right=recording", 70)
+    assert [share.percent for share in song("Dawn").shares.all()] == [70]
+
+
+def test_a_songs_page_names_its_language_and_country(edit, client):
+    edit("edit_song", song("Dawn").pk, language="si", country="LK")
+    page = client.get(song("Dawn").get_absolute_url()).text
+    assert "<dd>Sinhala</dd>" in page and "<dd>Sri Lanka</dd>" in page

@@ -1,0 +1,33 @@
+"""What a command costs, with the children that it waited for."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Cost(NamedTuple):
+    wall_s: float
+    cpu_s: float
+    peak_mb: float  # of the largest process
+
+    def __str__(self) -> str:
+        return f"{self.wall_s:.1f} s, {self.cpu_s:.1f} CPU s, {self.peak_mb:.0f} MB"
+
+
+def measure(command: Sequence[object], environment: Mapping[str, str] | None = None) -> Cost:
+    started = time.monotonic()
+    process = subprocess.Popen([*map(str, command)], env=environment, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {' '.join(map(str, command[:5]))}")
+    return Cost(time.monotonic() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def airtally(home: Path, *arguments: object) -> Cost:
+    """Run the command on a home of its own, with SQLite."""
+    environment = os.environ | {"AIRTALLY_HOME": str(home), "DATABASE_URL": ""}
+    return measure([sys.executable, "-m", "portal", *arguments], environment)
