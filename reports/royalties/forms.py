@@ -1,0 +1,144 @@
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from catalog.models import Role, Song
+from catalog.models.named import MAX_NAME_LENGTH
+from catalog.text.identifiers import parse_isrc
+from monitoring.models import Channel
+from portal.tables import cells
+from portal.tables.errors import AmbiguousCellError
+from portal.tables.forms import TableUploadForm
+from portal.ui.forms import DayInput
+from reports.models import Tariff
+from reports.royalties.currencies import parse_currency
+
+T = TypeVar("T")
+
+
+def _parsed(parse: Callable[[str], T], text: str) -> T:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise ValidationError(str(error)) from None
+    except AmbiguousCellError:
+        raise ValidationError(_("This can be read in two ways. Write it as 3:20.")) from None
+
+
+def show_refusal(form: forms.BaseForm, error: ValidationError) -> None:
+    """Put a service's causes beside their fields, or above the form where it has no such field."""
+    by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+    for name, causes in by_field.items():
+        for cause in causes:
+            form.add_error(name if name in form.fields else None, cause[:1].upper() + cause[1:])
+
+
+class TariffForm(forms.ModelForm[Tariff]):
+    class Meta:
+        model = Tariff
+        fields = (
+            *("station", "right", "valid_from", "basis", "amount", "currency"),
+            *("min_seconds", "fee_percent", "holdback_percent"),
+        )
+        widgets = {"valid_from": DayInput}
+        help_texts = {
+            "valid_from": _("In the station's own time. It lasts until the next tariff begins."),
+            "amount": _("For one play, for one minute, or for the whole month's pool."),
+            "currency": _("An ISO code, such as USD, MMK or LKR."),
+            "holdback_percent": _("For a pool only. This part goes to suspense."),
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name, value in self.initial.items():
+            if isinstance(self.fields.get(name), forms.DecimalField) and value is not None:
+                self.initial[name] = f"{value.normalize():f}"
+
+    def clean_currency(self) -> str:
+        return _parsed(parse_currency, self.cleaned_data["currency"])
+
+    def _get_validation_exclusions(self) -> set[str]:
+        return set(self.fields)  # save_tariff checks the rules, and says more than a constraint
+
+
+class ReplacingUploadForm(TableUploadForm):
+    replace = forms.BooleanField(
+        label=_("Let a row correct the stored one that it conflicts with (--replace)"),
+        required=False,
+    )
+
+
+class ManualPlayForm(forms.Form):
+    channel = forms.ModelChoiceField(Channel.objects.select_related("station"), label=_("Channel"))
+    song = forms.CharField(label=_("ISRC"), max_length=30)
+    day = forms.DateField(label=_("Day"), widget=DayInput)
+    start = forms.TimeField(
+        label=_("Start"),
+        help_text=_("In the station's own time."),
+        widget=forms.TimeInput(attrs={"type": "time", "step": 1}),
+    )
+    seconds = forms.CharField(label=_("Length"), help_text=_("As 200 or 3:20."), max_length=20)
+
+    def clean_song(self) -> Song:
+        isrc = _parsed(parse_isrc, self.cleaned_data["song"])
+        if song := Song.objects.by_isrc([isrc]).get(isrc):
+            return song
+        raise ValidationError(_("No song has this ISRC."))
+
+    def clean_seconds(self) -> object:
+        return _parsed(cells.seconds, self.cleaned_data["seconds"])
+
+
+class ClaimForm(forms.Form):
+    holder = forms.CharField(
+        label=_("Holder"), max_length=MAX_NAME_LENGTH, help_text=_("A new name adds a holder.")
+    )
+    role = forms.ChoiceField(label=_("Role"), choices=Role.choices, initial=Role.OTHER)
+    percent = forms.DecimalField(
+        label=_("Share, in percent"),
+        help_text=_("Of the whole right, with any share that the holder has in this role."),
+        min_value=0,
+        max_value=100,
+        decimal_places=6,
+    )
+    since = forms.DateField(
+        label=_("From"),
+        help_text=_("Leave it empty for all time."),
+        required=False,
+        widget=DayInput,
+    )
+
+
+class PayAllForm(forms.Form):
+    currency = forms.ChoiceField(label=_("Currency"))
+    paid_on = forms.DateField(label=_("Paid on"), initial=timezone.localdate, widget=DayInput)
+    reference = forms.CharField(label=_("Reference"), max_length=200, required=False)
+
+    def __init__(self, *args: Any, currencies: Iterable[str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [(currency, currency) for currency in sorted(set(currencies))]
+        self.fields["currency"] = forms.ChoiceField(label=_("Currency"), choices=choices)
+
+
+class PaymentForm(PayAllForm):
+    amount = forms.DecimalField(label=_("Amount"), max_digits=18)
+
+    field_order = ("currency", "amount")
+
+
+class TermsForm(forms.Form):
+    """Has a threshold field for each currency, named by its code."""
+
+    withholding_percent = forms.DecimalField(label=_("Withholding tax, in percent"), max_digits=7)
+
+    def __init__(self, *args: Any, currencies: Iterable[str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for currency in sorted(set(currencies)):
+            label = _("Payout threshold, in %s") % currency
+            self.fields[currency] = forms.DecimalField(
+                label=label, min_value=0, max_digits=18, initial=0
+            )

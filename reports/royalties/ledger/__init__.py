@@ -1,0 +1,1 @@
+"""Read the inputs of a month, price them, and book the result."""

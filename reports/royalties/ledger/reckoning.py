@@ -1,0 +1,70 @@
+"""Work out what a month still has to book. A close and an estimate both start here.
+
+A closed month is simply priced again and compared with its books, so every kind of change is
+found, by whatever route it was made.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from catalog.models import Right
+from monitoring.models import Station
+from reports.models import Charge, Line, SettledMonth
+from reports.royalties.arithmetic.corrections import adjustments
+from reports.royalties.arithmetic.pricing import Entry, Terms, price_month
+from reports.royalties.arithmetic.shares import Part
+from reports.royalties.ledger.inputs import ShareBook, read_inputs
+
+TERMS_FIELDS = ("tariff_from", *Terms._fields[1:])
+
+
+@dataclass(frozen=True)
+class Reckoning:
+    station: Station
+    month: date
+    entries: dict[str, list[Entry]]  # by right
+    digest: str
+
+
+def reckon(month: date, share_book: ShareBook, *, is_closed: bool) -> Iterator[Reckoning]:
+    """One station at a time, which keeps memory to the size of the busiest."""
+    settled = dict(SettledMonth.objects.filter(month=month).values_list("station", "digest"))
+    for station in Station.objects.all():
+        inputs = read_inputs(station, month, share_book)
+        digest = inputs.digest()
+        if is_closed and settled.get(station.pk) == digest:
+            continue
+        entries = {}
+        for right in Right.values:
+            tariffs, shares = inputs.tariffs.get(right, []), inputs.shares.get(right, {})
+            entries[right] = price_month(month, inputs.airings_by_day, tariffs, shares)
+            if is_closed:
+                entries[right] = adjustments(_booked(station, month, right), entries[right])
+        yield Reckoning(station, month, entries, digest)
+
+
+def _booked(station: Station, month: date, right: str) -> Iterator[Entry]:
+    charges = Charge.objects.filter(station=station, month=month, right=right)
+    parts: dict[int, list[Part]] = defaultdict(list)
+    lines = Line.objects.filter(charge__in=charges)
+    for charge_id, *part in lines.values_list("charge", "holder", "percent", "amount_minor"):
+        parts[charge_id].append(Part._make(part))
+    for charge in charges.defer("airings").order_by("pk"):
+        yield Entry(
+            song_id=charge.song_id,
+            terms=Terms._make(getattr(charge, field) for field in TERMS_FIELDS),
+            shares_from=charge.shares_from,
+            airings=(),
+            plays=charge.plays,
+            duration_ms=charge.duration_ms,
+            amount_minor=charge.amount_minor,
+            fee_minor=charge.fee_minor,
+            parts=parts[charge.pk],
+            suspense_minor=charge.suspense_minor,
+            suspense_cause=charge.suspense_cause,
+            pool_minor=charge.pool_minor,
+            pool_ms=charge.pool_ms,
+            charge_id=charge.pk,
+        )

@@ -1,0 +1,53 @@
+"""Plays that a person reports, for stations that are not monitored."""
+
+from datetime import datetime, timedelta
+from decimal import ROUND_HALF_UP, Decimal
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from catalog.models import Song
+from monitoring.models import Channel, Play
+from monitoring.times import read_station_time
+from portal import audit
+from portal.models import User
+from reports.royalties.ledger.inputs import LONGEST_PLAY
+from reports.royalties.ledger.lock import lock_ledger
+
+MILLISECOND = Decimal("0.001")
+CLOCK_ERROR = timedelta(days=1)  # enough for any mistaken time zone
+
+
+def manual_play(channel: Channel, song: Song, start: datetime, seconds: Decimal) -> Play:
+    """An unsaved play. A start without an offset is the station's local time."""
+    faults = {}
+    try:
+        start = read_station_time(start.isoformat(), channel.zone)
+        if start > timezone.now() + CLOCK_ERROR:
+            faults["start"] = _("lies in the future")
+    except ValueError as error:
+        faults["start"] = str(error)
+    if not MILLISECOND <= seconds <= LONGEST_PLAY.total_seconds():
+        faults["seconds"] = _("must be more than zero, and at most six hours")
+    if faults:
+        raise ValidationError(faults)
+    seconds = seconds.quantize(MILLISECOND, ROUND_HALF_UP)
+    end = start + timedelta(seconds=float(seconds))
+    return Play(
+        channel=channel, song=song, start=start, end=end, seconds=seconds, origin=Play.Origin.MANUAL
+    )
+
+
+@transaction.atomic
+def add_manual_play(
+    actor: User | None, channel: Channel, song: Song, start: datetime, seconds: Decimal
+) -> Play:
+    play = manual_play(channel, song, start, seconds)
+    lock_ledger()
+    if Play.objects.filter(channel=channel, song=song, start=play.start).exists():
+        raise ValidationError({"start": _("This play is stored already.")})
+    play.save()
+    audit.record(actor, "play.add", play, seconds=play.seconds)
+    return play

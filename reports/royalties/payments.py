@@ -1,0 +1,134 @@
+"""Record what was paid to holders, and the terms on which they are paid."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import F, OuterRef, Subquery, Sum
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from catalog.models import Holder
+from portal import audit
+from portal.models import User
+from reports.models import Payment, Period, Statement, Threshold, Withholding
+from reports.models.statements import StatementQuerySet
+from reports.royalties.arithmetic.money import from_minor
+from reports.royalties.currencies import checked_minor
+from reports.royalties.ledger.accounts import read_accounts
+from reports.royalties.ledger.lock import lock_ledger
+
+WITHHOLDING_DECIMALS = 4
+
+
+def latest_statements() -> StatementQuerySet:
+    """Those of the last close, which has one for every balance, with `due_minor` still to pay."""
+
+    def total(model: type[Payment] | type[Statement], field: str) -> Coalesce:
+        rows = model.objects.filter(holder=OuterRef("holder"), currency=OuterRef("currency"))
+        return Coalesce(Subquery(rows.values("holder").annotate(all=Sum(field)).values("all")), 0)
+
+    paid_since = total(Payment, "amount_minor") - total(Statement, "paid_minor")
+    statements = Statement.objects.filter(period=Period.objects.order_by("pk").last())
+    return statements.annotate(due_minor=F("payable_minor") - paid_since)
+
+
+def amounts_due() -> StatementQuerySet:
+    return latest_statements().filter(due_minor__gt=0)  # type: ignore[misc]
+
+
+@transaction.atomic
+def record_payment(
+    actor: User | None,
+    holder: Holder,
+    currency: str,
+    amount: Decimal,
+    paid_on: date,
+    reference: str = "",
+) -> Payment | None:
+    """Returns None if this very payment is on record already."""
+    lock_ledger()
+    try:
+        amount_minor = checked_minor(amount, currency)
+    except ValueError as error:
+        raise ValidationError({"amount": str(error)}) from None
+    if not amount_minor:
+        raise ValidationError({"amount": _("must be more than zero")})
+    # It is already tomorrow somewhere.
+    if (paid_on - timezone.localdate()).days > 1:
+        raise ValidationError({"paid_on": _("lies in the future")})
+    fields = {"currency": currency, "amount_minor": amount_minor, "paid_on": paid_on}
+    if holder.payments.filter(**fields, reference=reference, reversal=None).exists():
+        return None
+    accounts = read_accounts(Holder.objects.filter(pk=holder.pk))
+    if amount_minor > (owed_minor := accounts[holder.pk, currency].balance_minor):
+        cause = _("is more than the balance of %(balance)s %(currency)s")
+        values = {"balance": from_minor(owed_minor, currency), "currency": currency}
+        raise ValidationError({"amount": cause % values})
+    payment = holder.payments.create(**fields, reference=reference)
+    audit.record(actor, "payment.record", payment, paid_on=paid_on, reference=reference)
+    return payment
+
+
+@transaction.atomic
+def pay_all_due(
+    actor: User | None, period: Period, currency: str, paid_on: date, reference: str = ""
+) -> int:
+    """Record the rest of a period's payout list as paid, unless a later close has replaced it."""
+    lock_ledger()
+    due = amounts_due().filter(period=period, currency=currency).select_related("holder")
+    recorded = 0
+    for statement in due:
+        amount = from_minor(statement.due_minor, currency)  # type: ignore[attr-defined]
+        note = reference or statement.number
+        recorded += bool(record_payment(actor, statement.holder, currency, amount, paid_on, note))
+    return recorded
+
+
+@transaction.atomic
+def reverse_payment(actor: User | None, payment: Payment) -> Payment:
+    lock_ledger()
+    if payment.reverses_id or Payment.objects.filter(reverses=payment).exists():
+        raise ValidationError(_("This payment is a reversal, or has been reversed already."))
+    reversal = Payment.objects.create(
+        holder=payment.holder,
+        currency=payment.currency,
+        amount_minor=-payment.amount_minor,
+        paid_on=timezone.localdate(),
+        reference=payment.reference,
+        reverses=payment,
+    )
+    audit.record(actor, "payment.reverse", payment)
+    return reversal
+
+
+@transaction.atomic
+def set_payout_terms(
+    actor: User | None,
+    holder: Holder,
+    withholding_percent: Decimal | None = None,
+    thresholds: Mapping[str, Decimal] | None = None,
+) -> None:
+    """What is not given stays as it is. The terms apply from the next close."""
+    if withholding_percent is not None:
+        rounded = round(withholding_percent, WITHHOLDING_DECIMALS)
+        if not 0 <= withholding_percent <= 100 or rounded != withholding_percent:
+            cause = _("must lie between 0 and 100, with at most four decimals")
+            raise ValidationError({"withholding_percent": cause})
+        Withholding.objects.update_or_create(holder=holder, defaults={"percent": rounded})
+    for currency, amount in (thresholds or {}).items():
+        try:
+            defaults = {"amount_minor": checked_minor(amount, currency)}
+        except ValueError as error:
+            raise ValidationError({"threshold": str(error)}) from None
+        Threshold.objects.update_or_create(holder=holder, currency=currency, defaults=defaults)
+    audit.record(
+        actor,
+        "holder.terms",
+        holder,
+        withholding_percent=withholding_percent,
+        thresholds=thresholds,
+    )

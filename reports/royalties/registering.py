@@ -1,0 +1,26 @@
+"""What royalties add to the portal's commands and schedules."""
+
+from argparse import ArgumentParser
+
+from portal.registry import register_exporter, register_loader, register_schedule
+
+
+def register_royalties() -> None:
+    loading = "reports.royalties.loading"
+    register_loader("tariffs", f"{loading}.tariffs.load_tariffs", "Stations' tariffs.", _replace)
+    register_loader("plays", f"{loading}.plays.load_plays", "Manual plays.", _replace)
+    register_loader("payments", f"{loading}.payouts.load_payments", "Payments made to holders.")
+    register_loader("terms", f"{loading}.payouts.load_terms", "Withholding and payout thresholds.")
+    exports = "reports.royalties.exports"
+    register_exporter("statements", f"{exports}.export_statements", "Closed periods' earnings.")
+    register_exporter("tariffs", f"{exports}.export_tariffs", "Every tariff.")
+    register_schedule("reports.royalties.estimates.refresh_open_estimates", minutes=60)
+    register_schedule("reports.royalties.estimates.refresh_all_estimates", minutes=24 * 60)
+
+
+def _replace(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--replace",
+        action="store_true",
+        help="let a row correct the stored one that it conflicts with",
+    )

@@ -1,0 +1,62 @@
+"""Money that has no holder yet, and claims on it."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Max, Min, QuerySet, Sum
+from django.utils.translation import gettext as _
+
+from catalog.models import BEGINNING, Revision, Song
+from catalog.names import stored_key
+from catalog.shares.setting import Part, SetKey, set_shares
+from portal import audit
+from portal.models import User
+from reports.models import Charge
+
+
+def suspense_by_song() -> QuerySet[Any, Any]:
+    """What is held now. Rows without a song are the undistributed parts of pools."""
+    groups = Charge.objects.exclude(suspense_minor=0).values(
+        "song", "song__title", "song__isrc", "song__artist_name", "right", "currency"
+    )
+    return groups.annotate(
+        held_minor=Sum("suspense_minor"), since=Min("month"), last_charge=Max("pk")
+    ).exclude(held_minor=0)
+
+
+@transaction.atomic
+def grant_claim(
+    actor: User | None, song: Song, right: str, claim: Part, since: date = BEGINNING
+) -> None:
+    """Give a holder a share of every set in force from a day on. The next close pays it.
+
+    A disputed share of the same holder and role is replaced, which settles the dispute.
+    """
+    Revision.lock()
+    sets: dict[date, list[Part]] = {}
+    for share in song.shares.filter(right=right).select_related("holder").order_by("valid_from"):
+        part = Part(share.holder.name, share.role, share.percent, share.disputed)
+        sets.setdefault(share.valid_from, []).append(part)
+    earlier = [day for day in sets if day <= since]
+    sets[since] = sets[max(earlier)] if earlier else []
+    amended = {
+        SetKey(song, right, day): _with_claim(parts, claim)
+        for day, parts in sets.items()
+        if day >= since
+    }
+    if not set_shares(actor, amended):
+        raise ValidationError(_("%s holds this share already.") % claim.holder)
+    audit.record(actor, "suspense.claim", song, right=right, since=since, **claim._asdict())
+
+
+def _with_claim(parts: list[Part], claim: Part) -> list[Part]:
+    claimant = stored_key(claim.holder), claim.role
+    own = [part for part in parts if (stored_key(part.holder), part.role) == claimant]
+    held = sum((part.percent for part in own if not part.disputed), Decimal())
+    # A claim only ever takes from suspense: a set that gives the holder as much stays as it is.
+    if held >= claim.percent:
+        return parts
+    return [*(part for part in parts if part not in own), claim]

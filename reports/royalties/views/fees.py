@@ -1,0 +1,60 @@
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from portal.ui.listing import Column, Empty, Listing, search_in
+from reports.models import FeeStatement
+from reports.royalties.views.shared import (
+    CURRENCY_COLUMN,
+    PERIOD_COLUMN,
+    charge_columns,
+    money_column,
+    search_songs,
+)
+from reports.royalties.views.statements import PeriodFilter
+
+
+def fee_statements(request: HttpRequest) -> HttpResponseBase:
+    columns = [
+        PERIOD_COLUMN,
+        Column("station", _("Station"), "station_name", sort="station_name", link=True),
+        Column("number", _("Number"), sort="number", wide_only=True),
+        CURRENCY_COLUMN,
+        money_column("adjustments", _("Adjustments"), wide_only=True),
+        money_column("total", _("Total"), sort="charged_minor"),
+    ]
+    return Listing(
+        request,
+        "fees",
+        FeeStatement.objects.visible_to(request.user).select_related("period"),
+        columns,
+        Empty(_("No fee statements yet"), _("One is issued when the operator closes a month.")),
+        sort="-period",
+        search=search_in("station_name", "number"),
+        filters=PeriodFilter(request.GET),
+    ).respond("reports/royalties/fee_statements.html")
+
+
+def fee_statement(request: HttpRequest, pk: int) -> HttpResponseBase:
+    statement = get_object_or_404(FeeStatement.objects.visible_to(request.user), pk=pk)
+    rate_template = "reports/royalties/_rate.html"
+    columns = [
+        *charge_columns(),
+        Column("basis", _("Basis"), on_page=False),
+        Column("rate", _("Rate"), template=rate_template, numeric=True, wide_only=True),
+        CURRENCY_COLUMN,
+        money_column("amount", _("Amount")),
+    ]
+    context = {
+        "statement": statement,
+        "coverage": statement.period.coverage.filter(station=statement.station).first(),
+    }
+    return Listing(
+        request,
+        statement.number,
+        statement.charges.select_related("song").defer("airings"),
+        columns,
+        Empty(_("Nothing was charged")),
+        sort="-amount",
+        search=search_songs("song"),
+    ).respond("reports/royalties/fee_statement.html", context)

@@ -1,0 +1,95 @@
+"""The columns and the form handling that the royalty pages have in common."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.formats import date_format
+from django.utils.translation import gettext_lazy as _
+
+from catalog.models import Right
+from catalog.search import search
+from portal.ui import formats
+from portal.ui.listing import Column, Search, Text
+from reports.royalties.forms import show_refusal
+
+
+def money_column(name: str, label: Text, sort: str = "", **options: Any) -> Column:
+    """Shown in the row's currency; exported as a plain number."""
+    template = "reports/royalties/_money.html"
+    return Column(
+        name, label, sort=sort or f"{name}_minor", template=template, numeric=True, **options
+    )
+
+
+CURRENCY_COLUMN = Column("currency", _("Currency"), on_page=False)
+PERIOD_COLUMN = Column("period", _("Period"), sort="period__month", link=True)
+
+
+def charge_columns(path: str = "") -> list[Column]:
+    """`path` leads from a row to its charge: "charge." or nothing."""
+    field = path.replace(".", "__")
+    song_template = "reports/royalties/_charge_song.html"
+    return [
+        Column("song", _("Song"), f"{path}song", f"{field}song__key", template=song_template),
+        Column("isrc", "ISRC", f"{path}song.isrc", on_page=False),
+        Column("month", _("Month"), f"{path}month", on_page=False),
+        Column("adjustment", _("Adjustment"), f"{path}reason", on_page=False),
+        Column("right", _("Right"), f"{path}get_right_display", f"{field}right", wide_only=True),
+        Column("plays", _("Plays"), f"{path}plays", f"{field}plays", numeric=True),
+        Column(
+            "seconds",
+            _("Airtime"),
+            f"{path}seconds",
+            f"{field}duration_ms",
+            format=formats.duration,
+            numeric=True,
+            wide_only=True,
+        ),
+    ]
+
+
+def search_songs(path: str) -> Search:
+    def find(rows: QuerySet[Any], query: str) -> QuerySet[Any]:
+        return search(rows, query, field=f"{path}__search_text")
+
+    return find
+
+
+def month_name(month: date) -> str:
+    return date_format(month, "F Y")
+
+
+def right_or_404(name: str) -> Right:
+    if name not in Right.values:
+        raise Http404
+    return Right(name)
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    act: Callable[[dict[str, Any]], Text],
+    back_url: str,
+    context: Mapping[str, Any],
+    template: str = "portal/form_page.html",
+) -> HttpResponse:
+    """Show the form until `act` takes its data, then go back with the message that it returns."""
+    if form.is_valid():
+        try:
+            messages.success(request, str(act(form.cleaned_data)))
+        except ValidationError as error:
+            show_refusal(form, error)
+        else:
+            return redirect(back_url)
+    return render(request, template, {**context, "form": form, "cancel_url": back_url})
+
+
+def posted(request: HttpRequest) -> Any:
+    return request.POST if request.method == "POST" else None

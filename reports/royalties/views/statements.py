@@ -1,0 +1,102 @@
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+
+from catalog.models import Right
+from monitoring.models import Station
+from portal.ui.forms import FilterForm
+from portal.ui.listing import Column, Empty, Listing, search_in
+from reports.models import Period, Statement
+from reports.royalties.views.shared import (
+    CURRENCY_COLUMN,
+    PERIOD_COLUMN,
+    charge_columns,
+    money_column,
+    search_songs,
+)
+
+
+class PeriodFilter(FilterForm):
+    period = forms.ModelChoiceField(Period.objects.all(), label=_("Period"), empty_label=_("All"))
+
+    lookups = {"period": "period"}
+
+
+class LineFilters(FilterForm):
+    station = forms.ModelChoiceField(
+        Station.objects.none(), label=_("Station"), empty_label=_("All")
+    )
+    right = forms.ChoiceField(label=_("Right"), choices=[("", _("All")), *Right.choices])
+    kind = forms.ChoiceField(
+        label=_("Kind"),
+        choices=[("", _("All")), ("earnings", _("Earnings")), ("adjustments", _("Adjustments"))],
+    )
+
+    lookups = {"station": "charge__station", "right": "charge__right"}
+
+    def __init__(self, *args: Any, statement: Statement) -> None:
+        super().__init__(*args)
+        stations = Station.objects.filter(pk__in=statement.lines.values("charge__station"))
+        self.fields["station"].queryset = stations  # type: ignore[attr-defined]
+
+    def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        kinds = {"": Q(), "earnings": Q(charge__reason=""), "adjustments": ~Q(charge__reason="")}
+        return super().narrow(rows).filter(kinds[self.cleaned_data["kind"]])
+
+
+def statements(request: HttpRequest) -> HttpResponseBase:
+    columns = [
+        PERIOD_COLUMN,
+        Column("holder", _("Holder"), "holder_name", sort="holder_name", link=True),
+        Column("number", _("Number"), sort="number", wide_only=True),
+        CURRENCY_COLUMN,
+        money_column("earnings", _("Earnings"), wide_only=True),
+        money_column("adjustments", _("Adjustments"), wide_only=True),
+        money_column("payable", _("Payable")),
+        money_column("carried_forward", _("Carried forward"), wide_only=True),
+    ]
+    return Listing(
+        request,
+        "statements",
+        Statement.objects.visible_to(request.user).select_related("period"),
+        columns,
+        Empty(_("No statements yet"), _("A statement is issued when the operator closes a month.")),
+        sort="-period",
+        search=search_in("holder_name", "number"),
+        filters=PeriodFilter(request.GET),
+    ).respond("reports/royalties/statements.html")
+
+
+def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
+    statement = get_object_or_404(Statement.objects.visible_to(request.user), pk=pk)
+    song, *others = charge_columns("charge.")
+    columns = [
+        song,
+        Column("station", _("Station"), "charge.station", "charge__station__name", wide_only=True),
+        *others,
+        Column(
+            "percent",
+            _("Share"),
+            sort="percent",
+            format=lambda percent: f"{percent.normalize():f}%",
+            numeric=True,
+            wide_only=True,
+        ),
+        CURRENCY_COLUMN,
+        money_column("amount", _("Amount")),
+    ]
+    lines = statement.lines.select_related("charge__song", "charge__station")
+    return Listing(
+        request,
+        statement.number,
+        lines.defer("charge__airings"),
+        columns,
+        Empty(_("No lines"), _("This statement only carries a balance or records a payment.")),
+        sort="-amount",
+        search=search_songs("charge__song"),
+        filters=LineFilters(request.GET, statement=statement),
+    ).respond("reports/royalties/statement.html", {"statement": statement})

@@ -1,0 +1,43 @@
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.db.models import Sum
+
+from catalog.models import Holder
+from portal.models import User
+from portal.ui import formats
+from reports.models import EstimatedEarning, EstimatedFee, FeeStatement
+from reports.royalties.standing import balances, by_currency, estimated
+
+register = template.Library()
+
+
+@register.filter
+def deduction(amount: Decimal, currency: str) -> str:
+    return formats.money(-amount, currency)
+
+
+@register.inclusion_tag("reports/royalties/_standing.html")
+def holder_standing(user: User) -> dict[str, Any]:
+    """The balance and estimates of the holders that a user may see."""
+    return {
+        "user": user,
+        "balances": balances(Holder.objects.visible_to(user)),
+        "estimates": estimated(EstimatedEarning.objects.visible_to(user)),
+    }
+
+
+@register.inclusion_tag("reports/royalties/_standing.html")
+def station_standing(user: User) -> dict[str, Any]:
+    """The latest fees and the estimates of the stations that a user may see."""
+    statements = FeeStatement.objects.visible_to(user)
+    latest = statements.select_related("period").order_by("period__month").last()
+    period = latest.period if latest else None
+    totals = statements.filter(period=period).values_list("currency")
+    return {
+        "for_station": True,
+        "period": period,
+        "fees": by_currency(totals.annotate(all=Sum("charged_minor") + Sum("adjustments_minor"))),
+        "estimates": estimated(EstimatedFee.objects.visible_to(user)),
+    }

@@ -1,0 +1,104 @@
+"""Rule 6: withholding, thresholds, balances and payments."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.core.exceptions import ValidationError
+from django.core.management import CommandError
+
+from monitoring.models import Play
+from reports.models import Payment, Period
+from reports.royalties.payments import amounts_due, pay_all_due, reverse_payment
+from tests.reports.royalties.books import A
+
+ACCOUNT = (
+    "opening",
+    "paid",
+    "earnings",
+    "adjustments",
+    "withholding",
+    "payable",
+    "carried_forward",
+)
+
+
+@pytest.fixture
+def singer(books):
+    """Earns 10.00 a play. `singer("2026-01", plays=3)` closes a month and gives the account."""
+    books.load("tariffs", "North,play,10,USD")
+    books.load("shares", f"{A},Singer,100")
+
+    def close(month, plays=0):
+        books.load("plays", *(f"North,{A},{month}-{day + 10}T12:00,200" for day in range(plays)))
+        books.close(month)
+        return " ".join(str(getattr(books.statement("Singer", month), name)) for name in ACCOUNT)
+
+    return close
+
+
+def test_a_small_balance_is_carried_until_it_reaches_the_threshold(books, singer):
+    books.load("terms", "Singer,15,USD,25.50")
+    assert singer("2026-01", plays=2) == "0.00 0.00 20.00 0.00 3.00 0.00 17.00"
+    assert singer("2026-02") == "17.00 0.00 0.00 0.00 0.00 0.00 17.00"
+    assert singer("2026-03", plays=1) == "17.00 0.00 10.00 0.00 1.50 25.50 0.00"
+
+
+def test_a_negative_balance_is_set_against_later_earnings(books, singer):
+    books.load("terms", "Singer,10")
+    assert singer("2026-01", plays=3) == "0.00 0.00 30.00 0.00 3.00 27.00 0.00"
+    books.load("payments", "Singer,USD,27.00,2026-02-10")
+    Play.objects.filter(start__day__gt=10).update(status="rejected")
+    assert singer("2026-02") == "27.00 27.00 0.00 -20.00 -2.00 0.00 -18.00"
+    assert singer("2026-03", plays=3) == "-18.00 0.00 30.00 0.00 3.00 9.00 0.00"
+
+
+def test_tax_that_was_never_withheld_is_not_given_back(books, singer):
+    singer("2026-01", plays=1)
+    books.load("terms", "Singer,30")
+    Play.objects.update(status="rejected")
+    assert singer("2026-02") == "10.00 0.00 0.00 -10.00 0.00 0.00 0.00"
+
+
+def test_what_is_not_paid_stays_payable(books, singer):
+    singer("2026-01", plays=3)
+    for expected in ("1 recorded", "0 recorded"):
+        assert expected in books.load("payments", "Singer,USD,12.00,2026-02-10,part")
+    assert [statement.due_minor for statement in amounts_due()] == [1800]
+    assert singer("2026-02", plays=1) == "30.00 12.00 10.00 0.00 0.00 28.00 0.00"
+
+
+def test_a_payout_list_is_paid_once_and_a_reversal_owes_it_again(singer):
+    singer("2026-01", plays=3)
+    arguments = (None, Period.objects.get(), "USD", date(2026, 2, 10))
+    assert [pay_all_due(*arguments), pay_all_due(*arguments)] == [1, 0]
+    payment = Payment.objects.get()
+    assert (payment.amount, payment.reference) == (Decimal(30), "R-202601-00001")
+    reverse_payment(None, payment)
+    with pytest.raises(ValidationError, match="reversed already"):
+        reverse_payment(None, payment)
+    assert singer("2026-02") == "30.00 0.00 0.00 0.00 0.00 30.00 0.00"
+
+
+def test_bad_payments_are_refused_by_row_and_none_is_recorded(books, singer):
+    singer("2026-01", plays=1)
+    rows = ["Singer,USD,6", "Singer,USD,5", "Nobody,USD,1", "Singer,USD,0.001", "Singer,EUR,1"]
+    with pytest.raises(CommandError) as caught:
+        books.load("payments", *(f"{row},2026-02-10" for row in rows))
+    assert str(caught.value).splitlines()[1:] == [
+        "row 3, column amount: is more than the balance of 4.00 USD",
+        "row 4, column holder: no holder is named “Nobody”",
+        "row 5, column amount: USD has 2 decimals, and 0.001 has more",
+        "row 6, column amount: is more than the balance of 0.00 EUR",
+    ]
+    assert not Payment.objects.exists()
+
+
+def test_bad_terms_are_refused_by_row(books, singer):
+    with pytest.raises(CommandError) as caught:
+        books.load("terms", "Singer,101", "Singer,,,5", "Singer,,USD,-1")
+    assert [line.split(":")[0] for line in str(caught.value).splitlines()[1:]] == [
+        "row 2, column withholding_percent",
+        "row 3, column currency",
+        "row 4, column threshold",
+    ]
