@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 from drf_spectacular import renderers, views
 
@@ -23,3 +23,9 @@ class Schema(views.SpectacularAPIView):
 @require_safe
 def docs(request: HttpRequest) -> HttpResponse:
     return render(request, "reports/api/docs.html")
+
+
+@login_not_required
+@require_safe
+def root(request: HttpRequest) -> HttpResponse:
+    return redirect("api:docs")

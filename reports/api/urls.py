@@ -1,7 +1,6 @@
 from django.contrib.auth.decorators import login_not_required
 from django.urls import path, re_path
 from django.views.decorators.csrf import csrf_exempt
-from django.views.generic import RedirectView
 from rest_framework.routers import SimpleRouter
 
 from reports.api import documentation
@@ -39,7 +38,7 @@ ROUTES = "|".join(["schema", "docs", *(prefix for prefix, _view, _name in router
 
 app_name = "api"
 urlpatterns = [
-    path("", login_not_required(RedirectView.as_view(pattern_name="api:docs")), name="root"),
+    path("", documentation.root, name="root"),
     path("schema/", documentation.Schema.as_view(), name="schema"),
     path("docs/", documentation.docs, name="docs"),
     *router.urls,

@@ -1,0 +1,43 @@
+from tests.permissions.matrix import Posted, Route
+
+STAFF = "operator labels"
+INVITATION = {"email": "new@example.org", "to": "label:{label}"}
+
+ENTRIES = [
+    Route("/healthz", get="anyone"),
+    Route("/favicon.ico", both="anyone"),
+    Route("/sign-in/", both="anyone"),
+    Route("/sign-in/code/", both="anyone"),
+    Route("/sign-out/", post="accounts"),
+    Route("/reset/", both="anyone"),
+    Route("/reset/MQ/guessed/", both="anyone"),
+    Route("/join/{link}/", both="anyone"),
+    Route("/join/guessed/"),
+    Route("/account/", get="accounts"),
+    Route("/account/password/", both="accounts"),
+    Route("/account/switch/", post="accounts"),
+    Route("/account/two-factor/", both="accounts"),
+    Route("/account/two-factor/codes/", both="accounts"),
+    Route("/account/two-factor/off/", both="accounts"),
+    Route("/account/tokens/", both="accounts"),
+    Route("/account/tokens/{token}/revoke/", post="label"),
+    Route("/account/webhooks/", get="accounts"),
+    Route("/account/webhooks/add/", both="accounts"),
+    Route("/account/webhooks/{webhook}/", get="operator label"),
+    Route("/account/webhooks/{webhook}/edit/", both="operator label"),
+    Route("/account/webhooks/{webhook}/act/", post="operator label"),
+    Route("/account/webhooks/{webhook}/messages/{message}/", both="operator label"),
+    Route("/account/webhooks/{other_webhook}/messages/{message}/"),
+    Route("/invitations/", get=STAFF),
+    Route("/invitations/new/", both=STAFF),
+    Route("/invitations/{invitation}/withdraw/", post="operator label"),
+    Route("/staff/{label}/{staff}/remove/", post="label"),
+    Route("/staff/{other_label}/{staff}/remove/"),
+    Route("/accounts/", get="operator"),
+    Route("/accounts/{label_user}/", both="operator"),
+    Route("/audit/", get="operator"),
+    Posted("/invitations/new/", "label", INVITATION, {"to": "label:{other_label}"}),
+    Posted("/invitations/new/", "label", INVITATION, {"to": "artist:{other_artist}"}),
+    Posted("/invitations/new/", "label", INVITATION, {"to": "station:{station}"}),
+    Posted("/invitations/new/", "label", INVITATION, {"to": "operator:0"}),
+]

@@ -1,0 +1,57 @@
+from tests.permissions.matrix import Posted, Route
+
+STAFF, LABEL, STATION = "operator labels", "operator label", "operator station"
+CREDITED, INVOLVED = "operator label artist", "operator label artist station"
+SONG = {"title": "New", "label_id": "{label}"}
+UPLOAD = {"label_id": "{label}", "files": ("sheet.csv", "title\nNew\n")}
+LOG = {"channel_id": "{channel}", "file": ("log.csv", "start,title\n2024-03-05 12:00:00,Tune\n")}
+
+ENTRIES = [
+    Route("/api/v1/", get="anyone"),
+    Route("/api/v1/schema/", get="anyone"),
+    Route("/api/v1/docs/", get="anyone"),
+    Route("/api/v1/unknown/"),
+    Route("/api/v1/songs/", get="accounts", post=STAFF),
+    Route("/api/v1/songs/?q=zq&label={label}", get="accounts", post=STAFF),
+    Route("/api/v1/songs/{song}/", get=CREDITED, patch=LABEL),
+    Route("/api/v1/songs/{song}/shares/", get=CREDITED),
+    Route("/api/v1/albums/", get="accounts"),
+    Route("/api/v1/albums/{album}/", get=CREDITED),
+    Route("/api/v1/artists/", get="accounts"),
+    Route("/api/v1/artists/{artist}/", get=CREDITED),
+    Route("/api/v1/labels/", get="accounts"),
+    Route("/api/v1/labels/{label}/", get=LABEL),
+    Route("/api/v1/uploads/", get="accounts", post=STAFF),
+    Route("/api/v1/uploads/{delivery}/", get=LABEL, delete=LABEL),
+    Route("/api/v1/uploads/{delivery}/files/", both=LABEL),
+    Route("/api/v1/uploads/{delivery}/answers/", post=LABEL),
+    Route("/api/v1/uploads/{delivery}/import/", post=LABEL),
+    Route("/api/v1/stations/", get="accounts"),
+    Route("/api/v1/stations/{station}/", get=STATION),
+    Route("/api/v1/channels/", get="accounts", post="operator"),
+    Route("/api/v1/channels/{channel}/", get=STATION, patch="operator"),
+    Route("/api/v1/recordings/", get="accounts", post="operator"),
+    Route("/api/v1/recordings/{recording}/", get=STATION),
+    Route("/api/v1/plays/", get="accounts"),
+    Route("/api/v1/plays/{play}/", get=INVOLVED),
+    Route("/api/v1/plays/{play}/audio/", get=INVOLVED),
+    Route("/api/v1/plays/{play}/verdict/", post="operator"),
+    Route("/api/v1/airplay/", get="accounts"),
+    Route("/api/v1/airplay/songs/", get="accounts"),
+    Route("/api/v1/airplay/stations/", get="accounts"),
+    Route("/api/v1/compliance/?channel={channel}", get="accounts"),
+    Route("/api/v1/compliance/logs/", post="accounts"),
+    Route("/api/v1/statements/", get="accounts"),
+    Route("/api/v1/statements/{artist_statement}/", get="operator artist"),
+    Route("/api/v1/statements/{artist_statement}/lines/", get="operator artist"),
+    Route("/api/v1/statements/{artist_statement}/pdf/", get="operator artist"),
+    Route("/api/v1/fee-statements/", get="accounts"),
+    Route("/api/v1/fee-statements/{fee_statement}/", get=STATION),
+    Route("/api/v1/fee-statements/{fee_statement}/charges/", get=STATION),
+    Route("/api/v1/fee-statements/{fee_statement}/pdf/", get=STATION),
+    Route("/api/v1/identify/", post="accounts"),
+    Posted("/api/v1/songs/", "label", SONG, {"label_id": "{other_label}"}, "json"),
+    Posted("/api/v1/songs/{song}/", "label", SONG, {"label_id": "{other_label}"}, "patch"),
+    Posted("/api/v1/uploads/", "label", UPLOAD, {"label_id": "{other_label}"}),
+    Posted("/api/v1/compliance/logs/", "station", LOG, {"channel_id": "{other_channel}"}),
+]
