@@ -88,7 +88,7 @@ def test_scan_reports_damage_and_succeeds(studio, songs, tmp_path, capsys):
         (["--channel", "City FM", "--at", "morning"], "--at: “morning” is not a time"),
         (["b.mp3", "--channel", "City FM", "--at", "2025-03-01T06:00"], "one recording"),
         (["--jobs", "0"], "whole number from 1"),
-        (["--method", "guess"], "invalid choice"),
+        (["--method", "guess"], "no method “guess”"),
     ],
 )
 def test_scan_refuses_bad_options(channel, arguments, cause):

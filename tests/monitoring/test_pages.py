@@ -45,6 +45,8 @@ ACCESS = [
     ("play_proof", "play", "get", OF_THE_PLAY),
     ("play_audio", "play", "get", OF_THE_PLAY),
     ("play_picture", "play", "get", OF_THE_PLAY),
+    ("play_opinions", "play", "get", OF_THE_PLAY),
+    ("compare", None, "get", EVERYONE),
 ]
 
 
@@ -190,7 +192,8 @@ def test_editing_a_channel_keeps_its_hidden_password(as_operator, monkeypatch):
     monkeypatch.setenv("AIRTALLY_ALLOW_NETWORKS", "127.0.0.0/8")
     fields = {"name": "Web", "timezone": "Asia/Colombo", "source": SECRET_SOURCE}
     url = as_operator.post("/channels/add/", fields).url + "edit/"
-    shown = as_operator.get(url).context["form"].initial
+    form = as_operator.get(url).context["form"]
+    shown = {field.name: field.value() or "" for field in form}
     assert as_operator.post(url, shown | {"name": "Web Two"}).status_code == 302
     assert Channel.objects.values_list("name", "source", "station__timezone").get() == (
         "Web Two",
