@@ -22,7 +22,7 @@ from reports.compliance.sections.scope import today_at
 from reports.compliance.terms import save_term
 
 LOGGED_DAYS = 45
-BLOCKED = "Half Time"
+BLOCKED = {"Half Time": "its shares are in dispute", "Low Pass": "held back for a new release"}
 # For each of the stations in turn.
 CLOCK_OFFSETS_S = (134, -47, 0)
 LOCAL_LANGUAGES = ("my", "si", "en")
@@ -46,13 +46,14 @@ def fill_compliance() -> None:
         channel = station.channels.get(name=station.name)
         _load_log(channel, place)
         refresh_findings([channel.pk])
-    blocked = BlockedSong(
-        song=Song.objects.get(title=BLOCKED),
-        station=stations[0],
-        first_day=today_at(stations[0]) - timedelta(days=20),
-        reason="Sample data: its shares are in dispute",
-    )
-    save_term(None, blocked)
+    for title, reason in BLOCKED.items():
+        blocked = BlockedSong(
+            song=Song.objects.get(title=title),
+            station=stations[0],
+            first_day=today_at(stations[0]) - timedelta(days=20),
+            reason=f"Sample data: {reason}",
+        )
+        save_term(None, blocked)
 
 
 def _set_terms(station: Station, place: int) -> None:

@@ -1,6 +1,6 @@
 """Sets of Unix seconds, held as sorted stretches that do not touch."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from typing import Self
 
@@ -41,4 +41,12 @@ class Stretches:
             place += 1
 
     def seconds_within(self, start_s: float, end_s: float) -> float:
-        return sum(last_s - first_s for first_s, last_s in self.parts_within(start_s, end_s))
+        first, stop = bisect_right(self._ends, start_s), bisect_left(self._starts, end_s)
+        if first >= stop:
+            return 0
+        starts, ends = self._starts[first:stop], self._ends[first:stop]
+        return sum(ends) - sum(starts) - max(start_s - starts[0], 0) - max(ends[-1] - end_s, 0)
+
+    def seconds_shared(self, other: Self) -> float:
+        """Quickest if `other` has the fewer stretches."""
+        return sum(self.seconds_within(*pair) for pair in other)

@@ -53,6 +53,6 @@ def _check_booking(booking: Booking) -> None:
         last_day__gte=booking.first_day - DAY,
     )
     for other in nearby.exclude(pk=booking.pk):
-        if (air(other) & air(booking)).total_s:
+        if air(other).seconds_shared(air(booking)):
             cause = _("“%(booking)s” already books some of these hours. Change that booking.")
             raise ValidationError(cause % {"booking": other})

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from rapidfuzz import process
@@ -39,25 +40,37 @@ class _Song(NamedTuple):
     id: int
     isrc: str
     title: Title
-    artists: frozenset[Name]
+    has_artist: bool
 
 
 class SongLookup:
+    """Titles are folded only when asked for: a log names few of a large catalogue's artists."""
+
     def __init__(self, songs: Iterable[Registered], merged_into: Mapping[int, int]) -> None:
         self._merged_into = merged_into
-        self._by_isrc: dict[str, int] = {}
-        self._by_title: dict[str, list[_Song]] = defaultdict(list)
-        self._by_artist: dict[Name, list[_Song]] = defaultdict(list)
-        for each in songs:
-            artists = frozenset[Name]().union(*map(read_artists, each.artists))
-            song = _Song(each.id, each.isrc, read_title(each.title, each.version), artists)
-            self._by_isrc[song.isrc] = song.id
-            for key in {song.title.name.key, song.title.bare.key}:
-                self._by_title[key].append(song)
-            for artist in artists:
-                self._by_artist[artist].append(song)
+        self._songs = list(songs)
+        self._by_isrc = {song.isrc: song.id for song in self._songs if song.isrc}
+        by_credit = defaultdict(list)
+        for song in self._songs:
+            for credit in song.artists:
+                by_credit[credit].append(song)
+        self._anonymous = _by_title(by_credit.get("", ()))
+        self._by_artist: dict[Name, list[Registered]] = defaultdict(list)
+        for credit, theirs in by_credit.items():
+            for artist in read_artists(credit):
+                self._by_artist[artist] += theirs
         self._artists = list(self._by_artist)
         self._artist_keys = [artist.key for artist in self._artists]
+        self._folded: dict[Name, list[_Song]] = {}
+
+    @cached_property
+    def _everyone(self) -> dict[str, list[_Song]]:
+        return _by_title(self._songs)
+
+    def _songs_of(self, artist: Name) -> list[_Song]:
+        if artist not in self._folded:
+            self._folded[artist] = list(map(_fold, self._by_artist[artist]))
+        return self._folded[artist]
 
     def find(self, isrc: str, title: str, artist: str) -> Candidates:
         """A registered ISRC settles it. An unknown one may still be a song that has none."""
@@ -70,7 +83,8 @@ class SongLookup:
             same, akin = self._songs_like(wanted, self._known_artists(credited), bool(credited))
             if same or akin:
                 exact = [song for song in same if song.title.version == wanted.version]
-                sure = [song for song in exact if credited or not song.artists or len(exact) == 1]
+                is_unique = len({song.id for song in exact}) == 1
+                sure = [song for song in exact if credited or not song.has_artist or is_unique]
                 return Candidates(
                     self._current(song.id for song in same or akin),
                     self._current(song.id for song in sure if not (isrc and song.isrc)),
@@ -94,15 +108,13 @@ class SongLookup:
         self, wanted: Title, artists: set[Name], credited: bool
     ) -> tuple[list[_Song], list[_Song]]:
         """Songs of this title, and those that only share its beginning."""
-        titled = [
-            song
-            for key in {wanted.name.key, wanted.bare.key}
-            for song in self._by_title.get(key, ())
-            if not credited or not song.artists or song.artists & artists
-        ]
+        keys = {wanted.name.key, wanted.bare.key}
+        theirs = [song for artist in artists for song in self._songs_of(artist)]
+        by_title = self._anonymous if credited else self._everyone
+        titled = [song for key in keys for song in by_title.get(key, ())]
+        titled += [s for s in theirs if s.title.name.key in keys or s.title.bare.key in keys]
         if same := [song for song in titled if song.title.name.key == wanted.name.key]:
             return same, []
-        theirs = [song for artist in artists for song in self._by_artist[artist]]
         # "Part 1" and "Part 2" in brackets are two songs; a subtitle on one side only may be one.
         akin = [s for s in titled if wanted.name == wanted.bare or s.title.name == s.title.bare]
         if len(wanted.name.key) >= CUT_OFF_FROM:
@@ -111,6 +123,18 @@ class SongLookup:
 
     def _current(self, ids: Iterable[int]) -> list[int]:
         return sorted({self._merged_into.get(each, each) for each in ids})
+
+
+def _fold(song: Registered) -> _Song:
+    return _Song(song.id, song.isrc, read_title(song.title, song.version), any(song.artists))
+
+
+def _by_title(songs: Iterable[Registered]) -> dict[str, list[_Song]]:
+    titled = defaultdict(list)
+    for song in map(_fold, songs):
+        for key in {song.title.name.key, song.title.bare.key}:
+            titled[key].append(song)
+    return titled
 
 
 def _readings(title: str, artist: str) -> Iterator[tuple[str, str]]:

@@ -20,6 +20,8 @@ from portal.tables import ReadOptions, TableError
 from portal.tables.cells import folded
 from portal.tables.errors import quoted
 from portal.tables.preview import Preview, preview_table
+from portal.tasks import enqueue
+from reports.compliance.findings import refresh_findings
 from reports.compliance.logs import layouts
 from reports.compliance.logs.entries import digest_of, distinct_rows, store_entries
 from reports.compliance.logs.layouts import Columns, Layout
@@ -97,6 +99,7 @@ def load_log(
         known = store_entries(log, rows, read.precision_s) if is_new else len(rows)
         if is_new:
             audit.record(actor, "log.load", log, channel=channel.name, entries=len(rows))
+            enqueue(refresh_findings, [channel.pk], start, end)
     return Loaded(log, len(rows) - known, known, read.untitled)
 
 

@@ -120,7 +120,7 @@ def _entry(row: Row, zone: ZoneInfo, table: Table) -> LogRow | None:
 def _check_extent(rows: dict[int, LogRow]) -> None:
     """One mistyped year would otherwise make the log answer for all the air since."""
     if not rows:
-        raise TableError.because("the log has no entries")
+        raise TableError.because("the log has no entries with a title or an ISRC")
     first, last = (pick(rows, key=lambda number: rows[number].start_s) for pick in (min, max))
     if timedelta(seconds=rows[last].start_s - rows[first].start_s).days >= MAX_DAYS:
         raise TableError.because(

@@ -5,18 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from django.db.models import Q, TextChoices
+from django.db.models import TextChoices
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from monitoring.models import AirSpan, Play
-from monitoring.models.plays import PlayQuerySet
+from monitoring.models import AirSpan, Channel, Play
 from monitoring.times import from_unix, midnight
-from reports.airplay.airings import is_copy
 from reports.compliance.hours import DAY
 from reports.compliance.models import Booking
+from reports.compliance.sections.aired import Aired, read_aired, without_copies
 from reports.compliance.stretches import Stretches
-from reports.compliance.unix_time import UnixSeconds
 
 # Of the advert's length. The edges of a play are seldom found to the second.
 WHOLE_SPOT = 0.8
@@ -75,60 +73,47 @@ class Delivery:
             return State.UPCOMING if now_s < self.days_s[0] else State.RUNNING
         return State.SHORT if self.monitored_share >= FULLY_MONITORED else State.UNPROVEN
 
-    def note(self, play_id: int, start_s: int, seconds: float) -> None:
-        if start_s not in self.hours:
-            self.spots[play_id] = Spot.OUT_OF_HOURS
-        elif seconds < WHOLE_SPOT * (self.booking.song.duration_s or 0):
-            self.spots[play_id] = Spot.CUT_SHORT
+    def note(self, play: Aired) -> None:
+        if not self.days_s[0] <= play.start_s < self.days_s[1]:
+            return
+        if play.start_s not in self.hours:
+            self.spots[play.id] = Spot.OUT_OF_HOURS
+        elif play.end_s - play.start_s < WHOLE_SPOT * (self.booking.song.duration_s or 0):
+            self.spots[play.id] = Spot.CUT_SHORT
         else:
-            self.spots[play_id] = Spot.AIRED
-
-
-def plays_of(deliveries: Sequence[Delivery]) -> PlayQuerySet:
-    """The adverts' plays on the booked stations from the first booking to the last, each once."""
-    if not deliveries:
-        return Play.objects.none()
-    start_s, end_s = _extent_s(deliveries)
-    return Play.objects.accepted().filter(
-        Q(~is_copy()),
-        song__in={each.booking.song_id for each in deliveries},
-        channel__station__in={each.booking.station_id for each in deliveries},
-        start__gte=from_unix(start_s),
-        start__lt=from_unix(end_s),
-    )
+            self.spots[play.id] = Spot.AIRED
 
 
 def measure_deliveries(bookings: Sequence[Booking]) -> list[Delivery]:
-    """Two queries. The bookings should come with their song and station."""
+    """Three queries. The bookings should come with their song and station."""
     deliveries = [Delivery(booking) for booking in bookings]
     if not deliveries:
         return []
+    start_s = min(each.days_s[0] for each in deliveries)
+    end_s = max(each.days_s[1] for each in deliveries)
+    channels = Channel.objects.filter(station__in={booking.station_id for booking in bookings})
+    stations = dict(channels.values_list("pk", "station"))
+    candidates = Play.objects.filter(
+        song__in={booking.song_id for booking in bookings},
+        channel__in=stations,
+        start__range=(from_unix(start_s), from_unix(end_s)),
+    )
     plays = defaultdict(list)
-    columns = ("channel__station", "song", "pk", UnixSeconds("start"), "seconds")
-    for station_id, song_id, *play in plays_of(deliveries).values_list(*columns):
-        plays[station_id, song_id].append(play)
+    for play in read_aired(candidates):
+        plays[stations[play.channel_id], play.song_id].append(play)
 
-    start_s, end_s = _extent_s(deliveries)
     spans = defaultdict(list)
-    for station_id, first_s, last_s in AirSpan.objects.filter(
-        channel__station__in={booking.station_id for booking in bookings},
-        end_s__gt=start_s,
-        start_s__lt=end_s,
-    ).values_list("channel__station", "start_s", "end_s"):
-        spans[station_id].append((first_s, last_s))
+    stored = AirSpan.objects.filter(channel__in=stations, end_s__gt=start_s, start_s__lt=end_s)
+    for channel_id, first_s, last_s in stored.values_list("channel", "start_s", "end_s"):
+        spans[stations[channel_id]].append((first_s, last_s))
     monitored = defaultdict(Stretches, {pk: Stretches(each) for pk, each in spans.items()})
 
     so_far = Stretches([(start_s, timezone.now().timestamp())])
     for delivery in deliveries:
         booking = delivery.booking
-        for pk, play_start_s, seconds in plays[booking.station_id, booking.song_id]:
-            if delivery.days_s[0] <= play_start_s < delivery.days_s[1]:
-                delivery.note(pk, play_start_s, seconds)
+        for play in without_copies(plays[booking.station_id, booking.song_id]):
+            delivery.note(play)
         passed = delivery.hours & so_far
-        heard_s = (monitored[booking.station_id] & passed).total_s
+        heard_s = monitored[booking.station_id].seconds_shared(passed)
         delivery.monitored_share = heard_s / (passed.total_s or 1)
     return deliveries
-
-
-def _extent_s(deliveries: Sequence[Delivery]) -> tuple[float, float]:
-    return min(each.days_s[0] for each in deliveries), max(each.days_s[1] for each in deliveries)

@@ -6,16 +6,12 @@ from django.db.models import Q
 
 from reports.compliance.sections.scope import Scope
 from reports.models import EstimatedFee, FeeStatement, Period
-from reports.royalties.standing import Estimated, Money, by_currency, estimated
+from reports.royalties.standing import Estimated, estimated
 
 
 class Fees(NamedTuple):
     statements: list[FeeStatement]
     estimates: list[Estimated]
-
-    @property
-    def billed(self) -> list[Money]:
-        return by_currency((each.currency, each.total_minor) for each in self.statements)
 
 
 def fees_of(scope: Scope) -> Fees:

@@ -1,19 +1,21 @@
 """Plays that a station had no leave for: outside its licences, or of a blocked song."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 
-from django.db.models import Count, DateTimeField, Exists, ExpressionWrapper, OuterRef, Q, Value
-from django.db.models.functions import Coalesce, TruncDate
 from django.utils.translation import gettext as _
 
-from catalog.models import Song
 from monitoring.models import Play
 from monitoring.models.plays import PlayQuerySet
 from monitoring.times import midnight
 from reports.compliance.hours import DAY
 from reports.compliance.models import BlockedSong, Licence
+from reports.compliance.models.terms import Dated
+from reports.compliance.sections.aired import MUSIC, plays_with_ids
 from reports.compliance.sections.scope import Scope, today_at
+from reports.compliance.stretches import Stretches
 
 RENEWAL_NOTICE_DAYS = 30
 
@@ -53,45 +55,53 @@ class Leave:
         until = self.licensed_until
         return until is not None and (until - self.today).days < RENEWAL_NOTICE_DAYS
 
-    def breaches(self) -> PlayQuerySet:
-        plays = self.scope.counted(self._unlicensed() | self._blocked())
-        return plays.annotate(is_blocked=self._blocked()).select_related("song", "channel__station")
-
     @cached_property
     def counts(self) -> dict[str, int]:
         """A play may be both, and is once in `total`."""
-        return self.scope.counted(self._unlicensed() | self._blocked()).aggregate(
-            total=Count("pk"),
-            unlicensed=Count("pk", filter=self._unlicensed()),
-            blocked=Count("pk", filter=self._blocked()),
-        )
+        return {
+            "total": len(self._unlicensed | self._blocked),
+            "unlicensed": len(self._unlicensed),
+            "blocked": len(self._blocked),
+        }
+
+    def breaches(self) -> PlayQuerySet:
+        return plays_with_ids(self._unlicensed | self._blocked)
 
     def fault_of(self, play: Play) -> str:
-        """For a play from `breaches`."""
-        day = play.local_start.date()
-        faults = [_("Blocked by its label")] if getattr(play, "is_blocked", False) else []
-        is_licensed = not self.licences or any(each.holds_on(day) for each in self.licences)
-        if play.song.kind == Song.Kind.MUSIC and not is_licensed:
-            faults.append(_("Outside the licence"))
-        return "; ".join(faults)
+        faults = {
+            _("Blocked by its label"): self._blocked,
+            _("Outside the licence"): self._unlicensed,
+        }
+        return "; ".join(fault for fault, ids in faults.items() if play.pk in ids)
 
-    def _unlicensed(self) -> Q:
+    @cached_property
+    def _unlicensed(self) -> set[int]:
         """With no licence on record there are no dates to be outside of."""
-        if not self.licences:
-            return Q(pk=0)
-        zone, outside = self.scope.station.zone, Q(song__kind=Song.Kind.MUSIC)
-        for licence in self.licences:
-            before = Q(start__lt=midnight(licence.first_day, zone))
-            last = licence.last_day
-            outside &= before | Q(start__gte=midnight(last + DAY, zone)) if last else before
-        return outside
+        licensed = self._air_of(self.licences)
+        if (
+            not self.licences
+            or licensed.total_s == (self.scope.end - self.scope.start).total_seconds()
+        ):
+            return set()
+        plays = self.scope.counted
+        return {play.id for play in plays if play.start_s not in licensed and play.kind == MUSIC}
 
-    def _blocked(self) -> Q:
-        blocked = BlockedSong.objects.on_station(self.scope.station)
-        day = TruncDate(
-            ExpressionWrapper(OuterRef("start"), DateTimeField()), tzinfo=self.scope.station.zone
+    @cached_property
+    def _blocked(self) -> set[int]:
+        by_song = defaultdict(list)
+        for blocked in BlockedSong.objects.on_station(self.scope.station):
+            by_song[blocked.song_id].append(blocked)
+        air = {song_id: self._air_of(terms) for song_id, terms in by_song.items()}
+        plays = self.scope.counted if air else ()
+        return {p.id for p in plays if p.song_id in air and p.start_s in air[p.song_id]}
+
+    def _air_of(self, terms: Iterable[Dated]) -> Stretches:
+        """Within the report's days."""
+        scope, zone = self.scope, self.scope.station.zone
+        return Stretches(
+            (
+                midnight(max(term.first_day, scope.first_day), zone).timestamp(),
+                midnight(min(term.last_day or date.max, scope.last_day) + DAY, zone).timestamp(),
+            )
+            for term in terms
         )
-        in_force = blocked.alias(until=Coalesce("last_day", Value(date.max))).filter(
-            song=OuterRef("song"), first_day__lte=day, until__gte=day
-        )
-        return Q(song__in=blocked.values("song")) & Q(Exists(in_force))

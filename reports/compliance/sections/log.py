@@ -4,17 +4,15 @@ from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from catalog.models import Song
-from monitoring.times import from_unix
-from portal.ui import formats
 from reports.compliance.comparing.clock import JITTER_S
 from reports.compliance.comparing.outcomes import Kind
 from reports.compliance.findings import current_findings
 from reports.compliance.models import Finding, Log
+from reports.compliance.sections.aired import MUSIC
 from reports.compliance.sections.scope import Scope
 from reports.compliance.stretches import Stretches
 
@@ -94,14 +92,13 @@ class LogAgainstAir:
     @cached_property
     def plays_without_a_log(self) -> int:
         """Music on days for which no log was loaded. One channel's log speaks for the station."""
-        scope = self.scope
         logged = Stretches((log.start.timestamp(), log.end.timestamp()) for log in self.logs)
-        within = Q()
-        for start_s, end_s in logged:
-            within |= Q(start__gte=from_unix(start_s), start__lt=from_unix(end_s))
-        return scope.counted(Q(song__kind=Song.Kind.MUSIC) & ~within).count()
+        plays = self.scope.counted
+        return sum(play.start_s not in logged and play.kind == MUSIC for play in plays)
 
 
 def _ahead(offset_s: int) -> str:
     text = _("%s ahead") if offset_s >= 0 else _("%s behind")
-    return text % formats.duration(abs(offset_s))
+    minutes, seconds = divmod(abs(offset_s), 60)
+    parts = [_("%d min") % minutes] if minutes else []
+    return text % " ".join([*parts, _("%d s") % seconds] if seconds or not minutes else parts)

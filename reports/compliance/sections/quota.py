@@ -4,19 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache, partial
 
 from django.utils import timezone
 
-from catalog.models import Song
 from monitoring.models import AirSpan, Channel
-from reports.compliance.comparing.pairing import Heard, one_for_each_airing
 from reports.compliance.hours import DAY
 from reports.compliance.models import Quota
+from reports.compliance.sections.aired import MUSIC, Aired, without_copies
 from reports.compliance.sections.scope import Scope
 from reports.compliance.stretches import Stretches
-from reports.compliance.unix_time import UnixSeconds
 
-Origin = tuple[str, str]  # country, language
 LOCAL, OTHER, UNKNOWN = "local", "other", "unknown"
 
 
@@ -69,24 +67,9 @@ def measure_quotas(scope: Scope) -> list[QuotaResult]:
     quotas = list(scope.station.quotas.all())
     if not quotas:
         return []
-    plays: dict[int, list[Heard]] = defaultdict(list)
-    origins: dict[int, Origin] = {}
-    for (
-        channel_id,
-        pk,
-        song_id,
-        start_s,
-        end_s,
-        kind,
-        country,
-        language,
-    ) in scope.plays().values_list(
-        *("channel", "pk", "song", UnixSeconds("start"), UnixSeconds("end")),
-        *("song__kind", "song__country", "song__language"),
-    ):
-        is_music = kind == Song.Kind.MUSIC
-        plays[channel_id].append(Heard(pk, song_id, start_s, end_s, start_s, True, is_music))
-        origins[song_id] = country, language
+    plays = defaultdict(list)
+    for play in scope.aired:
+        plays[play.channel_id].append(play)
     spans = defaultdict(list)
     start_s, end_s = scope.start.timestamp(), scope.end.timestamp()
     stored = AirSpan.objects.filter(
@@ -101,12 +84,12 @@ def measure_quotas(scope: Scope) -> list[QuotaResult]:
         monitored = Stretches((span.start_s, span.end_s) for span in spans[channel.pk])
         sound = Stretches((s.start_s, s.end_s) for s in spans[channel.pk] if not s.silent)
         identified = Stretches((play.start_s, play.end_s) for play in plays[channel.pk])
-        music = [play for play in plays[channel.pk] if play.is_music]
+        music = [play for play in without_copies(plays[channel.pk]) if play.kind == MUSIC]
         for quota in quotas:
             days = (scope.first_day - DAY, scope.last_day, scope.station.zone)
             hours = quota.hours.on_days(*days) & passed
             heard = sound & hours
-            local, other, unknown = _parts(quota, music, origins, hours)
+            local, other, unknown = _parts(quota, music, hours)
             results.append(
                 QuotaResult(
                     quota,
@@ -114,23 +97,22 @@ def measure_quotas(scope: Scope) -> list[QuotaResult]:
                     local,
                     other,
                     unknown,
-                    unidentified_s=heard.total_s - (identified & heard).total_s,
-                    monitored_share=(monitored & hours).total_s / (hours.total_s or 1),
+                    unidentified_s=heard.total_s - identified.seconds_shared(heard),
+                    monitored_share=monitored.seconds_shared(hours) / (hours.total_s or 1),
                 )
             )
     return results
 
 
-def _parts(
-    quota: Quota, music: list[Heard], origins: dict[int, Origin], hours: Stretches
-) -> Iterator[Part]:
+def _parts(quota: Quota, music: list[Aired], hours: Stretches) -> Iterator[Part]:
     """Time is cut at the edges of the hours. A play is counted where it starts."""
-    classes = {origin: _classify(quota, *origin) for origin in set(origins.values())}
-    for wanted in (LOCAL, OTHER, UNKNOWN):
-        plays = [play for play in music if classes[origins[play.song_id]] == wanted]
-        aired = Stretches((play.start_s, play.end_s) for play in plays) & hours
-        count = sum(play.start_s in hours for play in one_for_each_airing(plays))
-        yield Part(aired.total_s, count)
+    classify = cache(partial(_classify, quota))
+    times = defaultdict(list)
+    for play in music:
+        times[classify(play.country, play.language)].append((play.start_s, play.end_s))
+    for origin in (LOCAL, OTHER, UNKNOWN):
+        count = sum(start_s in hours for start_s, _ in times[origin])
+        yield Part(Stretches(times[origin]).seconds_shared(hours), count)
 
 
 def _classify(quota: Quota, country: str, language: str) -> str:

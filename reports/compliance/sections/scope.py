@@ -1,15 +1,15 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
-from django.db.models import Q
 from django.utils import timezone
 
 from monitoring.models import Channel, Play, Station
 from monitoring.models.plays import PlayQuerySet
 from monitoring.times import midnight
-from reports.airplay.airings import is_copy
 from reports.compliance.hours import DAY
+from reports.compliance.sections.aired import Aired, read_aired, without_copies
 
 
 def today_at(station: Station) -> date:
@@ -45,12 +45,10 @@ class Scope:
             channel__in=self.channel_ids, start__gte=self.start, start__lt=self.end
         )
 
-    def counted(self, condition: Q) -> PlayQuerySet:
-        """Those plays that meet the condition, each airing once."""
-        plays = self.plays().filter(condition)
-        return plays.filter(~is_copy()) if self._may_hold_copies else plays
+    @cached_property
+    def aired(self) -> list[Aired]:
+        return read_aired(self.plays())
 
     @cached_property
-    def _may_hold_copies(self) -> bool:
-        """Looking for copies is slow, and only a second source can make them."""
-        return len(self.plays().values_list("channel", "origin").distinct()[:2]) > 1
+    def counted(self) -> Sequence[Aired]:
+        return without_copies(self.aired)

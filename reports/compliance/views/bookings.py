@@ -13,7 +13,8 @@ from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.compliance.columns import CELLS
 from reports.compliance.forms.terms import BookingForm
 from reports.compliance.models import Booking
-from reports.compliance.sections.adverts import Delivery, measure_deliveries, plays_of
+from reports.compliance.sections.adverts import Delivery, measure_deliveries
+from reports.compliance.sections.aired import plays_with_ids
 from reports.compliance.views.editing import term_page
 
 
@@ -75,7 +76,7 @@ def booking(request: HttpRequest, pk: int) -> HttpResponseBase:
     return Listing(
         request,
         "proof-of-play",
-        plays_of([delivery]).select_related("channel__station"),
+        plays_with_ids(delivery.spots),
         columns,
         Empty(_("No spot has been heard"), _("Each one appears here with its recording.")),
         sort="start",

@@ -14,7 +14,6 @@ from portal.tables import TableError
 from portal.tables.preview import preview_table
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.compliance.columns import CELLS
-from reports.compliance.forms.days import MAX_DAYS
 from reports.compliance.forms.logs import AnswersForm, UploadForm
 from reports.compliance.logs.layouts import UnknownLayoutError
 from reports.compliance.logs.loading import NO_ANSWERS, Loaded, check_log, load_log, remove_log
@@ -24,11 +23,13 @@ from reports.compliance.report import Report
 from reports.compliance.sections.scope import Scope
 from reports.compliance.terms import remove_term
 
+# The rest of a long log is compared by a worker meanwhile.
+SHOWN_AT_FIRST = timedelta(days=30)
 COLUMNS = [
     Column("file", _("File"), "file_name", sort="file_name", template=f"{CELLS}/log.html"),
     Column("channel", _("Channel"), "channel.name", sort="channel__name", wide_only=True),
     Column("layout", _("Layout"), sort="layout", wide_only=True),
-    Column("first_day", _("From"), sort="start"),
+    Column("first_day", _("From"), sort="start", wide_only=True),
     Column("last_day", _("To"), sort="end", wide_only=True),
     Column(
         "entries", _("Entries"), "entry_count", sort="entry_count", numeric=True, wide_only=True
@@ -119,6 +120,6 @@ def forget_mapping(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _show(request: HttpRequest, loaded: Loaded) -> HttpResponse:
     log = loaded.log
-    first_day = max(log.first_day, log.last_day - timedelta(days=MAX_DAYS - 1))
+    first_day = max(log.first_day, log.last_day - SHOWN_AT_FIRST)
     messages.success(request, loaded.summary)
     return redirect(Report(Scope(log.channel.station, first_day, log.last_day)).url("findings"))

@@ -5,7 +5,7 @@ from reports.compliance.columns import EXPORTED
 from reports.compliance.comparing.outcomes import Kind
 from reports.compliance.forms.days import DaysForm
 from reports.compliance.report import Report
-from reports.compliance.sections.adverts import plays_of
+from reports.compliance.sections.aired import plays_with_ids
 from reports.documents.contents import MAX_PDF_LINES, Contents
 from reports.documents.models import Document
 
@@ -21,8 +21,8 @@ def contents(document: Document) -> Contents:
     report = Report(days.scope())
     findings = report.log.findings.order_by("start", "pk")
     breaches = report.leave.breaches().order_by("start", "pk")[:MAX_LINES]
-    aired = plays_of(report.deliveries).select_related("channel__station").order_by("start", "pk")
-    plays = list(aired)
+    ids = {pk for delivery in report.deliveries for pk in delivery.spots}
+    plays = list(plays_with_ids(ids).order_by("start", "pk"))
     spots = [
         (delivery.booking, play, delivery.spots[play.pk])
         for delivery in report.deliveries

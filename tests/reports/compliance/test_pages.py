@@ -57,7 +57,7 @@ def test_an_upload_leads_to_its_findings(air, client):
     play = air.aired(air.ours, "2025-03-04 15:05:20")
     client.force_login(air.station)
     page = upload(client, air, LIBRETIME).text
-    assert "Loaded 2 entries" in page and "2:00 ahead" in page
+    assert "Loaded 2 entries" in page and "2 min ahead" in page
     assert f'href="{play.get_absolute_url()}"' in page
     assert "2 entries were there already" in upload(client, air, LIBRETIME).text
     assert "Row 2, column startTime" in upload(client, air, LIBRETIME.replace("15:07:20", "x")).text

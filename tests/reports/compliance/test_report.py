@@ -130,4 +130,4 @@ def test_fees_are_the_ledgers_for_this_station(air):
     for when, channel in [("06:00", air.yangon), ("07:00", air.yangon), ("08:00", air.london)]:
         air.aired(air.ours, when, channel=channel)
     close_period(None, march(1))
-    assert report(air).fees.billed == [(Decimal("2.50"), "USD")]
+    assert [each.total for each in report(air).fees.statements] == [Decimal("2.50")]

@@ -1,0 +1,52 @@
+"""Accepted plays as light rows: one read of them serves every section of a report."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from django.db.models.expressions import RawSQL
+
+from catalog.models import Song
+from monitoring.models import Play
+from monitoring.models.plays import PlayQuerySet
+from reports.compliance.unix_time import UnixSeconds
+from reports.royalties.arithmetic.airings import Airing, count_once
+
+MUSIC = Song.Kind.MUSIC.value
+
+
+class Aired(NamedTuple):
+    id: int
+    channel_id: int
+    origin: str
+    start_s: int
+    end_s: int
+    song_id: int
+    kind: str
+    country: str
+    language: str
+
+
+def read_aired(plays: PlayQuerySet) -> list[Aired]:
+    rows = plays.accepted().values_list(
+        *("pk", "channel", "origin", UnixSeconds("start"), UnixSeconds("end")),
+        *("song", "song__kind", "song__country", "song__language"),
+    )
+    return list(map(Aired._make, rows))
+
+
+def without_copies(plays: Sequence[Aired]) -> Sequence[Aired]:
+    """Each airing of one station once, as the royalties count it."""
+    if len({play[1:3] for play in plays}) < 2:
+        return plays
+    airings = (
+        Airing(p.start_s * 1000, (p.end_s - p.start_s) * 1000, p.id, p.song_id, p[1:3])
+        for p in plays
+    )
+    kept = {airing.play_id for airing in count_once(airings)}
+    return [play for play in plays if play.id in kept]
+
+
+def plays_with_ids(ids: Iterable[int]) -> PlayQuerySet:
+    """The ids are written into the query, for SQLite limits the number of parameters."""
+    listed = RawSQL(",".join(f"{pk:d}" for pk in ids) or "NULL", ())
+    return Play.objects.filter(pk__in=listed).select_related("song", "channel__station")
