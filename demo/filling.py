@@ -38,13 +38,17 @@ def is_filled() -> bool:
 
 def fill() -> None:
     """Every step is safe to repeat, so a fill that was interrupted goes on."""
+    from demo.compliance import fill_compliance
     from demo.programme import write_masters
+    from demo.royalties import fill_royalties
 
     begun = AuditEntry.objects.filter(action=BEGUN).first() or audit.record(None, BEGUN, None)
     Letterhead(pk=1, name="Demo Music Society", address="Synthetic music and stations").save()
     masters = audio_folder() / "masters"
     call_command("ingest", str(masters), sheet=str(write_masters(masters)), stdout=StringIO())
     _broadcast(begun.at)
+    fill_royalties()
+    fill_compliance()
     audit.record(None, FILLED, None)
 
 
