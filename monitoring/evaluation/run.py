@@ -63,7 +63,8 @@ def evaluate(
     prints: dict[str, dict[str, Print]] = {method.name: {} for method in methods}
     spent_s = dict.fromkeys(prints, 0.0)
     queries: list[Query] = []
-    clips, durations_s = [], []
+    clips = []
+    durations_s: list[float] = []
 
     tracks = islice(read_tracks(paths, settings.query_s, rng, on_skipped), settings.tracks)
     for number, track in enumerate(tracks):

@@ -20,8 +20,13 @@ def table_rows(evaluation: Evaluation) -> Iterator[list[Cell]]:
     for row in evaluation.robustness:
         yield _row("ber", change=row.kind, **row._asdict())
     for (method, case), tally in evaluation.identification.tallies.items():
-        where = {"change": case.kind, "amount": case.percent}
-        yield _row("identification", method=method, **where, **_figures(tally))
+        yield _row(
+            "identification",
+            method=method,
+            change=case.kind,
+            amount=case.percent,
+            **_figures(tally),
+        )
     for (rule, threshold), tally in evaluation.identification.sweep.items():
         yield _row("threshold", method="sift", rule=rule, threshold=threshold, **_figures(tally))
     for cost in evaluation.costs:

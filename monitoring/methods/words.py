@@ -159,5 +159,5 @@ def _best_alignment(first: np.ndarray, second: np.ndarray, length: int) -> tuple
         for n in range(places):
             least = min(least, row[n])
         if least < best[0]:
-            best = (np.int64(least), start, np.int64(row.argmin()))
+            best = (int(least), start, int(row.argmin()))
     return best

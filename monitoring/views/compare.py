@@ -16,7 +16,7 @@ def compare_page(request: HttpRequest) -> HttpResponse:
 
 
 def _result(form: CompareForm) -> dict[str, Any]:
-    from monitoring.published.pictures import as_png, draw_pictures
+    from monitoring.published.pictures import as_png, draw_pictures, shown_spans_s
 
     method, first, second = (form.cleaned_data[name] for name in ("method", "a", "b"))
     comparison = method.compare(first, second)
@@ -27,9 +27,10 @@ def _result(form: CompareForm) -> dict[str, Any]:
     clips = [
         {
             "letter": field.upper(),
-            "name": form.files[field].name,
+            "name": str(form.files[field]),
             "duration_s": len(form.cleaned_data[field]) / RATE,
             "start_s": comparison.starts_s[side] if comparison.starts_s else None,
+            "shown_s": shown_spans_s(comparison, first, second)[side],
             "picture": spectrograms[side],
         }
         for side, field in enumerate("ab")

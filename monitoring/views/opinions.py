@@ -21,6 +21,7 @@ def opinion_panel(request: HttpRequest, pk: int) -> HttpResponse:
         "audible": audible,
         "waiting": Opinion.Verdict.PENDING in verdicts,
         "agreeing": verdicts.count(Opinion.Verdict.FOUND),
+        "partly": verdicts.count(Opinion.Verdict.PARTLY),
         "answered": len(verdicts) - verdicts.count(Opinion.Verdict.NONE),
         "methods": len(NAMES),
     }

@@ -59,8 +59,8 @@ class Command(BaseCommand):
         if action == "list":
             return list(Channel.objects.select_related("station"))
         if action == "add":
-            settings = (options[name] for name in ("name", "source", "station", "timezone", "host"))
-            return [add_channel(None, *settings, options["method"], options["threshold"])]
+            names = ("name", "source", "station", "timezone", "host", "method", "threshold")
+            return [add_channel(None, *(options[name] for name in names))]
         channel = find_channel(options["name"])
         if action == "method":
             chosen = {name: options[name] for name in ("method", "threshold")}
