@@ -11,7 +11,7 @@ from django_q.models import OrmQ
 
 from portal.tasks import BULK, enqueue, path_of
 from reports.documents.announcing import announce_document
-from reports.documents.making import make_document
+from reports.documents.making import MAX_ATTEMPTS, make_document
 from reports.documents.models import Document
 from reports.models import Period
 
@@ -32,7 +32,11 @@ def queue_stragglers() -> None:
     queued = {(task.func(), *task.args()[:1]) for task in _document_tasks()}
     for function, documents in ((make_document, waiting), (announce_document, unannounced())):
         for pk in documents.order_by("pk").values_list("pk", flat=True):
-            if (path_of(function), pk) not in queued:
+            if (path_of(function), pk) in queued:
+                continue
+            # A document that kills its worker each time cannot record its own failure.
+            exhausted = waiting.filter(pk=pk, attempts__gte=MAX_ATTEMPTS)
+            if not exhausted.update(state=Document.State.FAILED, error="Its worker was killed."):
                 enqueue(function, pk)
 
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 from django.db import connections
-from django_q.cluster import Cluster
+from django_q import cluster as django_q_cluster
 from django_q.conf import Conf
 
 from portal.serving.schedules import install_schedules
+from portal.serving.sentinel import CarefulSentinel
 from portal.tasks import BULK, LIVE
 
 BULK_NICENESS = 5  # pages and live air get the processor first
@@ -32,7 +33,8 @@ class Command(BaseCommand):
             os.nice(BULK_NICENESS)
         install_schedules(queue)
         connections.close_all()  # forked processes must not share one
-        cluster = Cluster()
+        django_q_cluster.Sentinel = CarefulSentinel  # django-q2 has no setting for it
+        cluster = django_q_cluster.Cluster()
         cluster.start()
         while cluster.sentinel.is_alive():
             time.sleep(0.2)

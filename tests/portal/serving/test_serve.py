@@ -44,6 +44,30 @@ enqueue("os.mkdir", "{tmp_path}/live", live=True)"""
     wait_for(lambda: not processes_of(airtally.home), "every process to end", timeout_s=10)
 
 
+def test_a_cluster_works_on_after_any_of_its_workers_is_killed(airtally, tmp_path):
+    def run(command):
+        script = f"from portal.tasks import enqueue; enqueue('os.system', {command!r})"
+        airtally("shell", "-c", script)
+
+    airtally.env["AIRTALLY_WORKERS"] = "1"
+    killed, pid = tmp_path / "killed", tmp_path / "pid"
+    with airtally.serving() as server:
+        # The task kills its worker the first time; its retry names the worker that took over.
+        run(f"if mkdir {killed}; then kill -9 $PPID; else echo $PPID > {pid}; fi")
+        worker = int(wait_for(lambda: pid.exists() and pid.read_text(), "the retry"))
+        assert len(started(server, "bulk workers")) == 1
+
+        left = "print(sum(q.func() == 'os.system' for q in OrmQ.objects.all()))"
+        wait_for(
+            lambda: airtally("shell", "-v", "0", "-c", left).stdout == "0\n",
+            "the worker to be idle",
+        )
+        os.kill(worker, signal.SIGKILL)
+        wait_for(lambda: len(started(server, "bulk workers")) == 2, "a new cluster")
+        run(f"mkdir {tmp_path}/after")
+        wait_for((tmp_path / "after").exists, "the new cluster to work")
+
+
 def test_children_do_not_outlive_a_killed_serve(airtally):
     with airtally.serving() as server:
         assert len(processes_of(airtally.home)) >= 4

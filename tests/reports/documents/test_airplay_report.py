@@ -107,11 +107,13 @@ def test_failures_leave_no_file_and_a_retry_makes_it_once(client, order, run_tas
 
 def test_a_document_whose_task_was_lost_is_queued_again(scene, django_capture_on_commit_callbacks):
     document = Document.objects.create(kind="airplay", ordered_by=scene.artist)
+    deadly = Document.objects.create(kind="airplay", ordered_by=scene.artist, attempts=5)
     for _ in range(2):
         with django_capture_on_commit_callbacks(execute=True):
             queue_stragglers()
 
     assert [task.args() for task in OrmQ.objects.all()] == [(document.pk,)]
+    assert Document.objects.get(state="failed") == deadly
 
 
 def test_a_changed_file_is_not_handed_out(client, order, run_tasks):
