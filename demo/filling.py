@@ -1,6 +1,8 @@
 """Fills a home with the demo, by the functions that real data goes through."""
 
 import secrets
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from datetime import datetime
 from io import StringIO
 from pathlib import Path
@@ -54,7 +56,7 @@ def fill() -> None:
 
 def _broadcast(now: datetime) -> None:
     from demo.audio_files import write_audio
-    from demo.programme import produce, shows_before
+    from demo.programme import Show, produce, shows_before
 
     channels = {
         station: add_channel(None, station.name, timezone=station.timezone)
@@ -63,10 +65,17 @@ def _broadcast(now: datetime) -> None:
     folder = audio_folder() / "broadcasts"
     folder.mkdir(exist_ok=True)
     shows = list(shows_before(now))
-    with progress_bar("Making and recognising broadcasts", len(shows)) as advance:
-        for show in shows:
-            name = slugify(f"{show.station.name} {show.start:%Y-%m-%d %H%M}")
-            file = write_audio(folder / f"{name}.mp3", produce(show).samples)
+
+    def record(show: Show) -> Path:
+        name = slugify(f"{show.station.name} {show.start:%Y-%m-%d %H%M}")
+        return write_audio(folder / f"{name}.mp3", produce(show).samples)
+
+    with (
+        ThreadPoolExecutor(max_workers=2) as studios,
+        closing(studios.map(record, shows)) as files,  # type: ignore[type-var]
+        progress_bar("Making and recognising broadcasts", len(shows)) as advance,
+    ):
+        for show, file in zip(shows, files, strict=True):
             scan_into_channel(None, channels[show.station], file, show.start)
             advance(1)
 

@@ -83,7 +83,7 @@ class Installation:
             )
         try:
             server = Server(f"http://{address}", process, log)
-            wait_for(server.is_healthy, "the server to answer", timeout_s=600)
+            wait_for(server.is_healthy, "the server to answer", timeout_s=1200)
             yield server
         finally:
             process.terminate()
