@@ -10,8 +10,12 @@ from catalog.ingest.known import Known, names_of, title_keys
 from catalog.ingest.problems import Problem
 from catalog.ingest.records import Record, file_key, path_key
 from catalog.models import Song
+from catalog.names import stored_key
 from catalog.text import zawgyi
 from catalog.text.folding import name_key, search_text
+
+_MOST_NAMESAKES = 200
+_DESCRIBING = ("title", "artist", "album")
 
 
 @dataclass(eq=False, slots=True)
@@ -37,8 +41,9 @@ class Identifier:
         self._by_file: dict[Hashable, list[int]] = defaultdict(list)
         for pk, song in known.songs.items():
             artist = name_key(known.values[pk]["artist"])
-            self._by_description[song.key, name_key(song.version), artist].append(pk)
-            self._by_description[song.key].append(pk)
+            close = (song.key, name_key(song.version), artist)
+            for group in (song.key, close, (close, song.album.key if song.album else "")):
+                self._by_description[group].append(pk)
         for index in (known.by_expected_file, known.by_master_name):
             for key, ids in index.items():
                 for pk in ids:
@@ -132,7 +137,8 @@ class Identifier:
         artist = self._artist_keys.get(record.get("artist"), "")
         for title in title_keys(record):
             close = (title, name_key(zawgyi.read(record.get("version")).text), artist)
-            ids = self._by_description.get(close, ())
+            on_album = self._by_description.get((close, stored_key(record.get("album"))))
+            ids = on_album or self._by_description.get(close, ())
             if not ids and not artist and len(self._by_description.get(title, ())) == 1:
                 ids = self._by_description[title] if not record.get("version") else ()
             for song in self._open(identity, ids[:_MOST_NAMESAKES]):
@@ -182,8 +188,6 @@ class Identifier:
         identity.was_merged = survivor is not song
 
 
-_MOST_NAMESAKES = 200
-_DESCRIBING = ("title", "artist", "album")
 
 
 def _differ(ours: str, theirs: str) -> bool:

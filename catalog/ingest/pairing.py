@@ -71,7 +71,7 @@ def _contradictions(first: Record, record: Record) -> Iterator[Problem]:
     for name, value in record.values.items():
         earlier = first.values.get(name, value)
         if name not in _MAY_DIFFER and name_key(str(earlier)) != name_key(str(value)):
-            cause = _("%(place)s has the same ISRC or id, but says “%(value)s”")
+            cause = _("%(place)s is about the same song, but says “%(value)s”")
             yield record.problem(name, cause % {"place": first.place, "value": earlier})
 
 

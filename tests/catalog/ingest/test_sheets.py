@@ -188,3 +188,10 @@ def test_rows_are_written_in_batches(tmp_path):
         load(tmp_path, "\n".join(["isrc,title,artist,album", *lines]), "Sine")
     assert (Song.objects.count(), Artist.objects.count(), Album.objects.count()) == (600, 120, 60)
     assert len(queries) < 60
+
+
+@pytest.mark.parametrize("row", [",Intro,Album {n}", "{n}/01.wav,Intro,", "01.wav,Song {n},"])
+def test_hundreds_of_namesakes_are_each_found_again(tmp_path, row):
+    text = "\n".join(["file,title,album", *(row.format(n=n) for n in range(250))])
+    load(tmp_path, text)
+    assert actions(load(tmp_path, text)) == ["keep"] * 250
