@@ -1,5 +1,6 @@
 """A channel's air, matched by the published method that the channel is set to."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
@@ -9,12 +10,14 @@ from monitoring.engine.arrays import Floats
 from monitoring.engine.fingerprint import Fingerprint
 from monitoring.engine.match import Match
 from monitoring.engine.units import RATE
-from monitoring.methods.choice import DEFAULT, Choice
+from monitoring.methods.choice import DEFAULT, Choice, MethodError
 from monitoring.methods.listening import Listener
 from monitoring.models import CaptureJob, FingerprintBlock
 from monitoring.proof.tape import Tape
 from monitoring.published.prints import current_catalogue
 from monitoring.segments import decode_segment, stream_segment
+
+logger = logging.getLogger(__name__)
 
 CLOCK_DRIFT = timedelta(seconds=0.02)
 
@@ -48,7 +51,11 @@ class Replay:
 
     def matches(self, block: FingerprintBlock) -> list[Match] | None:
         """None if the block is for the default recogniser: by choice, or as its audio is gone."""
-        listener = listener_for(block.job)
+        try:
+            listener = listener_for(block.job)
+        except MethodError as error:  # it must not hold up the search of every other channel
+            logger.warning("%s is searched by the default recogniser: %s", block, error)
+            return None
         if listener is None or not len(samples := self._samples(block)):
             return None
         return listener.hear(samples, block.start.timestamp())
