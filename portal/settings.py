@@ -51,6 +51,8 @@ INSTALLED_APPS = [
     "catalog",
     "monitoring",
     "reports",
+    "reports.claims",
+    "reports.airplay",
     "reports.compliance",
     "reports.documents",
     "reports.webhooks",

@@ -66,19 +66,30 @@ def cut_clips(plays: Iterable[Play]) -> None:
             continue
         tapes = {s.pk: tapes.get(s.pk) or Tape(stream_segment(s)) for s in segments}
         start, end = clip_times(play)
-        samples = np.zeros(round((end - start).total_seconds() * RATE), np.float32)
-        for segment in segments:
-            begins_s = (segment.start - start).total_seconds()
-            length_s = len(samples) / RATE
-            if segment.job.kind == CaptureJob.Kind.LIVE:
-                length_s = min(length_s, begins_s + segment.duration_s)
-            from_s = max(0.0, begins_s)
-            air = tapes[segment.pk].read(from_s - begins_s + segment.lead_in_s, length_s - from_s)
-            place = samples[round(from_s * RATE) :][: len(air)]
-            place[:] = air[: len(place)]
+        samples = _samples(play, segments, tapes)
         if samples.any():
             stored_at = max(segment.stored_at for segment in segments)
             _store(play, Clip(start=start, end=end, air_stored_at=stored_at), _encode(samples))
+
+
+def air_as_mp3(play: Play, segments: Sequence[Segment]) -> bytes:
+    """What the play's clip would hold. The play need not be a stored one."""
+    return _encode(_samples(play, segments, {s.pk: Tape(stream_segment(s)) for s in segments}))
+
+
+def _samples(play: Play, segments: Sequence[Segment], tapes: dict[int, Tape]) -> Floats:
+    start, end = clip_times(play)
+    samples = np.zeros(round((end - start).total_seconds() * RATE), np.float32)
+    for segment in segments:
+        begins_s = (segment.start - start).total_seconds()
+        length_s = len(samples) / RATE
+        if segment.job.kind == CaptureJob.Kind.LIVE:
+            length_s = min(length_s, begins_s + segment.duration_s)
+        from_s = max(0.0, begins_s)
+        air = tapes[segment.pk].read(from_s - begins_s + segment.lead_in_s, length_s - from_s)
+        place = samples[round(from_s * RATE) :][: len(air)]
+        place[:] = air[: len(place)]
+    return samples
 
 
 def _store(play: Play, clip: Clip, audio: bytes) -> None:

@@ -16,6 +16,7 @@ from monitoring.models import Play, Station
 from monitoring.models.plays import PlayQuerySet
 from monitoring.times import midnight
 from portal.ui import formats
+from reports.claims.models import Claim
 from reports.models import EstimatedSuspense, Period, Tariff
 from reports.royalties.months import month_bounds, open_months
 from reports.royalties.payments import amounts_due
@@ -33,6 +34,7 @@ def concerns(month: date) -> list[Concern]:
     stations = list(Station.objects.all())
     return [
         *_plays(month, stations),
+        *_claims(),
         *_shares(month),
         *_air(month, stations),
         *_earlier_months(month),
@@ -72,7 +74,7 @@ def _plays(month: date, stations: list[Station]) -> Iterator[Concern]:
             "%s plays are in review, and earn nothing until they are accepted.",
             in_review,
         )
-        url = reverse("monitoring:plays", query={"status": Play.Status.REVIEW.value})
+        url = reverse("reports:review")
         yield Concern("review", text % formats.number(in_review), url)
     for right in collected_rights():
         if count := unpriced_plays(month, right).count():
@@ -85,6 +87,13 @@ def _plays(month: date, stations: list[Station]) -> Iterator[Concern]:
             yield Concern(
                 "unpriced", text % values, reverse("reports:unpriced", args=[month, right])
             )
+
+
+def _claims() -> Iterator[Concern]:
+    if count := Claim.objects.open().count():
+        text = ngettext("%s claim about a play is open.", "%s claims about plays are open.", count)
+        url = reverse("reports:claims", query={"state": Claim.State.OPEN.value})
+        yield Concern("claims", text % formats.number(count), url)
 
 
 def _shares(month: date) -> Iterator[Concern]:

@@ -1,4 +1,5 @@
 from collections.abc import Callable, Iterable
+from datetime import datetime
 from typing import Any, TypeVar
 
 from django import forms
@@ -72,9 +73,9 @@ class ReplacingUploadForm(TableUploadForm):
     )
 
 
-class ManualPlayForm(forms.Form):
-    channel = forms.ModelChoiceField(Channel.objects.select_related("station"), label=_("Channel"))
-    song = forms.CharField(label=_("ISRC"), max_length=30)
+class AiringForm(forms.Form):
+    """When something aired, and for how long."""
+
     day = forms.DateField(label=_("Day"), widget=DayInput)
     start = forms.TimeField(
         label=_("Start"),
@@ -83,14 +84,24 @@ class ManualPlayForm(forms.Form):
     )
     seconds = forms.CharField(label=_("Length"), help_text=_("As 200 or 3:20."), max_length=20)
 
+    def clean_seconds(self) -> object:
+        return _parsed(cells.seconds, self.cleaned_data["seconds"])
+
+    @property
+    def moment(self) -> datetime:
+        return datetime.combine(self.cleaned_data["day"], self.cleaned_data["start"])
+
+
+class ManualPlayForm(AiringForm):
+    channel = forms.ModelChoiceField(Channel.objects.select_related("station"), label=_("Channel"))
+    song = forms.CharField(label=_("ISRC"), max_length=30)
+    field_order = ("channel", "song")
+
     def clean_song(self) -> Song:
         isrc = _parsed(parse_isrc, self.cleaned_data["song"])
         if song := Song.objects.by_isrc([isrc]).get(isrc):
             return song
         raise ValidationError(_("No song has this ISRC."))
-
-    def clean_seconds(self) -> object:
-        return _parsed(cells.seconds, self.cleaned_data["seconds"])
 
 
 class ClaimForm(forms.Form):

@@ -4,9 +4,11 @@ Private text is a word that starts with "zq". SECRETS says who may ever be sent 
 """
 
 import hashlib
+import io
 from datetime import UTC, date, datetime, timedelta
 from types import SimpleNamespace
 
+import soundfile
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
@@ -45,6 +47,9 @@ SECRETS = {
     "zqfees": "station",
     "zqlicence": "station",
     "zqrival": "",
+    "zqartistclaim": "artist",
+    "zqstationclaim": "station",
+    "zqlabelclaim": "label",
     "zqstaff": "label",
     "zqtoken": "label",
     "zqhook": "label",
@@ -75,7 +80,7 @@ def build_world():
 
 def _side(mark, number):
     side = SimpleNamespace(mark=mark, number=number)
-    for add in (_add_catalogue, _add_air, _add_terms, _add_accounts):
+    for add in (_add_catalogue, _add_air, _add_terms, _add_accounts, _add_claims):
         add(side)
     return side
 
@@ -161,6 +166,28 @@ def _add_accounts(side):
     side.delivery = side.label.deliveries.create(created_by=user)
     side.delivery_file = side.delivery.files.create(name=f"{mark}upload", upload=stored(mark))
     side.report = _made(Document.objects.create(kind="airplay", ordered_by=user), f"{mark}unaired")
+
+
+def _add_claims(side):
+    airing = {"song": side.song, "start": AIRED + timedelta(days=1), "seconds": 200}
+    for name, role, kind in (
+        ("objection", "artist", "not_mine"),
+        ("dispute", "station", "dispute"),
+        ("missed", "label", "missed"),
+    ):
+        reason = f"{side.mark}{role}claim"
+        claim = side.station.claims.create(
+            kind=kind, claimant=side.users[role], reason=reason, **airing
+        )
+        setattr(side, name, claim)
+    times = {"start": airing["start"], "end": airing["start"] + timedelta(seconds=1)}
+    tape = io.BytesIO()
+    soundfile.write(tape, [0.1] * 8000, 8000, format="WAV")
+    file = default_storage.save("world/air.wav", ContentFile(tape.getvalue()))
+    job = side.channel.jobs.create(kind="live", **times)
+    job.segments.create(
+        channel=side.channel, file=file, start=times["start"], duration_s=1, size_bytes=1
+    )
 
 
 def _add_money(side):

@@ -1,5 +1,4 @@
 from collections.abc import Callable, Sequence
-from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.contrib import messages
@@ -65,16 +64,15 @@ def load(request: HttpRequest, kind: str) -> HttpResponseBase:
 
 @operator_required
 def manual_play(request: HttpRequest) -> HttpResponse:
+    form = ManualPlayForm(posted(request))
+
     def add(data: dict[str, Any]) -> str:
-        start = datetime.combine(data["day"], data["start"])
         actor = signed_in_user(request)
-        play = add_manual_play(actor, data["channel"], data["song"], start, data["seconds"])
+        play = add_manual_play(actor, data["channel"], data["song"], form.moment, data["seconds"])
         return _("Added %s.") % play
 
     context = {
         "title": _("Add a manual play"),
         "lead": _("For air that was not monitored. The play is marked as entered manually."),
     }
-    return form_page(
-        request, ManualPlayForm(posted(request)), add, reverse("reports:periods"), context
-    )
+    return form_page(request, form, add, reverse("reports:periods"), context)

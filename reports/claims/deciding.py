@@ -1,0 +1,80 @@
+"""The operator's decision on a claim. It changes plays, and the ledger follows the plays."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.mail import send_mail
+from django.db import transaction
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+
+from monitoring.channels import lock_channel
+from monitoring.models import Channel, Play
+from monitoring.verdicts import judge_play
+from portal.models import User
+from portal.tasks import enqueue
+from reports.claims.airings import same_airing, surviving
+from reports.claims.models import Claim
+from reports.claims.opening import close_claim
+from reports.royalties.manual_plays import add_manual_play, manual_play
+
+
+@transaction.atomic
+def refuse_claim(actor: User | None, claim: Claim, answer: str) -> None:
+    if not answer:
+        raise ValidationError({"answer": _("Tell the claimant why.")})
+    _decide(actor, claim, Claim.State.REFUSED, answer)
+
+
+@transaction.atomic
+def grant_objection(actor: User | None, claim: Claim, answer: str) -> None:
+    """Rejects the airing on each of the station's channels, or another would be paid instead."""
+    _decide(actor, claim, Claim.State.GRANTED, answer)
+    start, end = (claim.play.start, claim.play.end) if claim.play else (claim.start, claim.end)
+    for play in same_airing(claim.song, claim.station, start, end):
+        judge_play(actor, play, Play.Status.REJECTED, _note(claim))
+
+
+@transaction.atomic
+def grant_missed_play(
+    actor: User | None,
+    claim: Claim,
+    answer: str,
+    channel: Channel,
+    start: datetime,
+    seconds: Decimal,
+) -> None:
+    """Accepts the play if it was heard after all, and otherwise enters it by hand."""
+    _decide(actor, claim, Claim.State.GRANTED, answer)
+    song = surviving(claim.song)
+    wanted = manual_play(channel, song, start, seconds)
+    known = same_airing(song, claim.station, wanted.start, wanted.end)
+    if known:
+        claim.play = min(known, key=lambda play: play.status != Play.Status.ACCEPTED)
+        judge_play(actor, claim.play, Play.Status.ACCEPTED, _note(claim))
+    else:
+        claim.play = add_manual_play(actor, channel, song, start, seconds)
+    claim.save(update_fields=["play"])
+
+
+def announce_decision(pk: int) -> None:
+    claim = Claim.objects.get(pk=pk)
+    if claim.claimant.is_active:
+        context = {"claim": claim, "url": settings.AIRTALLY_URL + claim.get_absolute_url()}
+        subject = " ".join(f"[Airtally] {claim.get_state_display()}: {claim}".split())
+        body = render_to_string("reports/claims/decision.txt", context)
+        send_mail(subject, body, None, [claim.claimant.email])
+
+
+def _decide(actor: User | None, claim: Claim, state: Claim.State, answer: str) -> None:
+    # Matching must not join or move the plays between finding and judging them.
+    for channel_id in claim.station.channels.order_by("pk").values_list("pk", flat=True):
+        lock_channel(channel_id)
+    close_claim(actor, claim, state, answer)
+    enqueue(announce_decision, claim.pk)
+
+
+def _note(claim: Claim) -> str:
+    return _("Claim %s") % claim.pk
