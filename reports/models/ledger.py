@@ -111,6 +111,10 @@ class Charge(models.Model):
         indexes = (
             models.Index(fields=["period", "station"]),
             models.Index(fields=["station", "month"]),
+            # Without it, SQLite's foreign key check reads the whole table for each new charge.
+            models.Index(
+                fields=["corrects"], condition=Q(corrects__isnull=False), name="charge_corrects"
+            ),
         )
         constraints = (
             models.CheckConstraint(

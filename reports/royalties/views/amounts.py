@@ -28,7 +28,7 @@ def line(request: HttpRequest, pk: int) -> HttpResponseBase:
         "correct": correct,
         "booked_before": correct - line.amount,
         "corrected": own_lines.filter(charge__pk=line.charge.corrects_id or 0).first(),
-        "corrections": own_lines.filter(charge__in=_corrections(line.charge)),
+        "corrections": own_lines.filter(charge__in=line.charge.corrections.all()),
     }
     return _respond(request, line.charge, working, "reports/royalties/line.html", context)
 
@@ -43,17 +43,12 @@ def charge(request: HttpRequest, pk: int) -> HttpResponseBase:
         ),
         "booked_before": working.amount - charge.amount,
         "corrected": charge.corrects,
-        "corrections": _corrections(charge)
+        "corrections": charge.corrections.all()
         if is_operator
-        else _corrections(charge).exclude(amount_minor=0),
+        else charge.corrections.exclude(amount_minor=0),
         "lines": charge.lines.select_related("holder").order_by("pk") if is_operator else None,
     }
     return _respond(request, charge, working, "reports/royalties/charge.html", context)
-
-
-def _corrections(charge: Charge) -> Any:
-    """Narrowed to the station's month first, which has an index."""
-    return charge.corrections.filter(station=charge.station_id, month=charge.month)
 
 
 def _respond(
