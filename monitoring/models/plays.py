@@ -15,11 +15,24 @@ if TYPE_CHECKING:
     from portal.models import User
 
 
+def aired_for(user: "User", station: str) -> Q:
+    """Plays of the account's songs, as a label or an artist, and of its stations.
+
+    It has a term only for the roles that the account holds, since an OR rules out the indexes.
+    """
+    rule = Q(pk__in=[])
+    if user.is_label:
+        rule |= Q(song__in=Song.objects.editable_by(user).values("pk"))
+    if user.is_artist:
+        rule |= Q(song__in=Song.objects.current().crediting(user).values("pk"))
+    if user.is_station:
+        rule |= Q(**{f"{station}__in": [each.pk for each in user.stations.all()]})
+    return rule
+
+
 class PlayQuerySet(GuardedQuerySet["Play"]):
     def _seen_by(self, user: "User") -> Q:
-        """Plays of the account's songs, as a label or an artist, and of its stations."""
-        songs = Song.objects.visible_to(user).values("pk")
-        return Q(song__in=songs) | Q(channel__in=Channel.objects.visible_to(user).values("pk"))
+        return aired_for(user, station="channel__station")
 
     def accepted(self) -> Self:
         """The plays that are counted and paid."""

@@ -11,7 +11,8 @@ from catalog.models import Album, Artist, Label, Song
 from monitoring.models import Play, Station
 from portal.models import User
 from portal.ui.forms import DayInput
-from reports.airplay.selection import Selection, latest_today
+from reports.airplay.clocks import latest_today
+from reports.airplay.selection import Selection
 
 DEFAULT_SPAN = timedelta(days=29)
 MAX_CHOICES = 300  # a longer menu helps no one: search does

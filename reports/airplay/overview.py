@@ -12,7 +12,8 @@ from monitoring.models import Play
 from portal.access import signed_in_user
 from reports.airplay import log
 from reports.airplay.airings import is_copy
-from reports.airplay.selection import Selection, latest_today
+from reports.airplay.clocks import latest_today
+from reports.airplay.selection import Selection
 from reports.airplay.summary import Summary
 
 WEEK = timedelta(days=7)

@@ -1,33 +1,22 @@
 """Which plays an airplay page or report is about."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from typing import Self, TypeVar
 
-from django.db.models import Q
-from django.utils import timezone
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from catalog.models import Album, Artist, Credit, Label, Song
 from catalog.search import search
-from monitoring.models import Channel, Play, Station
+from monitoring.models import Play, Station
 from monitoring.models.plays import PlayQuerySet
 from portal.models import User
-from reports.airplay.airings import once_a_station
+from reports.airplay.clocks import channels_by_zone, moments_around
+from reports.airplay.counting.recounting import recount
+from reports.airplay.models import CountedPlay
 
-
-def channels_by_zone() -> dict[ZoneInfo, list[int]]:
-    channels = defaultdict(list)
-    for pk, zone in Channel.objects.values_list("pk", "station__timezone"):
-        channels[ZoneInfo(zone)].append(pk)
-    return channels
-
-
-def latest_today() -> date:
-    """Today, at the station that is furthest ahead."""
-    now = timezone.now()
-    return max((now.astimezone(zone).date() for zone in channels_by_zone()), default=now.date())
+Rows = TypeVar("Rows", PlayQuerySet, QuerySet[CountedPlay])
 
 
 @dataclass(frozen=True)
@@ -65,18 +54,36 @@ class Selection:
         groups = (*self.user.labels.all(), *self.user.artists.all(), *self.user.stations.all())
         return " · ".join(map(str, groups)) or self.user.email
 
+    def before(self) -> Self:
+        """As many days, up to the day before the first."""
+        span = timedelta(days=self.days)
+        return replace(self, first_day=self.first_day - span, last_day=self.last_day - span)
+
     def counted(self) -> PlayQuerySet:
-        return once_a_station(self.plays().accepted())
+        """The accepted plays, without the copies."""
+        recount(self.first_day, self.last_day)
+        return self.plays().filter(counted__isnull=False)
+
+    def as_last_counted(self) -> QuerySet[CountedPlay]:
+        """The same plays in the form that is quick to sum. Recount the days first."""
+        counted = CountedPlay.objects.visible_to(self.user)
+        days = counted.filter(day__range=(self.first_day, self.last_day))
+        if self.station or self.user.is_station:  # a station's index is by time
+            days = days.filter(start__range=moments_around(self.first_day, self.last_day))
+        return self._narrowed(days, "station")
 
     def plays(self) -> PlayQuerySet:
         """Of any status."""
         plays = Play.objects.visible_to(self.user).filter(self._within_days())
+        return self._narrowed(plays, "channel__station")
+
+    def _narrowed(self, plays: Rows, station: str) -> Rows:
         chosen = {
             "song": self.song,
             "song__album": self.album,
             "song__label": self.label,
             "song__kind": self.kind,
-            "channel__station": self.station,
+            station: self.station,
         }
         plays = plays.filter(**{lookup: value for lookup, value in chosen.items() if value})
         if self.artist:
@@ -87,11 +94,11 @@ class Selection:
         return plays
 
     def _within_days(self) -> Q:
-        within = Q(pk__in=[])
+        within, after_last = Q(pk__in=[]), self.last_day + timedelta(days=1)
         for zone, channels in channels_by_zone().items():
             within |= Q(
                 channel__in=channels,
                 start__gte=datetime.combine(self.first_day, time.min, zone),
-                start__lt=datetime.combine(self.last_day + timedelta(days=1), time.min, zone),
+                start__lt=datetime.combine(after_last, time.min, zone),
             )
-        return within
+        return Q(start__range=moments_around(self.first_day, self.last_day)) & within

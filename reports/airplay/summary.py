@@ -3,19 +3,24 @@
 from collections import Counter
 from collections.abc import Callable
 from datetime import date, timedelta
+from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import Count, Sum
-from django.db.models.functions import ExtractHour, TruncDate
+from django.db.models import Count, Q, Sum
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.dateformat import format as format_date
 from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
-from monitoring.models import Play
+from catalog.models import Song
+from monitoring.models import Play, Station
+from monitoring.models.plays import PlayQuerySet
 from portal.ui.charts import Point
-from reports.airplay.selection import Selection, channels_by_zone
+from reports.airplay.comparison import Change, change_in_airtime, change_in_plays
+from reports.airplay.counting.recounting import recount, recount_briefly
+from reports.airplay.selection import Selection
 
 TOP = 8
 # Up to so many days: the chart's title, the first day of a day's column, and its label.
@@ -27,27 +32,75 @@ SCALES: list[tuple[int, Promise, Callable[[date], date], str]] = [
 ]
 
 
+class Hour(NamedTuple):
+    day: date
+    hour: int
+    plays: int
+    duration_ms: int
+    samples: int
+
+
 class Summary:
     """Each figure is queried when it is first used."""
 
-    def __init__(self, selection: Selection, parameters: dict[str, str] | None = None) -> None:
-        """`parameters` are the airplay page's filters, which the rankings' links keep."""
+    def __init__(
+        self, selection: Selection, parameters: dict[str, str] | None = None, brief: bool = False
+    ) -> None:
+        """`parameters` are the airplay page's filters, which the rankings' links keep.
+
+        A `brief` summary waits only a moment for changed plays to be counted.
+        """
         self.selection = selection
-        self.plays = selection.counted()
         self.parameters = parameters or {
             "first_day": selection.first_day.isoformat(),
             "last_day": selection.last_day.isoformat(),
         }
         self._scale = next(scale for scale in SCALES if selection.days <= scale[0])
+        days = selection.before().first_day, selection.last_day
+        self.is_behind = False
+        if brief:
+            self.is_behind = not recount_briefly(*days)
+        else:
+            recount(*days)
+
+    @cached_property
+    def plays(self) -> PlayQuerySet:
+        return self.selection.plays().filter(counted__isnull=False)
 
     @cached_property
     def totals(self) -> dict[str, Any]:
-        return self.plays.aggregate(
-            plays=Count("pk"),
-            seconds=Sum("seconds"),
-            songs=Count("song", distinct=True),
-            stations=Count("channel__station", distinct=True),
-        )
+        return {
+            "plays": sum(hour.plays for hour in self._hours),
+            "seconds": Decimal(sum(hour.duration_ms for hour in self._hours)) / 1000,
+            "songs": len(self._by_song),
+            "stations": len(self._by_station),
+        }
+
+    @property
+    def samples(self) -> int:
+        """How many of the plays are sample data."""
+        return sum(hour.samples for hour in self._hours)
+
+    @cached_property
+    def before(self) -> dict[str, Any]:
+        """Days that are not over are compared with days that are cut at the same hour."""
+        cut = timezone.now() - timedelta(days=self.selection.days)
+        earlier = self.selection.before().as_last_counted().filter(start__lte=cut)
+        sums = earlier.aggregate(plays=Count("*"), ms=Sum("duration_ms", default=0))
+        return {"plays": sums["plays"], "seconds": Decimal(sums["ms"]) / 1000}
+
+    @property
+    def plays_change(self) -> Change:
+        if not self.before["plays"]:
+            return Change()
+        return change_in_plays(self.totals["plays"], self.before["plays"], self.selection.days)
+
+    @property
+    def airtime_change(self) -> Change:
+        if not self.before["plays"]:
+            return Change()
+        seconds = self.totals["seconds"], self.before["seconds"]
+        return change_in_airtime(*seconds, self.selection.days)
 
     @cached_property
     def in_review(self) -> int:
@@ -59,52 +112,63 @@ class Summary:
 
     @cached_property
     def timeline(self) -> list[Point]:
-        by_day = self._count_by_local(TruncDate)
         column_of, label_format = self._scale[2:]
-        columns: Counter[date] = Counter()
-        for offset in range(self.selection.days):
-            day = self.selection.first_day + timedelta(days=offset)
-            columns[column_of(day)] += by_day[day]
+        first_day = self.selection.first_day
+        days = (first_day + timedelta(days=offset) for offset in range(self.selection.days))
+        columns = dict.fromkeys(map(column_of, days), 0)
+        for hour in self._hours:
+            columns[column_of(hour.day)] += hour.plays
         return [
-            Point(format_date(max(day, self.selection.first_day), label_format), plays)
+            Point(format_date(max(day, first_day), label_format), plays)
             for day, plays in columns.items()
         ]
 
     @cached_property
     def hours(self) -> list[Point]:
-        by_hour = self._count_by_local(ExtractHour)
+        by_hour: Counter[int] = Counter()
+        for each in self._hours:
+            by_hour[each.hour] += each.plays
         return [Point(f"{hour:02}:00", by_hour[hour]) for hour in range(24)]
 
     @cached_property
     def top_songs(self) -> list[Point]:
-        rows = self._top("song", "song__title", "song__version", "song__artist_name")
+        top = self._by_song[:TOP]
+        songs = Song.objects.in_bulk([pk for pk, plays in top])
         return [
-            Point(
-                f"{title} ({version})" if version else title, plays, "", self.url(song=pk), artist
-            )
-            for pk, title, version, artist, plays in rows
+            Point(str(songs[pk]), plays, "", self.url(song=pk), songs[pk].artist_name)
+            for pk, plays in top
         ]
 
     @cached_property
     def top_stations(self) -> list[Point]:
-        rows = self._top("channel__station", "channel__station__name")
-        return [Point(name, plays, url=self.url(station=pk)) for pk, name, plays in rows]
+        top = self._by_station[:TOP]
+        stations = Station.objects.in_bulk([pk for pk, plays in top])
+        return [Point(stations[pk].name, plays, url=self.url(station=pk)) for pk, plays in top]
 
     @cached_property
     def top_artists(self) -> list[Point]:
-        rows = self._top("song__artist_name")
+        rows = self._count_by("song__artist_name")[:TOP]
         return [Point(name or str(_("No artist")), plays) for name, plays in rows]
 
     def url(self, **narrower: int) -> str:
         return reverse("reports:airplay", query={**self.parameters, **narrower})
 
-    def _top(self, *fields: str) -> list[tuple[Any, ...]]:
-        counted = self.plays.values_list(*fields).annotate(plays=Count("pk"))
-        return list(counted.order_by("-plays", *fields[1:], fields[0])[:TOP])
+    @cached_property
+    def _hours(self) -> list[Hour]:
+        hours = self.selection.as_last_counted().values_list("day", "hour")
+        sums = hours.annotate(
+            plays=Count("*"), ms=Sum("duration_ms"), samples=Count("hour", filter=Q(is_sample=True))
+        )
+        return list(map(Hour._make, sums))
 
-    def _count_by_local(self, part: type[TruncDate | ExtractHour]) -> Counter[Any]:
-        counts: Counter[Any] = Counter()
-        for zone, channels in channels_by_zone().items():
-            plays = self.plays.filter(channel__in=channels).annotate(at=part("start", tzinfo=zone))
-            counts.update(dict(plays.values_list("at").annotate(Count("pk")).order_by()))
-        return counts
+    @cached_property
+    def _by_song(self) -> list[tuple[int, int]]:
+        return list(self._count_by("song_id"))
+
+    @cached_property
+    def _by_station(self) -> list[tuple[int, int]]:
+        return list(self._count_by("station_id"))
+
+    def _count_by(self, field: str) -> Any:
+        counts = self.selection.as_last_counted().values_list(field).annotate(plays=Count("*"))
+        return counts.order_by("-plays", field)

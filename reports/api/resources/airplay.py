@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import Count, F, Sum
 from django.db.models.functions import TruncDate
 from drf_spectacular.utils import extend_schema, extend_schema_serializer
@@ -12,8 +13,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from catalog.models import Song
+from reports.airplay.clocks import channels_by_zone
 from reports.airplay.forms import SelectionForm
-from reports.airplay.selection import Selection, channels_by_zone
+from reports.airplay.selection import Selection
 from reports.airplay.summary import Summary
 from reports.api.base import Resource
 from reports.api.inputs import Day, Filters, Id, Words
@@ -104,14 +106,14 @@ class Airplay(Resource):
     def _selection(self) -> Selection:
         form = SelectionForm(self.user, self.asked().validated_data)
         if not form.is_valid():
-            raise serializers.ValidationError({n: list(e) for n, e in form.errors.items()})
+            raise ValidationError(form.errors.as_data())
         return form.selection()
 
 
 def _by_day(selection: Selection) -> list[dict[str, Any]]:
     plays: Counter[Any] = Counter()
     seconds: Counter[Any] = Counter()
-    counted = selection.counted()
+    counted: Any = selection.counted()
     for zone, channels in channels_by_zone().items():
         days = counted.filter(channel__in=channels).values(day=TruncDate("start", tzinfo=zone))
         for row in days.annotate(**FIGURES):

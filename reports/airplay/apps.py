@@ -1,0 +1,19 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate, post_save, pre_save
+
+from portal import registry
+
+
+class AirplayConfig(AppConfig):
+    name = "reports.airplay"
+
+    def ready(self) -> None:
+        from reports.airplay.counting import marking
+
+        post_migrate.connect(marking.install_triggers, sender=self)
+        for model in ("monitoring.Station", "monitoring.Channel"):
+            pre_save.connect(marking.note_station_before_saving, sender=model)
+            post_save.connect(marking.mark_station_after_saving, sender=model)
+        registry.register_schedule(
+            "reports.airplay.counting.recounting.recount_in_background", minutes=1
+        )

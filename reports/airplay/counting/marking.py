@@ -1,0 +1,95 @@
+"""Notes which air must be counted again.
+
+The database does the noting, so that no way of writing plays, in bulk or in SQL, can escape it.
+"""
+
+from typing import Any
+
+from django.db import connection
+from django.db.models import Max, Min, QuerySet
+from django.db.models.functions import TruncDate
+
+from monitoring.models import Channel, Play, Station
+from reports.airplay.models import CountedPlay, Recount
+
+MARK = 'INSERT INTO airplay_recount (channel_id, start, "end")'
+COUNTED_COLUMNS = 'id, channel_id, song_id, start, "end", seconds, origin, status'
+EVENTS = {"insert": ["NEW"], "update": ["OLD", "NEW"], "delete": ["OLD"]}
+
+
+def install_triggers(**signal: Any) -> None:
+    """After every migration, since SQLite loses a table's triggers when it alters the table."""
+    if Recount._meta.db_table not in connection.introspection.table_names():
+        return
+    is_postgresql = connection.vendor == "postgresql"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT tgname FROM pg_trigger" if is_postgresql else "SELECT name FROM sqlite_master"
+        )
+        present = {name for (name,) in cursor.fetchall()}
+        missing = [event for event in EVENTS if f"airplay_mark_{event}" not in present]
+        for event in missing:
+            cursor.execute(_postgresql(event) if is_postgresql else _sqlite(event))
+    if missing:
+        CountedPlay.objects.all().delete()
+        mark_plays(Play.objects.all())
+
+
+def mark_plays(plays: QuerySet[Play]) -> None:
+    days = plays.values("channel", day=TruncDate("start"))
+    Recount.objects.bulk_create(
+        (
+            Recount(channel_id=day["channel"], start=day["first"], end=day["last"])
+            for day in days.annotate(first=Min("start"), last=Max("end"))
+        ),
+        batch_size=1000,
+    )
+
+
+def note_station_before_saving(instance: Station | Channel, **signal: Any) -> None:
+    """A new time zone moves a station's plays to other hours; a channel takes its plays along."""
+    field = "timezone" if isinstance(instance, Station) else "station_id"
+    saved = signal["update_fields"]
+    if instance.pk and (saved is None or {field, field.removesuffix("_id")} & saved):
+        stored = signal["sender"].objects.filter(pk=instance.pk).values_list(field, flat=True)
+        before = stored.exclude(**{field: getattr(instance, field)}).first()
+        if before is not None:
+            moved = (
+                [instance.pk] if isinstance(instance, Station) else [before, instance.station_id]
+            )
+            vars(instance)["stations_to_recount"] = moved
+
+
+def mark_station_after_saving(instance: Station | Channel, **signal: Any) -> None:
+    if stations := vars(instance).pop("stations_to_recount", None):
+        CountedPlay.objects.filter(station__in=stations).delete()
+        mark_plays(Play.objects.filter(channel__station__in=stations))
+
+
+def _postgresql(event: str) -> str:
+    """A mark for each channel and day of a statement. Marks are only added, so no writer waits."""
+    sides = EVENTS[event]
+    rows = [f"SELECT {COUNTED_COLUMNS} FROM {side}_rows" for side in sides]
+    changed = rows[0]
+    if event == "update":
+        changed = "({0} EXCEPT {1}) UNION ALL ({1} EXCEPT {0})".format(*rows)
+    return f"""
+        CREATE OR REPLACE FUNCTION airplay_mark_{event}() RETURNS trigger LANGUAGE plpgsql AS $$
+        BEGIN
+            {MARK} SELECT channel_id, min(start), max("end") FROM ({changed}) AS changed
+            GROUP BY channel_id, start::date;
+            RETURN NULL;
+        END $$;
+        CREATE TRIGGER airplay_mark_{event} AFTER {event} ON monitoring_play
+        REFERENCING {" ".join(f"{side} TABLE AS {side}_rows" for side in sides)}
+        FOR EACH STATEMENT EXECUTE FUNCTION airplay_mark_{event}()
+    """
+
+
+def _sqlite(event: str) -> str:
+    columns = f"OF {COUNTED_COLUMNS}" if event == "update" else ""
+    rows = (f'({side}.channel_id, {side}.start, {side}."end")' for side in EVENTS[event])
+    return f"""
+        CREATE TRIGGER airplay_mark_{event} AFTER {event} {columns} ON monitoring_play
+        BEGIN {MARK} VALUES {", ".join(rows)}; END
+    """

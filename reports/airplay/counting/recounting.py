@@ -1,0 +1,154 @@
+"""Counts the marked air again. Whoever reads counted plays calls this first."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+from django.db import OperationalError, connection, transaction
+from django.db.models import Case, F, IntegerField, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models.functions import Cast, ExtractHour, Round, TruncDate
+
+from catalog.models import Song
+from monitoring.models import Channel, Play
+from reports.airplay.airings import CHANNEL_DELAY, once_a_station
+from reports.airplay.clocks import channels_by_zone, moments_around
+from reports.airplay.counting.stretches import Mark, Stretch, gather
+from reports.airplay.models import CountedPlay, FirstPlay, Recount
+
+MARKS_AT_ONCE = 5000
+PAGE_PATIENCE_S = 2
+WORKER_PATIENCE_S = 50  # the next run is due by then
+LOCK_KEY = 0x41495250  # any number that nothing else locks
+
+
+def recount(first_day: date | None = None, last_day: date | None = None) -> None:
+    """Brings these days, or all, up to date."""
+    marks = _marks(first_day, last_day)
+    more = marks.exists()
+    while more:
+        more = _recount_batch(marks)
+
+
+def recount_briefly(first_day: date | None = None, last_day: date | None = None) -> bool:
+    """For a page, which had rather be behind than hang. Whether it is up to date now."""
+    marks = _marks(first_day, last_day)
+    if not marks.exists():
+        return True
+    try:
+        with _short_busy_timeout():
+            return _recount_for(PAGE_PATIENCE_S, marks)
+    except OperationalError as error:
+        if "locked" not in str(error):
+            raise
+        return False
+
+
+def recount_in_background() -> None:
+    if Recount.objects.exists():
+        _recount_for(WORKER_PATIENCE_S, Recount.objects.all())
+
+
+def _marks(first_day: date | None, last_day: date | None) -> QuerySet[Recount]:
+    if first_day is None or last_day is None:
+        return Recount.objects.all()
+    first, last = moments_around(first_day, last_day)
+    return Recount.objects.filter(start__lt=last, end__gt=first)
+
+
+def _recount_for(budget_s: float, marks: QuerySet[Recount]) -> bool:
+    deadline_s = time.monotonic() + budget_s
+    while _recount_batch(marks):
+        if time.monotonic() > deadline_s:
+            return False
+    return True
+
+
+@contextmanager
+def _short_busy_timeout() -> Iterator[None]:
+    """SQLite has one writer at a time, and an import may be that writer for minutes."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    with connection.cursor() as cursor:
+        (usual_ms,) = cursor.execute("PRAGMA busy_timeout").fetchone()
+        cursor.execute(f"PRAGMA busy_timeout = {PAGE_PATIENCE_S * 1000}")
+        try:
+            yield
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout = {usual_ms}")
+
+
+@transaction.atomic
+def _recount_batch(marks: QuerySet[Recount]) -> bool:
+    """Whether more marks wait. A mark is read before its plays, so no change is missed."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [LOCK_KEY])
+    station = Subquery(Channel.objects.filter(pk=OuterRef("channel")).order_by().values("station"))
+    rows = list(marks.order_by("-start").values_list("pk", station, "start", "end")[:MARKS_AT_ONCE])
+    stretches, covered = gather(map(Mark._make, rows))
+    if stretches:
+        counted = CountedPlay.objects.filter(_any(stretches, "station"))
+        counted.delete()
+        _count(stretches)
+        _find_first_plays(stretches, counted)
+    Recount.objects.filter(pk__in=covered).delete()
+    return len(covered) < len(rows) or len(rows) == MARKS_AT_ONCE
+
+
+def _any(stretches: list[Stretch], station: str) -> Q:
+    return Q(*(stretch.around(station) for stretch in stretches), _connector=Q.OR)
+
+
+def _count(stretches: list[Stretch]) -> None:
+    zones = channels_by_zone().items()
+
+    def local(part: type[TruncDate | ExtractHour]) -> Case:
+        whens = (When(channel__in=ids, then=part("start", tzinfo=zone)) for zone, ids in zones)
+        return Case(*whens, default=part("start"))
+
+    columns: dict[str, Any] = {
+        "play_id": "pk",
+        "song_id": "song",
+        "station_id": "channel__station",
+        "start": "start",
+        '"end"': "end",
+        "day": local(TruncDate),
+        "hour": local(ExtractHour),
+        "duration_ms": Cast(Round(F("seconds") * 1000), IntegerField()),
+        "is_sample": Case(When(origin=Play.Origin.SAMPLE, then=True), default=False),
+    }
+    plays = once_a_station(Play.objects.accepted().filter(_any(stretches, "channel__station")))
+    select, parameters = plays.values_list(*columns.values()).query.sql_with_params()
+    # A play that has moved here may still have its row from elsewhere.
+    replace = ", ".join(f"{name} = excluded.{name}" for name in columns)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {CountedPlay._meta.db_table} ({', '.join(columns)}) {select}"
+            f" ON CONFLICT (play_id) DO UPDATE SET {replace}",
+            parameters,
+        )
+
+
+def _find_first_plays(stretches: list[Stretch], counted: QuerySet[CountedPlay]) -> None:
+    """For the songs that had their first play in the stretches, or may have it there now."""
+    spans = (
+        Q(start__range=(each.start - CHANNEL_DELAY, each.end + CHANNEL_DELAY)) for each in stretches
+    )
+    within = Q(*spans, _connector=Q.OR)
+    known_from = Subquery(FirstPlay.objects.filter(song=OuterRef("song")).values("start"))
+    candidates = counted.alias(known_from=known_from).filter(
+        Q(known_from__isnull=True) | Q(known_from__gt=F("start"))
+    )
+    song_ids = candidates.values("song").union(FirstPlay.objects.filter(within).values("song"))
+    earliest = Play.objects.accepted().filter(song=OuterRef("pk")).order_by("start", "pk")
+    songs = Song.objects.filter(pk__in=song_ids).values_list(
+        "pk", Subquery(earliest.values("pk")[:1]), Subquery(earliest.values("start")[:1])
+    )
+    firsts = [FirstPlay(song_id=pk, play_id=play, start=start) for pk, play, start in songs if play]
+    FirstPlay.objects.filter(within).delete()
+    FirstPlay.objects.bulk_create(
+        firsts, update_conflicts=True, update_fields=["play", "start"], unique_fields=["song"]
+    )

@@ -1,0 +1,53 @@
+"""Gathers marks into the few stretches of air that one transaction counts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from reports.airplay.airings import CHANNEL_DELAY, LONGEST_PLAY
+
+MAX_STRETCHES = 40  # each is a term of the queries
+MAX_MARKED_AIR = timedelta(days=100)  # keeps a transaction to about a second
+JOINED_GAP = timedelta(hours=1)
+
+
+class Mark(NamedTuple):
+    pk: int
+    station_id: int | None  # None if the channel is gone
+    start: datetime
+    end: datetime
+
+
+@dataclass
+class Stretch:
+    start: datetime
+    end: datetime
+    station_ids: set[int]
+
+    def around(self, station: str) -> Q:
+        """The plays in it, and those near enough to be their copies."""
+        start, end = self.start - CHANNEL_DELAY, self.end + CHANNEL_DELAY
+        there = Q(**{f"{station}__in": sorted(self.station_ids)})
+        return there & Q(start__range=(start - LONGEST_PLAY, end), end__gte=start)
+
+
+def gather(latest_first: Iterable[Mark]) -> tuple[list[Stretch], list[int]]:
+    """The stretches, and the ids of the marks that they cover: as many as make one batch."""
+    stretches: list[Stretch] = []
+    covered, marked = [], timedelta()
+    for mark in latest_first:
+        if mark.station_id is not None:
+            is_apart = not stretches or mark.end + JOINED_GAP < stretches[-1].start
+            if marked > MAX_MARKED_AIR or (is_apart and len(stretches) == MAX_STRETCHES):
+                break
+            if is_apart:
+                stretches.append(Stretch(mark.start, mark.end, set()))
+            stretch = stretches[-1]
+            stretch.start, stretch.end = mark.start, max(stretch.end, mark.end)
+            stretch.station_ids.add(mark.station_id)
+            marked += mark.end - mark.start
+        covered.append(mark.pk)
+    return stretches, covered

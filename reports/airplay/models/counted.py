@@ -1,0 +1,94 @@
+"""Derived from the plays, which they never hold back: hence no foreign key constraints."""
+
+from typing import TYPE_CHECKING
+
+from django.db import models
+
+from catalog.models.access import GuardedQuerySet
+from monitoring.models.plays import aired_for
+
+if TYPE_CHECKING:
+    from portal.models import User
+
+
+class CountedPlayQuerySet(GuardedQuerySet["CountedPlay"]):
+    def _seen_by(self, user: "User") -> models.Q:
+        return aired_for(user, station="station")
+
+
+class CountedPlay(models.Model):
+    """An accepted play that is no copy of another, placed on its station's clock."""
+
+    play = models.OneToOneField(
+        "monitoring.Play",
+        models.DO_NOTHING,
+        related_name="counted",
+        primary_key=True,
+        db_constraint=False,
+    )
+    song = models.ForeignKey(
+        "catalog.Song", models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False
+    )
+    station = models.ForeignKey(
+        "monitoring.Station",
+        models.DO_NOTHING,
+        related_name="+",
+        db_constraint=False,
+        db_index=False,
+    )
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    day = models.DateField(db_index=True)
+    duration_ms = models.IntegerField()
+    hour = models.SmallIntegerField()
+    is_sample = models.BooleanField()
+
+    objects = CountedPlayQuerySet.as_manager()
+
+    class Meta:
+        indexes = (
+            models.Index(fields=["song", "day"]),
+            models.Index(fields=["station", "start"]),
+        )
+
+    def __str__(self) -> str:
+        return f"Play {self.pk}"
+
+
+class FirstPlayQuerySet(GuardedQuerySet["FirstPlay"]):
+    def _seen_by(self, user: "User") -> models.Q:
+        return aired_for(user, station="play__channel__station")
+
+
+class FirstPlay(models.Model):
+    """The earliest accepted play of a song, on any station."""
+
+    song = models.OneToOneField(
+        "catalog.Song", models.DO_NOTHING, related_name="+", primary_key=True, db_constraint=False
+    )
+    play = models.ForeignKey(
+        "monitoring.Play", models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False
+    )
+    start = models.DateTimeField(db_index=True)
+
+    objects = FirstPlayQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"First play of song {self.pk}"
+
+
+class Recount(models.Model):
+    """A stretch of a channel's air whose plays have changed. Triggers write these."""
+
+    channel = models.ForeignKey(
+        "monitoring.Channel",
+        models.DO_NOTHING,
+        related_name="+",
+        db_constraint=False,
+        db_index=False,
+    )
+    start = models.DateTimeField(db_index=True)
+    end = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Channel {self.channel_id} from {self.start}"
