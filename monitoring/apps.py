@@ -20,6 +20,7 @@ class MonitoringConfig(AppConfig):
         registry.register_schedule("monitoring.live.resume_channels", minutes=1, live=True)
         registry.register_schedule("monitoring.recordings.resume_recordings", minutes=5)
         registry.register_schedule("monitoring.past_air.request_search", minutes=5)
+        registry.register_schedule("monitoring.masters.index.merge_segments", minutes=15)
         registry.register_schedule("monitoring.retention.apply_retention", minutes=5)
         registry.register_schedule("monitoring.alerts.check_health", minutes=1, live=True)
         registry.register_schedule("monitoring.alerts.check_health_in_bulk", minutes=5)

@@ -32,6 +32,14 @@ def index_of(folder: Path, keys: Iterable[str]) -> "Index":
             del wanted[error.sha256]
 
 
+def merge_segments() -> None:
+    """Searches go on meanwhile, and change over at their next block."""
+    from monitoring.engine.index import merge_index
+
+    if merge_index(settings.AIRTALLY_HOME / "index", current_index().keys()):
+        Revision.advance()
+
+
 @lru_cache(maxsize=1)
 def _index_at(folder: Path, revision: UUID | None) -> "Index":
     return index_of(folder, Master.objects.matchable().values_list("sha256", flat=True))

@@ -10,7 +10,7 @@ from monitoring.engine.decode import stream_audio
 from monitoring.engine.errors import AudioError
 from monitoring.engine.extract import fingerprint_master
 from monitoring.engine.fingerprint import FORMAT_VERSION, Fingerprint
-from monitoring.masters.index import current_index
+from monitoring.masters.index import merge_segments
 from monitoring.masters.twins import find_twins
 
 __all__ = ["analyse", "catch_up", "find_twins", "sample"]
@@ -38,7 +38,7 @@ def analyse(file: BinaryIO) -> Analysis:
 def catch_up() -> None:
     from monitoring.past_air import search_past_air
 
-    current_index()
+    merge_segments()
     search_past_air(budget_s=PAST_AIR_BUDGET_S)
 
 

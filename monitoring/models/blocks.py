@@ -74,6 +74,7 @@ class Match(models.Model):
     pitch = models.FloatField()
     score = models.FloatField()
     agreement = models.FloatField()
+    exposure = models.FloatField(db_default=1.0)
     ber = models.FloatField(null=True)
 
     class Meta:

@@ -71,6 +71,7 @@ class Play(models.Model):
     pitch = models.FloatField(null=True, blank=True)
     score = models.FloatField(null=True, blank=True)
     ber = models.FloatField(null=True, blank=True)
+    background = models.BooleanField(default=False, db_default=False)  # mostly under a voice
 
     # Set once a person has decided the status, which matching then leaves alone.
     verdict_at = models.DateTimeField(null=True, blank=True)

@@ -20,6 +20,7 @@ MEASUREMENTS = (
     "pitch",
     "score",
     "agreement",
+    "exposure",
     "ber",
 )
 # Above the length of any block with its context; it lets an index on `start` find overlaps.
@@ -63,6 +64,7 @@ def join_airings(matches: Iterable[EngineMatch]) -> list[Airing]:
             score=play.score,
             ber=play.ber,
             doubtful=play.doubtful,
+            background=play.background,
         )
         for play in plays
     ]

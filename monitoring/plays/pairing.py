@@ -26,6 +26,7 @@ class Airing:
     score: float
     ber: float | None
     doubtful: bool
+    background: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Brings a channel's plays in line with its matches."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
@@ -135,10 +136,14 @@ def _fields(airing: Airing) -> dict[str, object]:
         "pitch": airing.pitch,
         "score": airing.score,
         "ber": airing.ber,
+        "background": airing.background,
     }
 
 
 def _change(play: Play, fields: dict[str, object]) -> None:
     changes = {name: value for name, value in fields.items() if getattr(play, name) != value}
     if changes:
-        Play.objects.filter(pk=play.pk).update(**changes)
+        changed = copy(play)  # the caller still reads the old verdict
+        for name, value in changes.items():
+            setattr(changed, name, value)
+        changed.save(update_fields=changes)  # unlike an update, this is heard by webhooks

@@ -2,10 +2,14 @@ import io
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from django.db import connection
 from django.utils import timezone
 
+from demo.audio_files import write_audio
+from demo.broadcast import presenter
+from demo.music import RATE
 from monitoring.backlog import unmatched_seconds
 from monitoring.coverage import channel_coverage
 from monitoring.engine.errors import AudioError
@@ -155,3 +159,12 @@ def test_what_is_not_audio_is_refused_with_nothing_stored(channel, home, data):
         submit_recording(None, channel, io.BytesIO(data), "air.mp3", START)
     assert not CaptureJob.objects.exists()
     assert files(home) == []
+
+
+def test_a_play_under_a_voice_is_stored_as_background(studio, channel, songs, tmp_path):
+    music, voice = studio.songs["Harbour"][10 * RATE : 40 * RATE], presenter(3, 30)
+    buried = 0.3 * music + voice * (music.std() / voice.std())
+    air = np.concatenate([buried, studio.songs["Monsoon"]])
+    scan_into_channel(None, channel, write_audio(tmp_path / "air.wav", air), START)
+    plays = Play.objects.order_by("start").values_list("song__title", "background")
+    assert list(plays) == [("Harbour", True), ("Monsoon", False)]

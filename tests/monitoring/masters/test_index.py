@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+from django.core.management import call_command
 
 from catalog.models import Master, Revision
 from catalog.songs.withdrawing import set_master_withdrawn
@@ -45,3 +46,10 @@ def test_a_master_without_files_does_not_stop_the_others(masters, home, caplog):
     Revision.advance()
     assert current_index().keys() == [masters[1].sha256]
     assert "a.flac" in caplog.text
+
+
+def test_an_ingest_leaves_its_segments_merged(masters, tmp_path, monkeypatch):
+    monkeypatch.setattr("monitoring.engine.index.PROMPT_MERGE_S", 0)
+    assert len(current_index()) == 2
+    call_command("ingest", str(track(tmp_path / "c.flac", 3)), jobs=1)
+    assert [len(segment.keys) for segment in current_index().segments] == [3]
