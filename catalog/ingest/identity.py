@@ -138,9 +138,9 @@ class Identifier:
         for title in title_keys(record):
             close = (title, name_key(zawgyi.read(record.get("version")).text), artist)
             on_album = self._by_description.get((close, stored_key(record.get("album"))))
-            ids = on_album or self._by_description.get(close, ())
+            ids = on_album or self._by_description.get(close, [])
             if not ids and not artist and len(self._by_description.get(title, ())) == 1:
-                ids = self._by_description[title] if not record.get("version") else ()
+                ids = self._by_description[title] if not record.get("version") else []
             for song in self._open(identity, ids[:_MOST_NAMESAKES]):
                 has_file = bool(song.expected_file) or song.pk in self._known.with_audio
                 is_elsewhere = _differ(record.get("album"), self._known.values[song.pk]["album"])
@@ -186,8 +186,6 @@ class Identifier:
         identity.lost = not self._owns(identity, survivor)
         identity.song = None if identity.lost else survivor
         identity.was_merged = survivor is not song
-
-
 
 
 def _differ(ours: str, theirs: str) -> bool:

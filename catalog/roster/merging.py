@@ -19,6 +19,10 @@ def merge_artists(actor: User | None, source: Artist, target: Artist) -> None:
     opens_money = source.accounts.exists() or source.holders.exists()
     if opens_money and actor and not actor.is_operator:
         raise ValidationError(_("This artist has an account or shares: ask the operator to merge."))
+    if actor and source.bands.exclude(pk__in=Artist.objects.editable_by(actor)).exists():
+        raise ValidationError(
+            _("This artist is in another label's band: ask the operator to merge.")
+        )
     for credit in source.credits.all():
         if target.credits.filter(song=credit.song_id, role=credit.role).exists():
             credit.delete()

@@ -86,13 +86,19 @@ def _write_batch(edits: list[tuple[Song, Values]]) -> None:
     for (song, _values), cast in zip(edits, casts, strict=True):
         _derive(song, cast)
     stored = [song for song, _values in edits if song.pk]
+    stored_ids = {song.pk for song in stored}
     _update(stored, _WRITTEN)
     Song.objects.bulk_create([song for song, _values in edits if not song.pk])
-    for songs in batched(stored):
+    recast = [
+        (song, cast)
+        for (song, values), cast in zip(edits, casts, strict=True)
+        if values.keys() & CREDIT_FIELDS
+    ]
+    for songs in batched(song for song, _cast in recast if song.pk in stored_ids):
         Credit.objects.filter(song__in=songs).delete()
     Credit.objects.bulk_create(
         Credit(song_id=song.pk, artist_id=artist.pk, role=role, position=position)
-        for (song, _values), cast in zip(edits, casts, strict=True)
+        for song, cast in recast
         for role, artists in cast.items()
         for position, artist in enumerate(artists)
     )

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import ngettext
@@ -13,6 +14,8 @@ from portal.access import signed_in_user
 def withdraw(request: HttpRequest, model: Any, pk: int) -> HttpResponse:
     """Withdraw or reinstate a song, or one's own songs of an album, artist or label."""
     user = signed_in_user(request)
+    if not (user.is_label or user.is_operator):
+        raise PermissionDenied
     subjects = Song.objects.editable_by(user) if model is Song else model.objects.visible_to(user)
     subject: Any = get_object_or_404(subjects, pk=pk)
     ids = [pk] if model is Song else subject.songs.values("pk")

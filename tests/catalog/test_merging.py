@@ -96,3 +96,10 @@ def test_merged_albums_hold_the_songs_of_both():
         None, Album.objects.get(title="First Lite"), Album.objects.get(title="First Light")
     )
     assert Album.objects.get().songs.count() == 2
+
+
+def test_a_label_cannot_merge_its_way_into_another_labels_band(sine, tmp_path):
+    load(tmp_path, "title,artist\nNoon,The Squares", "Square")
+    save_artist(None, artist("The Squares"), [], ["S. Wave"])
+    with pytest.raises(ValidationError, match="another label's band"):
+        merge_artists(sine, artist("S. Wave"), artist("Sine Wave"))

@@ -18,7 +18,8 @@ OPERATOR = {"operator"}
 WHO_MAY = {
     **dict.fromkeys(["songs", "artists", "albums", "conflicts", "duplicates", "template"], ALL),
     **dict.fromkeys(["upload", "add_song", "load_shares", "conflict"], LABELS),
-    **dict.fromkeys(["song", "artist", "album", "withdraw_artist", "withdraw_album"], READERS),
+    **dict.fromkeys(["song", "artist", "album"], READERS),
+    **dict.fromkeys(["withdraw_artist", "withdraw_album"], OWNERS),
     **dict.fromkeys(["edit_song", "edit_shares", "song_encoding", "merge_song"], OWNERS),
     **dict.fromkeys(["withdraw_song", "master_audio", "withdraw_master", "keep_apart"], OWNERS),
     **dict.fromkeys(["edit_artist", "merge_artist", "edit_album", "merge_album"], OWNERS),
