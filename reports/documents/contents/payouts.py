@@ -21,7 +21,7 @@ def contents(document: Document) -> Contents:
     due = due.order_by("currency", "holder__key")
     totals = period.statements.values_list("currency").annotate(
         holders=Count("pk", filter=Q(payable_minor__gt=0)),
-        payable=Sum("payable_minor"),
+        to_pay=Sum("payable_minor"),
         carried=Sum("carried_forward_minor"),
     )
     is_short = due.count() <= MAX_PDF_LINES
