@@ -27,6 +27,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_AUTHENTICATION": [],
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
+    "CAMELIZE_NAMES": True,  # the reference page cannot link to a name with an underscore
     "SORT_OPERATIONS": False,
     "POSTPROCESSING_HOOKS": [],  # choices stay beside their fields
 }

@@ -1,11 +1,11 @@
 from django.contrib.auth.decorators import login_not_required
 from django.templatetags.static import static
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import RedirectView
 
 from portal.views import audit_log, health
 
-own_patterns = [
+own_patterns: list[URLPattern | URLResolver] = [
     path("healthz", health.healthz, name="healthz"),
     path("favicon.ico", login_not_required(RedirectView.as_view(url=static("portal/logo.svg")))),
     path("audit/", audit_log.audit_log, name="audit"),

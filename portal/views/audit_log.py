@@ -43,7 +43,7 @@ def _details(entry: AuditEntry) -> str:
 @operator_required
 def audit_log(request: HttpRequest) -> HttpResponseBase:
     columns = [
-        Column("time", _("Time"), "at", sort="pk"),
+        Column("time", _("Time (UTC)"), "at", sort="pk"),
         Column("actor", _("Who"), "actor.email", sort="actor__email", wide_only=True),
         Column("action", _("Action"), sort="action"),
         Column("subject", _("Subject"), "subject_name", template="portal/accounts/_subject.html"),

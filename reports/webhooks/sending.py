@@ -55,7 +55,7 @@ def forget_old_messages() -> None:
 def body_of(message: Message) -> dict[str, object]:
     return {
         "type": message.event,
-        "timestamp": message.created_at.isoformat(timespec="seconds"),
+        "timestamp": message.created_at.isoformat(timespec="milliseconds"),
         "data": message.data,
     }
 
@@ -101,7 +101,8 @@ def _post(message: Message) -> Attempt:
     body = json.dumps(body_of(message), ensure_ascii=False, separators=(",", ":")).encode()
     headers = signed_headers(message.webhook.secret, message.uid.hex, int(time.time()), body)
     headers["Content-Type"] = "application/json"
-    url, outcomes = message.webhook.url, []
+    url = message.webhook.url
+    outcomes: list[tuple[int | None, str]] = []
 
     def post() -> None:
         status = None

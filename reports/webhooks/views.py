@@ -92,7 +92,7 @@ def webhook_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     latest = Attempt.objects.filter(message=OuterRef("pk")).order_by("-pk")
     rows = webhook.messages.defer("data").annotate(error=Subquery(latest.values("error")[:1]))
     columns = [
-        Column("time", _("Time"), "created_at", sort="pk", link=True),
+        Column("time", _("Time (UTC)"), "created_at", sort="pk", link=True),
         Column("event", _("Event"), sort="event"),
         Column("state", _("State"), sort="state", template="reports/webhooks/_state.html"),
         Column("error", _("Last error"), wide_only=True),

@@ -64,7 +64,9 @@ def account_list(request: HttpRequest) -> HttpResponseBase:
     columns = [
         Column("email", _("Account"), sort="email", link=_url),
         Column("memberships", _("Member of"), _standing),
-        Column("signed_in", _("Last sign-in"), "last_login", sort="last_login", wide_only=True),
+        Column(
+            "signed_in", _("Last sign-in (UTC)"), "last_login", sort="last_login", wide_only=True
+        ),
         Column(
             "active", _("State"), "is_active", "is_active", template="portal/accounts/_state.html"
         ),

@@ -48,7 +48,13 @@ def invitation_list(request: HttpRequest) -> HttpResponseBase:
     user = _inviter(request)
     columns = [
         Column("email", _("Invited"), sort="email"),
-        Column("to", _("Member of"), lambda row: str(invitations.offer_in(row)), sort="group_name"),
+        Column(
+            "to",
+            _("Member of"),
+            lambda row: str(invitations.offer_in(row)),
+            sort="group_name",
+            wide_only=True,
+        ),
         Column("by", _("By"), "invited_by.email", sort="invited_by__email", wide_only=True),
         Column("expires", _("Expires"), "expires_at.date", sort="expires_at", wide_only=True),
         Column(
@@ -136,12 +142,12 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
         else:
             request.session.pop(SESSION_KEY, None)
             return redirect("/") if known else sign_in(request, user)
-    text = _("%(sender)s invites %(email)s to join as %(offer)s.") % {
+    offer = _("%(sender)s invites %(email)s to join: %(offer)s.") % {
         "sender": invitation.invited_by,
         "email": invitation.email,
         "offer": invitations.offer_in(invitation),
     }
-    page = {"title": _("Join Airtally"), "text": text, "form": form, "submit": _("Accept")}
+    page = {"title": _("Join Airtally"), "text": offer, "form": form, "submit": _("Accept")}
     return render(request, DOOR, page)
 
 

@@ -57,6 +57,7 @@ def add_second_factor(request: HttpRequest) -> HttpResponse:
     link = pyotp.TOTP(secret).provisioning_uri(user.email, issuer_name="Airtally")
     context = {
         "form": form,
+        "submit": _("Turn it on"),
         "link": link,
         "picture": mark_safe(segno.make(link).svg_inline(scale=4, light="#fff")),
         "key": " ".join(secret[place : place + 4] for place in range(0, len(secret), 4)),

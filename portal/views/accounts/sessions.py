@@ -55,7 +55,7 @@ def sign_in(request: HttpRequest, user: User, next_url: str = "/") -> HttpRespon
 @login_not_required
 @never_cache
 def ask_for_code(request: HttpRequest) -> HttpResponse:
-    begun = request.session.get(HALF_WAY)
+    begun = request.session.get(HALF_WAY, {})
     user = begun and User.objects.filter(pk=begun["user"], is_active=True).first()
     if (
         not user

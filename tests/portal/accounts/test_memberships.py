@@ -47,7 +47,7 @@ def exported(client, path, column, **query):
 def test_a_label_invites_its_artist_who_chooses_a_password(client, scene, invite):
     first, link = (invite(scene.label, "New@example.org", f"artist:{scene.band.pk}") for _ in "12")
     assert client.get(first).status_code == 404
-    assert "join as Band (Artist)" in client.get(link).text
+    assert "join: Band (Artist)" in client.get(link).text
     assert not User.objects.filter(email="new@example.org").exists()
 
     client.post(link, NEW)

@@ -105,7 +105,11 @@ def test_airplay_counts_accepted_plays_on_each_stations_clock(api, operator, sce
     days = {"first_day": "2024-03-01", "last_day": "2024-03-31"}
     assert api(operator).read("airplay/", **days).json() == {
         **days,
-        **{"plays": 3, "seconds": 350, "songs": 2, "stations": 2, "in_review": 1},
+        "plays": 3,
+        "seconds": 350,
+        "songs": 2,
+        "stations": 2,
+        "in_review": 1,
         "days": [
             {"day": "2024-03-05", "plays": 2, "seconds": 300},
             {"day": "2024-03-06", "plays": 1, "seconds": 50},  # 01:30 in Yangon

@@ -23,7 +23,6 @@ EXAMPLES = whole_number("FUZZ_EXAMPLES", 4)  # of each operation, in each mode
 
 
 def test_the_schema_is_valid_and_its_page_needs_no_other_host(client):
-    GENERATOR_STATS.reset()
     validate_schema(client.get("/api/v1/schema/").json())
     assert not GENERATOR_STATS  # nothing had to be guessed
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from monitoring.channels import change_channel
 from monitoring.models import Channel, Play
-from monitoring.plays.update import discard_play
+from monitoring.plays import update
 from monitoring.verdicts import judge_play
 from reports.webhooks import noticing, sending
 from reports.webhooks.managing import save_webhook
@@ -117,8 +117,17 @@ def test_a_play_is_told_of_when_finished_then_when_judged_and_removed(scene, lis
         ("play.changed", "rejected")
     ]
     removed = later.pk
-    discard_play(later)
+    update.discard_play(later)
     assert ids(minute()) == [("play.removed", removed)]
+
+
+def test_a_rematch_that_changes_a_play_is_told_of(scene, listen, minute):
+    listen(scene.label)
+    play = scene.air(status="review")
+    minute()
+    update._change(play, {"status": "accepted"})
+    ((_, event, data),) = minute()
+    assert (event, data["status"]) == ("play.changed", "accepted")
 
 
 def test_a_play_that_commits_after_one_with_a_higher_id_is_not_missed(
