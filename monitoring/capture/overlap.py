@@ -13,6 +13,7 @@ OPENING_PACKETS = 4000  # a minute and a half of frames: longer than any advert 
 OPENINGS_KEPT = 4
 ALIGNMENTS_TRIED = 20
 CLOSE_S = 2
+MAX_LAG_S = 20  # of one relay behind another; the same bytes later than this are aired again
 DISTINCT_PACKETS = 8  # digital silence encodes to a few frames over and over, and proves nothing
 
 
@@ -62,9 +63,14 @@ class RecentAir:
             while first > max(0, -lag) and new[first - 1] == old[first - 1 + lag]:
                 first -= 1
             run = set(new[first:last])
-            telling = len(run) >= DISTINCT_PACKETS or all(len(places[one]) == 1 for one in run)
+            heard_once = all(len(places[one]) == 1 for one in run)
+            complete = last + lag == len(old)
+            if complete:  # however long ago: a server whose source has stalled keeps its burst
+                telling = heard_once or len(run) >= DISTINCT_PACKETS
+            else:
+                telling = heard_once and error_s <= MAX_LAG_S
             if run and (telling or error_s <= CLOSE_S):
-                return Repeat(last, complete=last + lag == len(old))
+                return Repeat(last, complete)
         return None
 
 

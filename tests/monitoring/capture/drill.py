@@ -3,7 +3,7 @@
 import os
 import signal
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from types import SimpleNamespace
 
 import numpy as np
@@ -90,11 +90,16 @@ def _take_database_away(run, database, outage_s):
 
 
 def _kill_workers_and_supervisor(run, log):
-    for pid in descendants(logged_pid(log, "Started live workers"))[1:]:  # all but the sentinel
-        os.kill(pid, signal.SIGKILL)
+    _sentinel, *workers = descendants(logged_pid(log, "Started live workers"))
+    for pid in workers:
+        with suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
     run.killed_s = run.air.now_s()
     os.kill(logged_pid(log, "Started capture"), signal.SIGKILL)
-    wait_for(lambda: _heard_since(run.rig, run.air.start_s + run.killed_s + 4), "a new supervisor")
+    since_s = run.air.start_s + run.killed_s + 4
+    wait_for(lambda: _heard_since(run.rig, since_s), "a new supervisor")
+    matched = f"SELECT 1 FROM monitoring_channel WHERE matched_until > to_timestamp({since_s})"
+    wait_for(lambda: run.rig.sql(matched), "new workers")
 
 
 def _let_another_machine_take_over(run):

@@ -151,6 +151,16 @@ def test_a_loop_is_joined_where_the_clock_says():
     assert heard.numbers == frames(0, 10) * 6
 
 
+@pytest.mark.parametrize("loop_s", [15, 60])
+def test_a_loop_that_comes_round_after_an_outage_is_new_air(loop_s):
+    def loop(number):
+        return frame(number % (loop_s * PER_S))
+
+    heard = Heard(connection(100, 135, make=loop), connection(167, 190, make=loop))
+    assert heard.gaps == about((135, 167))
+    assert len(heard.numbers) == (35 + 23) * PER_S
+
+
 @pytest.mark.parametrize("held_s", [2, 9, 25])
 def test_audio_held_up_in_the_network_keeps_its_time(held_s):
     heard = Heard(connection(100, 190, when=lambda s: max(s, 120 + held_s) if s > 120 else s))
