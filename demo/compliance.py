@@ -13,6 +13,7 @@ from django.utils.text import slugify
 
 from catalog.models import Song
 from demo import cast
+from demo.programme import HISTORY_DAYS, MUSIC
 from monitoring.models import Channel, Play, Station
 from portal.tables import write_table
 from reports.compliance.findings import refresh_findings
@@ -21,7 +22,6 @@ from reports.compliance.models import BlockedSong, Booking, Licence, Quota
 from reports.compliance.sections.scope import today_at
 from reports.compliance.terms import save_term
 
-LOGGED_DAYS = 45
 BLOCKED = {"Half Time": "its shares are in dispute", "Low Pass": "held back for a new release"}
 # For each of the stations in turn.
 CLOCK_OFFSETS_S = (134, -47, 0)
@@ -82,7 +82,7 @@ def _set_terms(station: Station, place: int) -> None:
 
 
 def _load_log(channel: Channel, place: int) -> None:
-    since = timezone.now() - timedelta(days=LOGGED_DAYS)
+    since = timezone.now() - timedelta(days=HISTORY_DAYS)
     plays = channel.plays.accepted().filter(start__gte=since).select_related("song")
     offset = timedelta(seconds=CLOCK_OFFSETS_S[place])
     rows = []
@@ -97,11 +97,10 @@ def _load_log(channel: Channel, place: int) -> None:
 
 
 def _lines(plays: Sequence[Play]) -> Iterator[Line]:
-    music = [track for track in cast.TRACKS if track.weight]
     for number, play in enumerate(plays, 1):
         line = Line(play.start, float(play.seconds), play.song.title, play.song.artist_name)
         if number % 23 == 0:  # the presenter played another song than the one that was planned
-            planned = next(track for track in music if track.artist != line.artist)
+            planned = next(track for track in MUSIC if track.artist != line.artist)
             yield line._replace(title=planned.title, artist=planned.artist)
         elif number % 7 == 0:
             yield line._replace(title=f"{line.title.upper()} (Radio Edit)")

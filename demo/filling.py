@@ -3,7 +3,7 @@
 import secrets
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from datetime import datetime
+from datetime import datetime, timedelta
 from io import StringIO
 from pathlib import Path
 
@@ -40,23 +40,37 @@ def is_filled() -> bool:
 
 def fill() -> None:
     """Every step is safe to repeat, so a fill that was interrupted goes on."""
+    from demo.claims import fill_claims
     from demo.compliance import fill_compliance
+    from demo.connections import fill_connections
+    from demo.history import fill_history
+    from demo.loose_ends import begin_upload, ingest_loose_ends
     from demo.programme import write_masters
     from demo.royalties import fill_royalties
+    from reports.airplay.counting.recounting import recount
+    from reports.royalties.estimates import refresh_all_estimates
 
     begun = AuditEntry.objects.filter(action=BEGUN).first() or audit.record(None, BEGUN, None)
     Letterhead(pk=1, name="Demo Music Society", address="Synthetic music and stations").save()
     masters = audio_folder() / "masters"
     call_command("ingest", str(masters), sheet=str(write_masters(masters)), stdout=StringIO())
+    ingest_loose_ends(audio_folder() / "loose-ends")
     _broadcast(begun.at)
+    fill_history(begun.at)
     fill_royalties()
+    users = _grant_roles()
+    fill_claims(users)
     fill_compliance()
+    fill_connections(users)
+    begin_upload(users["label"])
+    refresh_all_estimates()
+    recount()
     audit.record(None, FILLED, None)
 
 
 def _broadcast(now: datetime) -> None:
     from demo.audio_files import write_audio
-    from demo.programme import Show, produce, shows_before
+    from demo.programme import Show, produce, produce_trailer, shows_before
 
     channels = {
         station: add_channel(None, station.name, timezone=station.timezone)
@@ -78,13 +92,23 @@ def _broadcast(now: datetime) -> None:
         for show, file in zip(shows, files, strict=True):
             scan_into_channel(None, channels[show.station], file, show.start)
             advance(1)
+    station = cast.STATIONS[0]
+    night = now.astimezone(channels[station].zone).replace(hour=3, minute=0)  # no show is on then
+    trailer = write_audio(folder / "trailer.mp3", produce_trailer().samples)
+    scan_into_channel(None, channels[station], trailer, night - timedelta(days=1))
+
+
+def _grant_roles() -> dict[str, User]:
+    return {
+        role: accounts.grant_role(None, f"{role}@example.org", role, name).user
+        for role, name in cast.MEMBERSHIPS.items()
+    }
 
 
 def issue_logins() -> dict[str, tuple[str, str]]:
     """The email and a new password for each role. No password is stored."""
     logins = {}
-    for role, name in cast.MEMBERSHIPS.items():
-        user = accounts.grant_role(None, f"{role}@example.org", role, name).user
+    for role, user in _grant_roles().items():
         logins[role] = (user.email, secrets.token_hex(8))
         accounts.set_password(None, user, logins[role][1])
     return logins

@@ -13,11 +13,13 @@ from demo import cast
 from demo.audio_files import write_audio
 from demo.broadcast import Broadcast, Item, build_broadcast, presenter
 from demo.instruments import Audio
-from demo.music import compose
+from demo.music import RATE, compose
 
 HISTORY_DAYS = 40  # always reaches well into last month, which the demo closes
 SHOW_HOURS = (6, 7, 7, 8, 8, 9, 11, 12, 13, 15, 16, 17, 17, 18, 18, 19, 21, 22)
 UNREGISTERED_SEEDS = (901, 902, 903)
+MUSIC = [track for track in cast.TRACKS if track.weight]
+SNATCH_S, SNATCH_GAIN = 8, 0.6  # too short and too faint for the engine to be sure
 
 
 class Show(NamedTuple):
@@ -66,8 +68,7 @@ def shows_before(now: datetime) -> Iterator[Show]:
 def produce(show: Show) -> Broadcast:
     """Talk, songs that fade into each other, one that is not registered, and often the advert."""
     chance = random.Random(f"running order {show.seed}")
-    music = [track for track in cast.TRACKS if track.weight]
-    drawn = chance.choices(music, [track.weight for track in music], k=chance.randint(2, 5))
+    drawn = chance.choices(MUSIC, [track.weight for track in MUSIC], k=chance.randint(2, 5))
     items = [
         Item(sound_of(track), cast.isrc_of(track), show.station.speed, crossfade_s=1)
         for track in dict.fromkeys(drawn)
@@ -77,3 +78,14 @@ def produce(show: Show) -> Broadcast:
     if chance.random() < 0.4:
         items.append(Item(sound_of(cast.ADVERT), cast.isrc_of(cast.ADVERT)))
     return build_broadcast([Item(presenter(chance.randrange(1000), 5)), *items])
+
+
+def produce_trailer() -> Broadcast:
+    """The presenter talks over a snatch of each song. What is heard of them goes to review."""
+    items = []
+    for number, track in enumerate(MUSIC):
+        talk = presenter(number, SNATCH_S + 4).copy()
+        snatch = sound_of(track)[10 * RATE :][: SNATCH_S * RATE]
+        talk[2 * RATE :][: len(snatch)] += SNATCH_GAIN * snatch
+        items.append(Item(talk))
+    return build_broadcast(items)

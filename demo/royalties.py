@@ -12,7 +12,6 @@ from demo import cast
 from monitoring.models import Station
 from reports.models import Basis, Period, Tariff
 from reports.royalties.closing import close_period
-from reports.royalties.estimates import refresh_all_estimates
 from reports.royalties.months import month_end, open_months
 from reports.royalties.payments import pay_all_due, set_payout_terms
 from reports.royalties.tariffs import save_tariff
@@ -40,7 +39,6 @@ def fill_royalties() -> None:
         period, _ = close_period(None, month)
         if month != ended[-1]:
             pay_all_due(None, period, CURRENCY, month_end(month).date() + timedelta(days=10))
-    refresh_all_estimates()
 
 
 def _add_shares() -> None:
