@@ -26,7 +26,7 @@ def aired_for(user: "User", station: str) -> Q:
     if user.is_artist:
         rule |= Q(song__in=Song.objects.current().crediting(user).values("pk"))
     if user.is_station:
-        rule |= Q(**{f"{station}__in": [each.pk for each in user.stations.all()]})
+        rule |= Q(**{f"{station}__in": user.stations.all()})
     return rule
 
 

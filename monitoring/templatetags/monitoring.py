@@ -9,21 +9,24 @@ from portal.models import User
 
 register = template.Library()
 
+TONES = ("bad", "warn", "info", "good", "")  # the channels that need a hand come first
+
 
 @register.inclusion_tag("monitoring/_attention.html")
 def monitoring_attention(user: User) -> dict[str, Any]:
     """For the home page: what is wrong, and what is on the air."""
-    channels = Channel.objects.visible_to(user).live().select_related("station")
-    on_air = now_playing(Play.objects.visible_to(user)).select_related("song", "channel__station")
-    context: dict[str, Any] = {"on_air": on_air.order_by("channel__name")}
-    alerts = list(Alert.objects.filter(closed_at=None)) if user.is_operator else []
-    alerted = {alert.channel_id for alert in alerts}
-    context["alerts"] = alerts
-    context["troubled"] = [
-        overview
-        for overview in overviews(channels)
-        if overview.status.tone == "bad" and overview.channel.pk not in alerted
-    ]
+    context: dict[str, Any] = {}
+    if (user.is_label or user.is_artist) and not user.is_operator:
+        on_air = now_playing(Play.objects.visible_to(user))
+        if user.is_station:  # whose channels have tiles
+            on_air = on_air.exclude(channel__in=Channel.objects.visible_to(user))
+        context["on_air"] = on_air.select_related("song", "channel__station").order_by("-start")
+    if user.is_operator or user.is_station:
+        channels = overviews(Channel.objects.visible_to(user).select_related("station"))
+        context["channels"] = sorted(channels, key=lambda each: TONES.index(each.status.tone))
+        context["listening"] = sum(each.status.tone == "good" for each in channels)
+        context["live"] = sum(bool(each.status.tone) for each in channels)
     if user.is_operator:
+        context["alerts"] = Alert.objects.filter(closed_at=None).select_related("channel")
         context["in_review"] = Play.objects.filter(status=Play.Status.REVIEW).count()
     return context

@@ -143,7 +143,7 @@ class Listing:
         if name := self._sort_field(self.order):
             descending = self.order.startswith("-")
             field = F(name).desc if descending else F(name).asc
-            return rows.order_by(field(nulls_last=True), self.tie_break)
+            return rows.order_by(field(nulls_last=_may_be_null(rows, name) or None), self.tie_break)
         return rows if rows.ordered else rows.order_by(self.tie_break)
 
     @cached_property
@@ -174,6 +174,11 @@ class Listing:
 def export_rows(rows: QuerySet[Any], columns: Sequence[Column]) -> Iterator[list[Any]]:
     for row in rows.iterator(chunk_size=500):
         yield [_plain(column.value_of(row)) for column in columns]
+
+
+def _may_be_null(rows: QuerySet[Any], name: str) -> bool:
+    """PostgreSQL cannot read an index backwards for NULLS LAST, and would sort every row."""
+    return all(field.null for field in rows.model._meta.concrete_fields if field.name == name)
 
 
 def _cell(column: Column, row: Any) -> Cell:

@@ -3,6 +3,12 @@ from django.db.models.signals import post_migrate, post_save, pre_save
 
 from portal import registry
 
+SCHEDULES = {
+    "counting.recounting.recount_in_background": 1,
+    "emails.first_plays.send_first_plays": 5,
+    "emails.digest.send_digests": 60,
+}
+
 
 class AirplayConfig(AppConfig):
     name = "reports.airplay"
@@ -14,6 +20,5 @@ class AirplayConfig(AppConfig):
         for model in ("monitoring.Station", "monitoring.Channel"):
             pre_save.connect(marking.note_station_before_saving, sender=model)
             post_save.connect(marking.mark_station_after_saving, sender=model)
-        registry.register_schedule(
-            "reports.airplay.counting.recounting.recount_in_background", minutes=1
-        )
+        for function, minutes in SCHEDULES.items():
+            registry.register_schedule(f"reports.airplay.{function}", minutes)

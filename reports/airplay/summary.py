@@ -44,7 +44,10 @@ class Summary:
     """Each figure is queried when it is first used."""
 
     def __init__(
-        self, selection: Selection, parameters: dict[str, str] | None = None, brief: bool = False
+        self,
+        selection: Selection,
+        parameters: dict[str, str] | None = None,
+        brief: bool = False,
     ) -> None:
         """`parameters` are the airplay page's filters, which the rankings' links keep.
 
@@ -56,12 +59,9 @@ class Summary:
             "last_day": selection.last_day.isoformat(),
         }
         self._scale = next(scale for scale in SCALES if selection.days <= scale[0])
-        days = selection.before().first_day, selection.last_day
-        self.is_behind = False
-        if brief:
-            self.is_behind = not recount_briefly(*days)
-        else:
-            recount(*days)
+        if not brief:
+            recount(selection.first_day, selection.last_day)
+        self.is_behind = brief and not recount_briefly()
 
     @cached_property
     def plays(self) -> PlayQuerySet:

@@ -7,9 +7,10 @@ from django.utils.translation import gettext as _
 
 from catalog.models import Song
 from portal.access import signed_in_user
-from portal.ui.listing import Empty, Listing
+from portal.ui.listing import Empty
 from reports.airplay import log
 from reports.airplay.forms import SUBJECTS, SelectionForm
+from reports.airplay.pages.listing import CountedListing
 from reports.airplay.summary import Summary
 
 
@@ -25,18 +26,23 @@ def airplay(request: HttpRequest) -> HttpResponseBase:
     form = selection_form(request, request.GET)
     if not form.is_valid():
         return render(request, "reports/airplay/airplay.html", {"form": form})
-    summary = Summary(form.selection(), form.parameters())
+    is_export = "export" in request.GET
+    summary = Summary(form.selection(), form.parameters(), brief=not is_export)
     empty = Empty(
         _("No plays on these days"),
         _("Plays appear once a registered song is heard on a channel. Try a longer stretch."),
     )
-    return Listing(
-        request, "airplay", log.with_details(summary.plays), log.COLUMNS, empty, sort="-start"
-    ).respond("reports/airplay/airplay.html", {"form": form, "summary": summary})
+    plays, song = log.with_details(summary.plays), summary.selection.song
+    sees_song = song and Song.objects.visible_to(request.user).filter(pk=song.pk).exists()
+    return CountedListing(
+        request, "airplay", plays, log.COLUMNS, empty, "-start", total=summary.totals["plays"]
+    ).respond(
+        "reports/airplay/airplay.html", {"form": form, "summary": summary, "sees_song": sees_song}
+    )
 
 
 def song_panel(request: HttpRequest, pk: int) -> HttpResponse:
     song = get_object_or_404(Song.objects.visible_to(request.user), pk=pk)
     form = selection_form(request, {"song": song.pk})
-    summary = Summary(form.selection(), form.parameters())
+    summary = Summary(form.selection(), form.parameters(), brief=True)
     return render(request, "reports/airplay/_song_figures.html", {"summary": summary})

@@ -1,4 +1,4 @@
-"""Counts the marked air again. Whoever reads counted plays calls this first."""
+"""Counts the marked air again, the latest first. Whoever reads counted plays calls this first."""
 
 import time
 from collections.abc import Iterator
@@ -31,14 +31,13 @@ def recount(first_day: date | None = None, last_day: date | None = None) -> None
         more = _recount_batch(marks)
 
 
-def recount_briefly(first_day: date | None = None, last_day: date | None = None) -> bool:
-    """For a page, which had rather be behind than hang. Whether it is up to date now."""
-    marks = _marks(first_day, last_day)
-    if not marks.exists():
+def recount_briefly() -> bool:
+    """For a page, which had rather be behind than hang. Whether all is up to date now."""
+    if not Recount.objects.exists():
         return True
     try:
         with _short_busy_timeout():
-            return _recount_for(PAGE_PATIENCE_S, marks)
+            return _recount_for(PAGE_PATIENCE_S)
     except OperationalError as error:
         if "locked" not in str(error):
             raise
@@ -47,7 +46,7 @@ def recount_briefly(first_day: date | None = None, last_day: date | None = None)
 
 def recount_in_background() -> None:
     if Recount.objects.exists():
-        _recount_for(WORKER_PATIENCE_S, Recount.objects.all())
+        _recount_for(WORKER_PATIENCE_S)
 
 
 def _marks(first_day: date | None, last_day: date | None) -> QuerySet[Recount]:
@@ -57,9 +56,9 @@ def _marks(first_day: date | None, last_day: date | None) -> QuerySet[Recount]:
     return Recount.objects.filter(start__lt=last, end__gt=first)
 
 
-def _recount_for(budget_s: float, marks: QuerySet[Recount]) -> bool:
+def _recount_for(budget_s: float) -> bool:
     deadline_s = time.monotonic() + budget_s
-    while _recount_batch(marks):
+    while _recount_batch(Recount.objects.all()):
         if time.monotonic() > deadline_s:
             return False
     return True

@@ -6,23 +6,8 @@ from django.utils import timezone
 
 from catalog.models import Artist
 from monitoring.models import Channel
-from tests.reports.airplay.scene import Scene
 
 MARCH = {"first_day": "2026-03-01", "last_day": "2026-03-31"}
-
-
-@pytest.fixture
-def scene(make_user):
-    return Scene(make_user)
-
-
-@pytest.fixture
-def get(client):
-    def get(user, path="/airplay/", **query):
-        client.force_login(user)
-        return client.get(path, query)
-
-    return get
 
 
 def nonzero(points):
@@ -158,3 +143,4 @@ def test_the_overview_compares_with_the_week_before(scene, get):
 
     assert page.context["summary"].totals["plays"] == 3
     assert "+2 on the week before" in page.text
+    assert "+7 min on the week before" in page.text

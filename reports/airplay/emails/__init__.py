@@ -1,0 +1,1 @@
+"""The emails that an account may ask for."""

@@ -1,0 +1,175 @@
+import random
+import sqlite3
+from datetime import UTC, date, datetime, timedelta
+
+import pytest
+from django.db import connection
+
+from monitoring.models import Channel, Play
+from reports.airplay.counting import recounting, stretches
+from reports.airplay.counting.marking import install_triggers
+from reports.airplay.counting.recounting import recount, recount_briefly
+from reports.airplay.models import CountedPlay, FirstPlay, Recount
+from reports.royalties.arithmetic.airings import Airing, count_once
+
+# An hour before Yangon's midnight.
+EVENING = datetime(2026, 3, 28, 16, 30, tzinfo=UTC)
+
+
+def as_the_ledger_counts():
+    plays = {play.pk: play for play in Play.objects.accepted().select_related("channel__station")}
+    rows = set()
+    for station in {play.channel.station_id for play in plays.values()}:
+        airings = [
+            Airing(
+                round(play.start.timestamp() * 1000),
+                int(play.seconds * 1000),
+                play.pk,
+                play.song_id,
+                (play.channel_id, play.origin),
+            )
+            for play in plays.values()
+            if play.channel.station_id == station
+        ]
+        for airing in count_once(airings):
+            local = plays[airing.play_id].local_start
+            rows.add(
+                (
+                    airing.play_id,
+                    airing.song_id,
+                    station,
+                    local.date(),
+                    local.hour,
+                    airing.duration_ms,
+                )
+            )
+    return rows
+
+
+def counted():
+    recount()
+    fields = ("play", "song", "station", "day", "hour", "duration_ms")
+    return set(CountedPlay.objects.values_list(*fields))
+
+
+def first_plays():
+    return dict(FirstPlay.objects.values_list("song", "play"))
+
+
+@pytest.mark.parametrize("batch", [2, 5000])
+def test_counted_plays_follow_any_change_as_the_ledger_would(scene, monkeypatch, batch):
+    monkeypatch.setattr(recounting, "MARKS_AT_ONCE", batch)
+    stream = Channel.objects.create(name="Yangon stream", station=scene.yangon.station)
+    channels, songs = [scene.yangon, stream, scene.london], [scene.ours, scene.theirs]
+    chance, slots = random.Random(batch), list(range(12))
+
+    def timed(slot):
+        start = EVENING + timedelta(minutes=47 * slot, seconds=chance.uniform(0, 60))
+        seconds = chance.randrange(5_000, 240_000) / 1000
+        return {"start": start, "end": start + timedelta(seconds=seconds), "seconds": seconds}
+
+    for _ in range(60):
+        channel, slot = chance.choice(channels), chance.choice(slots)
+        begins = EVENING + timedelta(minutes=47 * slot)
+        there = Play.objects.filter(
+            channel=channel, start__range=(begins, begins + timedelta(minutes=1))
+        )
+        if not there.exists():
+            Play.objects.bulk_create(
+                [Play(channel=channel, song=chance.choice(songs), **timed(slot))]
+            )
+        elif chance.random() < 0.2:
+            there.delete()
+        else:
+            status = {"status": chance.choice(Play.Status.values)}
+            there.update(**chance.choice([status, {"song": chance.choice(songs)}, timed(slot)]))
+        if chance.random() < 0.5:
+            assert counted() == as_the_ledger_counts()
+            latest_first = Play.objects.accepted().order_by("-start")
+            assert first_plays() == dict(latest_first.values_list("song", "pk"))
+    assert 10 < len(counted()) < Play.objects.accepted().count()
+    assert not Recount.objects.exists()
+
+
+def test_a_copy_stands_in_when_a_long_play_is_rejected(scene):
+    stream = Channel.objects.create(name="Yangon stream", station=scene.yangon.station)
+    whole = scene.play(scene.ours, scene.yangon, "2026-03-02T10:05:00Z", 900)
+    part = scene.play(scene.ours, stream, "2026-03-02T09:55:00Z", 700)
+    assert {row[0] for row in counted()} == {whole.pk}
+
+    Play.objects.filter(pk=whole.pk).update(status="rejected")
+
+    assert {row[0] for row in counted()} == {part.pk}
+
+
+def test_a_play_that_moves_by_months_is_counted_once_at_every_step(scene, monkeypatch):
+    monkeypatch.setattr(stretches, "MAX_STRETCHES", 1)
+    play = scene.play(scene.ours, scene.london, "2026-01-02T10:00:00Z")
+    recount()
+    Play.objects.update(start="2026-03-02T10:00:00Z", end="2026-03-02T10:03:20Z")
+
+    recount(date(2026, 3, 1), date(2026, 3, 31))
+    assert [row.day for row in CountedPlay.objects.all()] == [date(2026, 3, 2)]
+    assert counted() == as_the_ledger_counts()
+    assert FirstPlay.objects.get(play=play).start.month == 3
+
+
+def test_a_new_time_zone_or_station_moves_the_counts(scene):
+    scene.play(scene.ours, scene.yangon, "2026-03-02T20:00:00Z")
+    scene.play(scene.ours, scene.london, "2026-03-02T20:00:10Z", 100)
+    assert sorted(row[4] for row in counted()) == [2, 20]
+
+    scene.yangon.station.timezone = "Asia/Tokyo"
+    scene.yangon.station.save()
+    assert sorted(row[4] for row in counted()) == [5, 20]
+
+    scene.london.station = scene.yangon.station
+    scene.london.save(update_fields=["station"])
+    assert [row[4] for row in counted()] == [5]
+
+
+def test_a_change_that_counts_for_nothing_leaves_no_mark(scene):
+    scene.play(scene.ours, scene.yangon, EVENING)
+    recount()
+
+    Play.objects.update(final=False, ber=0.2)
+    scene.yangon.station.save()
+
+    assert not Recount.objects.exists()
+
+
+def test_plays_that_were_written_without_the_triggers_are_found_at_migration(scene):
+    table = " ON monitoring_play" * (connection.vendor == "postgresql")
+    connection.cursor().execute(f"DROP TRIGGER airplay_mark_insert{table}")
+    scene.play(scene.ours, scene.yangon, EVENING)
+    assert not counted()
+
+    install_triggers()
+
+    assert len(counted()) == 1
+
+
+def test_a_page_with_too_much_to_count_says_so_and_an_export_waits(scene, get, monkeypatch):
+    monkeypatch.setattr(recounting, "MARKS_AT_ONCE", 1)
+    monkeypatch.setattr(recounting, "PAGE_PATIENCE_S", 0)
+    for day in range(2, 7):
+        scene.play(scene.ours, scene.yangon, f"2026-03-0{day}T10:00:00Z")
+    march = {"first_day": "2026-03-01", "last_day": "2026-03-31"}
+
+    assert "still being counted" in get(scene.label, **march).text
+    assert b"".join(get(scene.label, export="csv", **march)).count(b"Carrier Wave") == 5
+    assert "still being counted" not in get(scene.label, **march).text
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite has a single writer")
+@pytest.mark.django_db(transaction=True)
+def test_a_page_does_not_wait_for_a_long_import(scene, monkeypatch):
+    monkeypatch.setattr(recounting, "PAGE_PATIENCE_S", 0)
+    scene.play(scene.ours, scene.yangon, EVENING)
+    importer = sqlite3.connect(connection.settings_dict["NAME"])
+    importer.execute("BEGIN IMMEDIATE")
+
+    assert not recount_briefly()
+    importer.close()
+    assert recount_briefly()
+    assert connection.cursor().execute("PRAGMA busy_timeout").fetchone() == (120_000,)
