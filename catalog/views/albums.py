@@ -7,10 +7,11 @@ from catalog.forms.roster import AlbumForm
 from catalog.models import Album, Song
 from catalog.roster.editing import save_album
 from catalog.search import search
-from catalog.views.saving import form_page, posted
+from catalog.views.saving import edit_page
 from catalog.views.song_list import respond_with_songs
 from portal.access import signed_in_user
 from portal.ui.listing import Column, Empty, Listing
+from portal.ui.submitting import posted
 
 
 def album_list(request: HttpRequest) -> HttpResponseBase:
@@ -44,4 +45,4 @@ def edit_album(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in_user(request)
     album = get_object_or_404(Album.objects.editable_by(user), pk=pk)
     form, title = AlbumForm(posted(request), instance=album), _("Edit “%(name)s”") % {"name": album}
-    return form_page(request, form, lambda: save_album(user, album), album, title=title)
+    return edit_page(request, form, lambda: save_album(user, album), album, title=title)

@@ -8,10 +8,11 @@ from catalog.models import Artist, Song
 from catalog.roster.editing import save_artist
 from catalog.search import search
 from catalog.text.credits import NAME_SEPARATOR, split_names
-from catalog.views.saving import form_page, posted
+from catalog.views.saving import edit_page
 from catalog.views.song_list import respond_with_songs
 from portal.access import signed_in_user
 from portal.ui.listing import Column, Empty, Listing
+from portal.ui.submitting import posted
 
 
 def artist_list(request: HttpRequest) -> HttpResponseBase:
@@ -55,4 +56,4 @@ def edit_artist(request: HttpRequest, pk: int) -> HttpResponse:
         aliases, members = form.cleaned_data["aliases"], form.cleaned_data["member_names"]
         save_artist(user, artist, split_names(aliases), split_names(members))
 
-    return form_page(request, form, save, artist, title=title)
+    return edit_page(request, form, save, artist, title=title)

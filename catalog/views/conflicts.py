@@ -12,10 +12,11 @@ from catalog.conflicts.settling import possible_outcomes, settle_conflict
 from catalog.models import Conflict, Duplicate, Song
 from catalog.search import search
 from catalog.songs.merging import dismiss_duplicate
-from catalog.views.saving import form_page, posted
+from catalog.views.saving import edit_page
 from portal.access import signed_in_user
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
+from portal.ui.submitting import posted
 
 
 class RulingForm(forms.Form):
@@ -72,7 +73,7 @@ def conflict_page(request: HttpRequest, pk: int) -> HttpResponse:
     form.fields["outcome"].choices = choices  # type: ignore[attr-defined]
     labels = set(user.labels.all())
     sides = [(_("First registration"), conflict.first_song), (_("Later claim"), conflict.song)]
-    return form_page(
+    return edit_page(
         request,
         form,
         lambda: settle_conflict(user, conflict, **form.cleaned_data),

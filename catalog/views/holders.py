@@ -9,10 +9,11 @@ from catalog.models import Holder, Song
 from catalog.roster.editing import save_named
 from catalog.search import search
 from catalog.text.identifiers import ipi_check_digits_agree
-from catalog.views.saving import form_page, posted
+from catalog.views.saving import edit_page
 from catalog.views.song_list import respond_with_songs
 from portal.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing
+from portal.ui.submitting import posted
 
 
 @operator_required
@@ -54,4 +55,4 @@ def edit_holder(request: HttpRequest, pk: int) -> HttpResponse:
         if holder.ipi and not ipi_check_digits_agree(holder.ipi):
             messages.warning(request, _("The IPI number's check digits do not agree. Is it right?"))
 
-    return form_page(request, form, save, holder, title=title)
+    return edit_page(request, form, save, holder, title=title)

@@ -8,10 +8,11 @@ from catalog.forms.roster import LabelForm
 from catalog.models import Label, Song
 from catalog.roster.editing import save_named
 from catalog.search import search
-from catalog.views.saving import form_page, posted
+from catalog.views.saving import edit_page
 from catalog.views.song_list import respond_with_songs
 from portal.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing
+from portal.ui.submitting import posted
 
 
 @operator_required
@@ -46,4 +47,4 @@ def edit_label(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     label = get_object_or_404(Label, pk=pk) if pk else Label()
     title = _("Edit “%(name)s”") % {"name": label} if pk else _("New label")
     form, user = LabelForm(posted(request), instance=label), signed_in_user(request)
-    return form_page(request, form, lambda: save_named(user, label), label, title=title)
+    return edit_page(request, form, lambda: save_named(user, label), label, title=title)

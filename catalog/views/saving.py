@@ -1,4 +1,4 @@
-"""The page with one form that saves something."""
+"""The page with one form that saves a new or changed object, and then shows it."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,16 +6,12 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 
-def posted(request: HttpRequest) -> QueryDict | None:
-    return request.POST if request.method == "POST" else None
-
-
-def form_page(
+def edit_page(
     request: HttpRequest,
     form: forms.BaseForm,
     save: Callable[[], object],

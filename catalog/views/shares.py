@@ -8,10 +8,10 @@ from catalog.forms.shares import PartFormSet, ShareSetForm
 from catalog.models import BEGINNING, Right, Share, Song
 from catalog.shares.loading import HEADER, load_shares, share_rows
 from catalog.shares.setting import Part, SetKey, set_shares
-from catalog.views.saving import posted
 from portal.access import signed_in_user
 from portal.tables import TableError, table_response
 from portal.tables.forms import TableUploadForm
+from portal.ui.submitting import posted
 
 
 def edit_shares(request: HttpRequest, pk: int) -> HttpResponse:

@@ -10,8 +10,9 @@ from catalog.forms.songs import SongForm
 from catalog.models import Conflict, Duplicate, Master, Share, Song
 from catalog.shares.history import share_history
 from catalog.songs.editing import encoding_doubts, save_song, settle_encoding
-from catalog.views.saving import form_page, posted
+from catalog.views.saving import edit_page
 from portal.access import signed_in_user
+from portal.ui.submitting import posted
 
 
 def song_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -47,7 +48,7 @@ def edit_song(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     def save() -> None:
         save_song(user, song, form.values())
 
-    return form_page(request, form, save, song, "catalog/song_form.html", title=title)
+    return edit_page(request, form, save, song, "catalog/song_form.html", title=title)
 
 
 @require_POST

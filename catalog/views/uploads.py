@@ -13,8 +13,8 @@ from django.views.decorators.http import require_POST
 from catalog.models import Delivery, Label
 from catalog.uploads.previewing import request_preview
 from catalog.uploads.receiving import receive_file
-from catalog.views.saving import posted
 from portal.access import signed_in_user
+from portal.ui.submitting import posted
 
 RECENT_SHOWN = 15
 

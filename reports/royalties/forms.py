@@ -30,14 +30,6 @@ def _parsed(parse: Callable[[str], T], text: str) -> T:
         raise ValidationError(_("This can be read in two ways. Write it as 3:20.")) from None
 
 
-def show_refusal(form: forms.BaseForm, error: ValidationError) -> None:
-    """Put a service's causes beside their fields, or above the form where it has no such field."""
-    by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
-    for name, causes in by_field.items():
-        for cause in causes:
-            form.add_error(name if name in form.fields else None, cause[:1].upper() + cause[1:])
-
-
 class TariffForm(forms.ModelForm[Tariff]):
     class Meta:
         model = Tariff

@@ -13,10 +13,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from catalog.views.saving import form_page, posted
+from catalog.views.saving import edit_page
 from portal.access import signed_in_user
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
+from portal.ui.submitting import posted
 from reports.webhooks import managing
 from reports.webhooks.events import may_see
 from reports.webhooks.models import Attempt, Message, Topic, Webhook
@@ -76,7 +77,7 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     form = WebhookForm(posted(request), initial=initial)
     if not pk:
         del form.fields["paused"]
-    return form_page(
+    return edit_page(
         request,
         form,
         lambda: managing.save_webhook(user, webhook, **form.cleaned_data),

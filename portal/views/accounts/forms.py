@@ -13,10 +13,6 @@ from portal.accounts import factors, throttling
 from portal.models import User
 
 
-def posted(request: HttpRequest) -> Any:
-    return request.POST if request.method == "POST" else None
-
-
 def status_of(form: forms.BaseForm) -> int:
     errors = [error for errors in form.errors.as_data().values() for error in errors]
     return 429 if any(error.code == "throttled" for error in errors) else 200

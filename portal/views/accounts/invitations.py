@@ -19,7 +19,8 @@ from portal.accounts import find_account, invitations
 from portal.accounts.memberships import ROLE_NAMES, SESSION_KEY, Membership, remove_membership
 from portal.models import Invitation, User
 from portal.ui.listing import Column, Empty, Listing, search_in
-from portal.views.accounts.forms import NewPasswordForm, posted, status_of
+from portal.ui.submitting import posted
+from portal.views.accounts.forms import NewPasswordForm, status_of
 from portal.views.accounts.sessions import sign_in
 
 DOOR = "portal/accounts/door.html"

@@ -15,7 +15,8 @@ from portal.accounts import find_account, set_password, throttling
 from portal.accounts.mail import mail_reset_link
 from portal.models import User
 from portal.tasks import enqueue
-from portal.views.accounts.forms import ConfirmForm, NewPasswordForm, posted, status_of
+from portal.ui.submitting import posted
+from portal.views.accounts.forms import ConfirmForm, NewPasswordForm, status_of
 
 DOOR = "portal/accounts/door.html"
 

@@ -21,12 +21,13 @@ from portal.ranges import ranged_response
 from portal.ui import formats
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing
+from portal.ui.submitting import form_page, posted
 from reports.claims.airings import NEARBY, plays_on, surviving
 from reports.claims.deciding import grant_missed_play, grant_objection, refuse_claim
 from reports.claims.forms import AnswerForm, GrantPlayForm
 from reports.claims.models import Claim
 from reports.claims.opening import withdraw_claim
-from reports.royalties.views.shared import form_page, posted, search_songs
+from reports.royalties.views.shared import search_songs
 
 LISTEN_AROUND = timedelta(minutes=2)
 _ALL = ("", gettext_lazy("All"))

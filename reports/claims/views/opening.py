@@ -11,10 +11,10 @@ from monitoring.views.plays import visible_play
 from portal.access import signed_in_user
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
+from portal.ui.submitting import form_page, posted
 from reports.claims.forms import MissedPlayForm, ObjectionForm
 from reports.claims.models import Claim
 from reports.claims.opening import claim_missed_play, kind_of_objection, object_to_play
-from reports.royalties.views.shared import form_page, posted
 
 
 def play_panel(request: HttpRequest, pk: int) -> HttpResponse:

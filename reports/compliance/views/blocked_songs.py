@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Song
 from catalog.search import search
-from catalog.views.saving import posted
 from portal.access import signed_in_user
 from portal.ui.listing import Column, Empty, Listing
+from portal.ui.submitting import posted
 from reports.compliance.forms.terms import BlockedSongForm
 from reports.compliance.models import BlockedSong
 from reports.compliance.views.editing import term_page

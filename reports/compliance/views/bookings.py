@@ -5,11 +5,11 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from catalog.views.saving import posted
 from monitoring.models import Station
 from portal.access import signed_in_user
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing, search_in
+from portal.ui.submitting import posted
 from reports.compliance.columns import CELLS
 from reports.compliance.forms.terms import BookingForm
 from reports.compliance.models import Booking

@@ -5,9 +5,9 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from catalog.views.saving import posted
 from monitoring.models import Station
 from portal.access import operator_required
+from portal.ui.submitting import posted
 from reports.compliance.forms.terms import LicenceForm, QuotaForm
 from reports.compliance.models import Licence, Quota
 from reports.compliance.views.editing import term_page

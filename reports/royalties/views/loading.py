@@ -11,10 +11,10 @@ from portal.access import operator_required, signed_in_user
 from portal.tables import Column, TableError, table_response
 from portal.tables.forms import TableUploadForm
 from portal.ui.listing import Text
+from portal.ui.submitting import form_page, posted
 from reports.royalties.forms import ManualPlayForm, ReplacingUploadForm
 from reports.royalties.loading import payouts, plays, tariffs
 from reports.royalties.manual_plays import add_manual_play
-from reports.royalties.views.shared import form_page, posted
 
 
 class Kind(NamedTuple):

@@ -1,15 +1,10 @@
 """The columns and the form handling that the royalty pages have in common."""
 
-from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
 
-from django import forms
-from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.http import Http404
 from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
@@ -17,7 +12,6 @@ from catalog.models import Right
 from catalog.search import search
 from portal.ui import formats
 from portal.ui.listing import Column, Search, Text
-from reports.royalties.forms import show_refusal
 
 
 def money_column(name: str, label: Text, sort: str = "", **options: Any) -> Column:
@@ -70,26 +64,3 @@ def right_or_404(name: str) -> Right:
     if name not in Right.values:
         raise Http404
     return Right(name)
-
-
-def form_page(
-    request: HttpRequest,
-    form: forms.BaseForm,
-    act: Callable[[dict[str, Any]], Text],
-    back_url: str,
-    context: Mapping[str, Any],
-    template: str = "portal/form_page.html",
-) -> HttpResponse:
-    """Show the form until `act` takes its data, then go back with the message that it returns."""
-    if form.is_valid():
-        try:
-            messages.success(request, str(act(form.cleaned_data)))
-        except ValidationError as error:
-            show_refusal(form, error)
-        else:
-            return redirect(back_url)
-    return render(request, template, {**context, "form": form, "cancel_url": back_url})
-
-
-def posted(request: HttpRequest) -> Any:
-    return request.POST if request.method == "POST" else None

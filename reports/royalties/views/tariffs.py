@@ -9,10 +9,11 @@ from django.views.decorators.http import require_POST
 
 from portal.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing, search_in
+from portal.ui.submitting import form_page, posted
 from reports.models import Period, Tariff
 from reports.royalties.forms import TariffForm
 from reports.royalties.tariffs import delete_tariff, save_tariff
-from reports.royalties.views.shared import CURRENCY_COLUMN, form_page, posted
+from reports.royalties.views.shared import CURRENCY_COLUMN
 
 
 def tariffs(request: HttpRequest) -> HttpResponseBase:
@@ -26,7 +27,7 @@ def tariffs(request: HttpRequest) -> HttpResponseBase:
     columns = [
         Column("station", _("Station"), sort="station__name", link=is_operator),
         Column("right", _("Right"), "get_right_display", sort="right"),
-        Column("from", _("From"), "valid_from", sort="valid_from"),
+        Column("from", _("From"), "valid_from", sort="valid_from", wide_only=True),
         Column("basis", _("Basis"), on_page=False),
         Column("amount", _("Rate"), template="reports/royalties/_rate.html", numeric=True),
         CURRENCY_COLUMN,
