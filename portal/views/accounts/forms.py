@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.access import signed_in_user
 from portal.accounts import factors, throttling
 from portal.models import User
+from portal.ui.submitting import posted
 
 
 def status_of(form: forms.BaseForm) -> int:
