@@ -152,7 +152,7 @@ class _IcyResponse(http.client.HTTPResponse):
 
     def _read_status(self) -> tuple[str, int, str]:
         if not self.fp.peek(1).startswith(b"I"):
-            return super()._read_status()  # type: ignore[misc, no-any-return]
+            return super()._read_status()  # type: ignore[misc]
         status = re.match(rb"ICY +(\d{3})", self.fp.readline(1024))
         if not status:
             raise http.client.BadStatusLine("")
