@@ -27,7 +27,9 @@ class MissedPlayForm(AiringForm):
 
 
 class AnswerForm(forms.Form):
-    answer = _text(_("Answer"), _("The claimant gets this by email."), required=False)
+    answer = _text(
+        _("Answer"), _("The claimant gets this by email. A refusal needs one."), required=False
+    )
 
 
 class GrantPlayForm(AiringForm, AnswerForm):
