@@ -61,10 +61,11 @@ def stored(text):
     return default_storage.save("world/file", ContentFile(text.encode()))
 
 
-def build_world():
+def build_world(before_closing=lambda: None):
     """The accounts, and the ids that routes may name. The strangers' begin with `other_`."""
     operator = User.objects.create_user("operator@example.org", PASSWORD, is_operator=True)
     sides = {"": _side("zq", 1), "other_": _side("zx", 2)}
+    before_closing()
     period = close_period(None, MONTH).period
     add_missing_documents(period)
     users = {"operator": operator, "newcomer": User.objects.create_user("newcomer@example.org")}
