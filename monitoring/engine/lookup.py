@@ -86,7 +86,7 @@ def look_up(
             tempo = np.float32(entry >> SPAN_SHIFT & 255) * np.float32(1 / SPAN_STEPS) - offset
             tempo += np.float32(entry >> OCTAVE_SHIFT & OCTAVE_MASK) * per_octave_step
             found[np.uint64(count)] = entry
-            count += (slowest < tempo) & (tempo < fastest)
+            count += int((slowest < tempo) & (tempo < fastest))
         before_triplet[row + 1] = count
     return Hits(found[:count], before_triplet)
 

@@ -20,7 +20,7 @@ from reports.claims.opening import claim_missed_play, kind_of_objection, object_
 def play_panel(request: HttpRequest, pk: int) -> HttpResponse:
     """The claims about a play, and the way to open one. The play's page asks for this."""
     user, play = signed_in_user(request), visible_play(request, pk)
-    claims = list(play.claims.visible_to(user).order_by("pk"))  # type: ignore[attr-defined]
+    claims = list(play.claims.visible_to(user).order_by("pk"))
     is_waiting = any(c.claimant_id == user.pk and c.state == Claim.State.OPEN for c in claims)
     kind = None if is_waiting else kind_of_objection(user, play)
     context = {"play": play, "claims": claims, "kind": kind}
