@@ -7,24 +7,30 @@ from django.db.models import F, Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from catalog.models import Song
+from catalog.models import Credit, Song
 from catalog.models.access import GuardedQuerySet
+from catalog.models.songs import credited_as
 from monitoring.models.channels import Channel
 
 if TYPE_CHECKING:
     from portal.models import User
 
 
-def aired_for(user: "User", station: str) -> Q:
+def aired_for(user: "User", station: str, label: str = "") -> Q:
     """Plays of the account's songs, as a label or an artist, and of its stations.
 
-    It has a term only for the roles that the account holds, since an OR rules out the indexes.
+    `station` and `label` are the lookups that lead to those; without `label`, the song does. The
+    rule names ids, and only the roles that the account holds, so that indexes can serve it.
     """
     rule = Q(pk__in=[])
     if user.is_label:
-        rule |= Q(song__in=Song.objects.editable_by(user).values("pk"))
+        ids = [each.pk for each in user.labels.all()]
+        songs = Song.objects.current().filter(label__in=ids).values("pk")
+        rule |= Q(**{f"{label}__in": ids}) if label else Q(song__in=songs)
     if user.is_artist:
-        rule |= Q(song__in=Song.objects.current().crediting(user).values("pk"))
+        artists = [each["pk"] for each in credited_as(user)]
+        credits = Credit.objects.filter(artist__in=artists, song__merged_into=None)
+        rule |= Q(song__in=set(credits.values_list("song", flat=True)))
     if user.is_station:
         rule |= Q(**{f"{station}__in": user.stations.all()})
     return rule

@@ -1,5 +1,5 @@
 from django.apps import AppConfig
-from django.db.models.signals import post_migrate, post_save, pre_save
+from django.db.models.signals import post_migrate, post_save, pre_migrate, pre_save
 
 from portal import registry
 
@@ -16,6 +16,7 @@ class AirplayConfig(AppConfig):
     def ready(self) -> None:
         from reports.airplay.counting import marking
 
+        pre_migrate.connect(marking.remove_triggers, sender=self)
         post_migrate.connect(marking.install_triggers, sender=self)
         for model in ("monitoring.Station", "monitoring.Channel"):
             pre_save.connect(marking.note_station_before_saving, sender=model)

@@ -53,9 +53,7 @@ def chart_of(week: Selection, places: int = PLACES) -> list[Entry]:
     last_plays = dict(_music(week.before()).values_list("song_id").annotate(plays=Count("*")))
     positions = positions_by_plays(plays for song_id, plays, ms in top)
     last_positions = positions_by_plays(last_plays.values())
-    earlier = CountedPlay.objects.visible_to(week.user).filter(
-        song=OuterRef("pk"), day__lt=week.first_day
-    )
+    earlier = week.ever_counted.filter(song=OuterRef("pk"), day__lt=week.first_day)
     absent = Song.objects.filter(pk__in=set(ids) - last_plays.keys())
     new = set(absent.exclude(Exists(earlier)).values_list("pk", flat=True))
     return [
@@ -82,5 +80,4 @@ def positions_by_plays(counts: Iterable[int]) -> dict[int, int]:
 
 
 def _music(week: Selection) -> QuerySet[CountedPlay]:
-    other = Song.objects.filter(pk=OuterRef("song")).exclude(kind=Song.Kind.MUSIC)
-    return week.as_last_counted().exclude(Exists(other))
+    return week.as_last_counted().filter(is_music=True)

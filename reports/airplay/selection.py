@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from typing import Self, TypeVar
 
 from django.db.models import Q, QuerySet
@@ -54,10 +55,20 @@ class Selection:
         groups = (*self.user.labels.all(), *self.user.artists.all(), *self.user.stations.all())
         return " · ".join(map(str, groups)) or self.user.email
 
+    def over(self, first_day: date, last_day: date) -> Self:
+        other = replace(self, first_day=first_day, last_day=last_day)
+        vars(other)["ever_counted"] = self.ever_counted
+        return other
+
     def before(self) -> Self:
         """As many days, up to the day before the first."""
         span = timedelta(days=self.days)
-        return replace(self, first_day=self.first_day - span, last_day=self.last_day - span)
+        return self.over(self.first_day - span, self.last_day - span)
+
+    @cached_property
+    def ever_counted(self) -> QuerySet[CountedPlay]:
+        """On any day."""
+        return self._narrowed(CountedPlay.objects.visible_to(self.user), "station", "label")
 
     def counted(self) -> PlayQuerySet:
         """The accepted plays, without the copies."""
@@ -66,22 +77,21 @@ class Selection:
 
     def as_last_counted(self) -> QuerySet[CountedPlay]:
         """The same plays in the form that is quick to sum. Recount the days first."""
-        counted = CountedPlay.objects.visible_to(self.user)
-        days = counted.filter(day__range=(self.first_day, self.last_day))
+        days = self.ever_counted.filter(day__range=(self.first_day, self.last_day))
         if self.station or self.user.is_station:  # a station's index is by time
             days = days.filter(start__range=moments_around(self.first_day, self.last_day))
-        return self._narrowed(days, "station")
+        return days
 
     def plays(self) -> PlayQuerySet:
         """Of any status."""
         plays = Play.objects.visible_to(self.user).filter(self._within_days())
-        return self._narrowed(plays, "channel__station")
+        return self._narrowed(plays, "channel__station", "song__label")
 
-    def _narrowed(self, plays: Rows, station: str) -> Rows:
+    def _narrowed(self, plays: Rows, station: str, label: str) -> Rows:
         chosen = {
             "song": self.song,
             "song__album": self.album,
-            "song__label": self.label,
+            label: self.label,
             "song__kind": self.kind,
             station: self.station,
         }

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, Q, Sum, Window
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
@@ -72,7 +72,7 @@ class Summary:
         return {
             "plays": sum(hour.plays for hour in self._hours),
             "seconds": Decimal(sum(hour.duration_ms for hour in self._hours)) / 1000,
-            "songs": len(self._by_song),
+            "songs": self._top_songs[0][2] if self._top_songs else 0,
             "stations": len(self._by_station),
         }
 
@@ -132,7 +132,7 @@ class Summary:
 
     @cached_property
     def top_songs(self) -> list[Point]:
-        top = self._by_song[:TOP]
+        top = [(pk, plays) for pk, plays, songs in self._top_songs]
         songs = Song.objects.in_bulk([pk for pk, plays in top])
         return [
             Point(str(songs[pk]), plays, "", self.url(song=pk), songs[pk].artist_name)
@@ -162,8 +162,9 @@ class Summary:
         return list(map(Hour._make, sums))
 
     @cached_property
-    def _by_song(self) -> list[tuple[int, int]]:
-        return list(self._count_by("song_id"))
+    def _top_songs(self) -> list[tuple[int, int, int]]:
+        """Each also says how many songs there are in all."""
+        return list(self._count_by("song_id").annotate(songs=Window(Count("*")))[:TOP])
 
     @cached_property
     def _by_station(self) -> list[tuple[int, int]]:

@@ -13,12 +13,21 @@ from monitoring.models import Channel, Play, Station
 from reports.airplay.models import CountedPlay, Recount
 
 MARK = 'INSERT INTO airplay_recount (channel_id, start, "end")'
+MARK_SONG = f'{MARK} SELECT channel_id, start, "end" FROM monitoring_play WHERE song_id = NEW.id'
 COUNTED_COLUMNS = 'id, channel_id, song_id, start, "end", seconds, origin, status'
 EVENTS = {"insert": ["NEW"], "update": ["OLD", "NEW"], "delete": ["OLD"]}
 
 
+def remove_triggers(plan: list[tuple[Any, bool]], **signal: Any) -> None:
+    """SQLite cannot alter a table while a trigger of another table names it."""
+    if plan and connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            for name in _sqlite_triggers():
+                cursor.execute(f"DROP TRIGGER IF EXISTS airplay_mark_{name}")
+
+
 def install_triggers(**signal: Any) -> None:
-    """After every migration, since SQLite loses a table's triggers when it alters the table."""
+    """After every migration. What was written without them is unknown, so all is marked."""
     if Recount._meta.db_table not in connection.introspection.table_names():
         return
     is_postgresql = connection.vendor == "postgresql"
@@ -27,9 +36,10 @@ def install_triggers(**signal: Any) -> None:
             "SELECT tgname FROM pg_trigger" if is_postgresql else "SELECT name FROM sqlite_master"
         )
         present = {name for (name,) in cursor.fetchall()}
-        missing = [event for event in EVENTS if f"airplay_mark_{event}" not in present]
-        for event in missing:
-            cursor.execute(_postgresql(event) if is_postgresql else _sqlite(event))
+        triggers = _postgresql_triggers() if is_postgresql else _sqlite_triggers()
+        missing = [sql for name, sql in triggers.items() if f"airplay_mark_{name}" not in present]
+        for sql in missing:
+            cursor.execute(sql)
     if missing:
         CountedPlay.objects.all().delete()
         mark_plays(Play.objects.all())
@@ -64,6 +74,25 @@ def mark_station_after_saving(instance: Station | Channel, **signal: Any) -> Non
     if stations := vars(instance).pop("stations_to_recount", None):
         CountedPlay.objects.filter(station__in=stations).delete()
         mark_plays(Play.objects.filter(channel__station__in=stations))
+
+
+def _postgresql_triggers() -> dict[str, str]:
+    song = f"""
+        CREATE OR REPLACE FUNCTION airplay_mark_song() RETURNS trigger LANGUAGE plpgsql AS $$
+        BEGIN {MARK_SONG}; RETURN NULL; END $$;
+        CREATE TRIGGER airplay_mark_song AFTER UPDATE ON catalog_song FOR EACH ROW
+        WHEN ((OLD.label_id, OLD.kind) IS DISTINCT FROM (NEW.label_id, NEW.kind))
+        EXECUTE FUNCTION airplay_mark_song()
+    """
+    return {"song": song, **{event: _postgresql(event) for event in EVENTS}}
+
+
+def _sqlite_triggers() -> dict[str, str]:
+    song = f"""
+        CREATE TRIGGER airplay_mark_song AFTER UPDATE OF label_id, kind ON catalog_song
+        WHEN (OLD.label_id, OLD.kind) IS NOT (NEW.label_id, NEW.kind) BEGIN {MARK_SONG}; END
+    """
+    return {"song": song, **{event: _sqlite(event) for event in EVENTS}}
 
 
 def _postgresql(event: str) -> str:

@@ -108,10 +108,13 @@ def _count(stretches: list[Stretch]) -> None:
         whens = (When(channel__in=ids, then=part("start", tzinfo=zone)) for zone, ids in zones)
         return Case(*whens, default=part("start"))
 
+    song = Song.objects.filter(pk=OuterRef("song"))  # not a join, which might read every song
     columns: dict[str, Any] = {
         "play_id": "pk",
         "song_id": "song",
         "station_id": "channel__station",
+        "label_id": Subquery(song.values("label")),
+        "is_music": Subquery(song.values(is_music=Q(kind=Song.Kind.MUSIC))),
         "start": "start",
         '"end"': "end",
         "day": local(TruncDate),

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 class CountedPlayQuerySet(GuardedQuerySet["CountedPlay"]):
     def _seen_by(self, user: "User") -> models.Q:
-        return aired_for(user, station="station")
+        return aired_for(user, station="station", label="label")
 
 
 class CountedPlay(models.Model):
@@ -36,6 +36,16 @@ class CountedPlay(models.Model):
         db_constraint=False,
         db_index=False,
     )
+    # The song's, repeated here: a join to a large catalogue would take most of a page's time.
+    label = models.ForeignKey(
+        "catalog.Label",
+        models.DO_NOTHING,
+        related_name="+",
+        null=True,
+        db_constraint=False,
+        db_index=False,
+    )
+    is_music = models.BooleanField(default=True)
     start = models.DateTimeField()
     end = models.DateTimeField()
     day = models.DateField(db_index=True)
@@ -48,6 +58,7 @@ class CountedPlay(models.Model):
     class Meta:
         indexes = (
             models.Index(fields=["song", "day"]),
+            models.Index(fields=["label", "day"]),
             models.Index(fields=["station", "start"]),
         )
 

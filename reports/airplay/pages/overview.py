@@ -1,6 +1,5 @@
 """The home page: the week's airplay of whatever the account belongs to."""
 
-from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -13,7 +12,7 @@ from monitoring.models import Play
 from portal.access import signed_in_user
 from portal.ui.charts import Point
 from reports.airplay.clocks import latest_today
-from reports.airplay.models import CountedPlay, FirstPlay, Subscription
+from reports.airplay.models import FirstPlay, Subscription
 from reports.airplay.selection import Selection
 from reports.airplay.summary import Summary
 
@@ -25,8 +24,8 @@ FIRST_PLAYS = 5
 def overview(request: HttpRequest) -> HttpResponse:
     user, today = signed_in_user(request), latest_today()
     days = Selection(user, today - timedelta(days=6), today)
-    charted = replace(days, first_day=today - timedelta(days=CHARTED_DAYS - 1))
     week = Summary(days, brief=True)
+    charted = days.over(today - timedelta(days=CHARTED_DAYS - 1), today)
     first_plays = FirstPlay.objects.visible_to(user).order_by("-start", "pk")
     context = {
         "summary": week,
@@ -50,7 +49,7 @@ def _plays_by_day(selection: Selection) -> list[Point]:
 
 
 def _latest_plays(week: Summary) -> QuerySet[Play]:
-    ever = CountedPlay.objects.visible_to(week.selection.user)
+    ever = week.selection.ever_counted
     counted = week.selection.as_last_counted() if week.totals["plays"] >= LATEST_PLAYS else ever
     return _in_full(counted.order_by("-start").values("play")[:LATEST_PLAYS])
 

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from django.db import connection
 
+from catalog.models import Song
 from monitoring.models import Channel, Play
 from reports.airplay.counting import recounting, stretches
 from reports.airplay.counting.marking import install_triggers
@@ -128,12 +129,27 @@ def test_a_new_time_zone_or_station_moves_the_counts(scene):
     assert [row[4] for row in counted()] == [5]
 
 
+def test_a_song_takes_its_counts_to_a_new_label_or_kind(scene):
+    scene.play(scene.ours, scene.yangon, EVENING)
+    recount()
+    assert CountedPlay.objects.visible_to(scene.label).get().is_music
+
+    Song.objects.filter(pk=scene.ours.pk).update(kind="jingle")
+    recount()
+    assert not CountedPlay.objects.get().is_music
+
+    Song.objects.filter(pk=scene.ours.pk).update(label=None)
+    recount()
+    assert not CountedPlay.objects.visible_to(scene.label).exists()
+
+
 def test_a_change_that_counts_for_nothing_leaves_no_mark(scene):
     scene.play(scene.ours, scene.yangon, EVENING)
     recount()
 
     Play.objects.update(final=False, ber=0.2)
     scene.yangon.station.save()
+    scene.ours.save()
 
     assert not Recount.objects.exists()
 
