@@ -22,6 +22,7 @@ from reports.royalties.months import month_bounds, open_months
 from reports.royalties.payments import amounts_due
 
 FULL_COVERAGE = 0.995  # what rounds to 100%
+GAPS_NAMED = 10  # the worst ones
 
 
 class Concern(NamedTuple):
@@ -113,6 +114,7 @@ def _shares(month: date) -> Iterator[Concern]:
 
 
 def _air(month: date, stations: list[Station]) -> Iterator[Concern]:
+    gaps = []
     for station in stations:
         start, end = month_bounds(month, station.zone)
         coverage = station_coverage(station, start, end)
@@ -120,11 +122,16 @@ def _air(month: date, stations: list[Station]) -> Iterator[Concern]:
             share = formats.percent(coverage.monitored_share, places=1)
             text = _("%(station)s was monitored for %(share)s of the month.")
             values = {"station": station, "share": share}
-            yield Concern("coverage", text % values, station.get_absolute_url())
+            concern = Concern("coverage", text % values, station.get_absolute_url())
+            gaps.append((coverage.monitored_share, concern))
         if waiting_s := unmatched_seconds(start, end, station):
             text = _("%(station)s has %(airtime)s of air that is not matched yet.")
             values = {"station": station, "airtime": formats.airtime(waiting_s)}
             yield Concern("backlog", text % values, station.get_absolute_url())
+    yield from (concern for _share, concern in sorted(gaps)[:GAPS_NAMED])
+    if (others := len(gaps) - GAPS_NAMED) > 0:
+        text = ngettext("%s more station has gaps.", "%s more stations have gaps.", others)
+        yield Concern("coverage", text % formats.number(others), reverse("monitoring:stations"))
 
 
 def _earlier_months(month: date) -> Iterator[Concern]:

@@ -13,7 +13,7 @@ from portal import audit
 from portal.models import User
 from portal.tasks import enqueue
 from reports.models import Estimate, Period, SettledMonth
-from reports.royalties.ledger.booking import book
+from reports.royalties.ledger.booking import book, tuned_for_bulk
 from reports.royalties.ledger.inputs import ShareBook
 from reports.royalties.ledger.issuing import issue_fee_statements, issue_statements, record_coverage
 from reports.royalties.ledger.lock import lock_ledger
@@ -29,6 +29,7 @@ class Closing(NamedTuple):
 
 
 @transaction.atomic
+@tuned_for_bulk()
 def close_period(actor: User | None, month: date) -> Closing:
     """Book the month, and whatever has changed in the closed months before it.
 

@@ -19,13 +19,16 @@ class Airing(NamedTuple):
 
 
 def count_once(plays: Iterable[Airing]) -> list[Airing]:
-    """Return one station's plays by song and start, without the copies.
+    """Return one station's plays in order of time, without the copies.
 
     A copy comes from another source, and overlaps a longer play of its song or starts within the
     channel delay of it.
     """
+    plays = sorted(plays)
+    if len({play.source for play in plays}) == 1:
+        return plays
     counted = []
-    for cluster in _clusters(sorted(plays, key=lambda play: (play.song_id, play[:3]))):
+    for cluster in _clusters(sorted(plays, key=lambda play: play.song_id)):
         if len({play.source for play in cluster}) == 1:
             counted += cluster
             continue
@@ -33,8 +36,8 @@ def count_once(plays: Iterable[Airing]) -> list[Airing]:
         for play in sorted(cluster, key=lambda play: (-play.duration_ms, play[:3])):
             if not any(_same_airing(play, other) for other in kept):
                 kept.append(play)
-        counted += sorted(kept)
-    return counted
+        counted += kept
+    return sorted(counted)
 
 
 def _clusters(plays: list[Airing]) -> Iterator[list[Airing]]:

@@ -69,7 +69,13 @@ class MonthInputs:
     shares: dict[str, dict[int, list[ShareSet]]]  # by right and song
 
     def digest(self) -> str:
-        digest = hashlib.sha256(repr((self.tariffs, self.shares)).encode())
+        shares = [
+            (right, song_id, str(each.valid_from), each.holder_ids, each.weights)
+            for right, songs in self.shares.items()
+            for song_id, sets in songs.items()
+            for each in sets
+        ]
+        digest = hashlib.sha256(repr((self.tariffs, shares)).encode())
         for day, airings in sorted(self.airings_by_day.items()):
             digest.update(day.isoformat().encode())
             digest.update(array("q", [number for airing in airings for number in airing[:4]]))

@@ -142,7 +142,14 @@ def test_what_needs_attention(january):
         "1 play is in review, and earns nothing until it is accepted.",
         "1 play is unpriced: its station has no tariff for the recording right.",
         "1 song has missing or disputed shares. That part goes to suspense.",
-        "North was monitored for 0.0% of the month.",
         "North has 2 min of air that is not matched yet.",
+        "North was monitored for 0.0% of the month.",
         "South was monitored for 0.0% of the month.",
     ]
+
+
+def test_many_stations_with_gaps_are_summed_up(books):
+    for number in range(11):
+        add_channel(None, f"Station {number}")
+    texts = [concern.text for concern in concerns(JANUARY)]
+    assert (len(texts), texts[-1]) == (11, "3 more stations have gaps.")

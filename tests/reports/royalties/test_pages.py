@@ -168,9 +168,15 @@ def test_a_large_month_is_closed_by_a_worker(as_, monkeypatch, run_tasks):
 def test_the_operator_enters_a_tariff_and_a_play(january, as_):
     post = as_.operator.post
     tariff = {
-        "station": january.north.pk, "right": "recording", "valid_from": "2026-01-01",
-        "basis": "minute", "amount": "-0.5", "currency": "eur",
-        "min_seconds": "0", "fee_percent": "12.5", "holdback_percent": "0",
+        "station": january.north.pk,
+        "right": "recording",
+        "valid_from": "2026-01-01",
+        "basis": "minute",
+        "amount": "-0.5",
+        "currency": "eur",
+        "min_seconds": "0",
+        "fee_percent": "12.5",
+        "holdback_percent": "0",
     }
     assert "Must not be negative" in text(post("/tariffs/new/", tariff))
     tariff["amount"] = "0.125"
