@@ -30,6 +30,7 @@ TRACKS = [
     Track("Sample Soda: Summer Spot", ADVERTISER, "", ADVERTISER, 0, 15, kind="advert"),
 ]
 ADVERT = TRACKS[-1]
+NEW_SINGLE, RELEASED_DAYS_AGO = TRACKS[1], 5
 
 
 class Broadcaster(NamedTuple):
@@ -37,12 +38,13 @@ class Broadcaster(NamedTuple):
     timezone: str
     speed: float  # how much it speeds its music up
     days_between: int  # its recordings
+    languages: tuple[str, ...] = ("en", "my", "si")
 
 
 STATIONS = [
     Broadcaster("Demo FM Yangon", "Asia/Yangon", 1.02, 2),
     Broadcaster("Demo Radio Colombo", "Asia/Colombo", 1.0, 3),
-    Broadcaster("Demo Hits London", "Europe/London", 1.035, 5),
+    Broadcaster("Demo Hits London", "Europe/London", 1.035, 5, languages=("en",)),
 ]
 
 # Each role's login is ROLE@example.org, a member of this.

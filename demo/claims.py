@@ -37,13 +37,14 @@ def fill_claims(users: Mapping[str, User]) -> None:
     grant_missed_play(operator, claim, answer, paid[0].channel, start, seconds)
 
     heard = Play.objects.accepted().filter(origin=Play.Origin.HEARD).order_by("-start")
-    aired, own = heard.visible_to(station), heard.visible_to(artist)
-    claim = object_to_play(station, aired[12], _sample("this is not in our log."))
+    aired = heard.visible_to(station).filter(song__title="Duty Cycle")
+    own = heard.filter(song__title="Carrier Wave")
+    claim = object_to_play(station, aired[3], _sample("this is not in our log."))
     refuse_claim(operator, claim, _sample("the recording has the whole song."))
 
-    object_to_play(station, aired[6], _sample("we had the news on at that time."))
-    object_to_play(artist, own[5], _sample("this sounds like a cover version."))
-    _claim_missed(artist, own[8], "a listener wrote to us about it.")
+    object_to_play(station, aired[1], _sample("we had the news on at that time."))
+    object_to_play(artist, own[0], _sample("this sounds like a cover version."))
+    _claim_missed(artist, own[3], "a listener wrote to us about it.")
 
 
 def _claim_missed(claimant: User, after: Play, reason: str) -> Claim:

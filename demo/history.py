@@ -10,7 +10,7 @@ from decimal import Decimal
 
 from catalog.models import Song
 from demo import cast
-from demo.programme import HISTORY_DAYS, MUSIC, SHOW_HOURS
+from demo.programme import HISTORY_DAYS, MUSIC, SHOW_HOURS, Show, draw_songs
 from monitoring.models import Channel, Play
 
 FIRST_OF_MONTH = 2  # the first is still last month in some time zones
@@ -31,7 +31,7 @@ def _plays(station: cast.Broadcaster, songs: dict[str, Song], now: datetime) -> 
         chance = random.Random(f"history {station.name} {days_ago}")
         clock = time(chance.choice(SHOW_HOURS), chance.randrange(60))
         start = datetime.combine(today - timedelta(days=days_ago), clock, channel.zone)
-        for track in dict.fromkeys(chance.choices(MUSIC, [each.weight for each in MUSIC], k=4)):
+        for track in draw_songs(Show(station, start, days_ago), chance):
             end = start + timedelta(seconds=track.seconds)
             yield Play(
                 channel=channel,

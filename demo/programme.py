@@ -25,7 +25,7 @@ SNATCH_S, SNATCH_GAIN = 8, 0.6  # too short and too faint for the engine to be s
 class Show(NamedTuple):
     station: cast.Broadcaster
     start: datetime
-    seed: str
+    days_ago: int
 
 
 @cache
@@ -57,21 +57,27 @@ def shows_before(now: datetime) -> Iterator[Show]:
     for station in cast.STATIONS:
         zone = ZoneInfo(station.timezone)
         for days_ago in range(0, HISTORY_DAYS, station.days_between):
-            seed = f"{station.name} {days_ago}"
-            chance = random.Random(seed)
+            chance = random.Random(f"{station.name} {days_ago}")
             day = now.astimezone(zone).date() - timedelta(days=days_ago)
             clock = time(chance.choice(SHOW_HOURS), chance.randrange(60))
             start = min(datetime.combine(day, clock, zone), now - timedelta(minutes=20))
-            yield Show(station, start, seed)
+            yield Show(station, start, days_ago)
+
+
+def draw_songs(show: Show, chance: random.Random) -> list[cast.Track]:
+    """Once it is out, the new single is in every show."""
+    languages = show.station.languages
+    playable = [each for each in MUSIC if each.language in languages and each != cast.NEW_SINGLE]
+    drawn = chance.choices(playable, [track.weight for track in playable], k=chance.randint(2, 5))
+    return [*dict.fromkeys(drawn), *[cast.NEW_SINGLE] * (show.days_ago <= cast.RELEASED_DAYS_AGO)]
 
 
 def produce(show: Show) -> Broadcast:
     """Talk, songs that fade into each other, one that is not registered, and often the advert."""
-    chance = random.Random(f"running order {show.seed}")
-    drawn = chance.choices(MUSIC, [track.weight for track in MUSIC], k=chance.randint(2, 5))
+    chance = random.Random(f"running order {show.station.name} {show.days_ago}")
     items = [
         Item(sound_of(track), cast.isrc_of(track), show.station.speed, crossfade_s=1)
-        for track in dict.fromkeys(drawn)
+        for track in draw_songs(show, chance)
     ]
     stranger = Item(_unregistered(chance.choice(UNREGISTERED_SEEDS)), crossfade_s=1)
     items.insert(chance.randrange(len(items)), stranger)

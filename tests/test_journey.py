@@ -1,19 +1,17 @@
 """From a label's upload to an artist's PDF, in Chromium, against a real `airtally serve`."""
 
 import re
-import shutil
 from datetime import datetime
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from demo.audio_files import write_audio
 from demo.broadcast import Item, build_broadcast, presenter
 from demo.music import compose
-from tests.installation import PASSWORD, wait_for
+from tests.browser import PATIENCE_MS, browsing
+from tests.installation import wait_for
 from tests.reports.documents.reading import pdf_pages
-
-PATIENCE_MS = 300_000  # the first task may have to compile the engine
 
 
 @pytest.fixture
@@ -23,25 +21,8 @@ def visitor(airtally):
     airtally("user", "add", "operator@example.org", "--role", "operator")
     for role, name in [("label", "Sine"), ("artist", "The Oscillators"), ("station", "Other FM")]:
         airtally("user", "add", f"{role}@example.org", "--role", role, "--of", name)
-    errors = []
-
-    with airtally.serving() as server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-        def visit(role, width=1280):
-            page = browser.new_page(base_url=server.url, viewport={"width": width, "height": 800})
-            page.set_default_timeout(90_000)
-            page.on("pageerror", errors.append)
-            page.on("console", lambda message: message.type == "error" and errors.append(message))
-            page.goto("/")
-            page.get_by_label("Email").fill(f"{role}@example.org")
-            page.get_by_label("Password").fill(PASSWORD)
-            page.keyboard.press("Enter")
-            page.wait_for_url("/")
-            return page
-
+    with airtally.serving() as server, browsing(server, timeout_ms=90_000) as visit:
         yield visit
-    assert [str(error) for error in errors] == []
 
 
 def test_from_upload_to_pdf(visitor, tmp_path):

@@ -5,10 +5,16 @@ from http.cookiejar import CookieJar
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, build_opener
 
-from demo import programme
+import pytest
+
+from demo import cast, programme
 from tests.installation import wait_for
 
 BEGUN = "print(AuditEntry.objects.get(action='demo.begin').at.isoformat())"
+HEARD_WITHOUT_AIR = """
+first = CaptureJob.objects.earliest("start").start
+print(Play.objects.filter(start__lt=first, origin="heard").count())
+"""
 
 
 def sign_in(url, email, password):
@@ -20,16 +26,34 @@ def sign_in(url, email, password):
     return lambda path: browser.open(url + path).read().decode()
 
 
-def test_the_demo_recognises_what_it_aired_and_every_login_has_a_statement(airtally):
-    with airtally.serving("demo") as server:
-        logins = re.findall(r"^  (\w+) +(\S+@\S+) +(\w{16})$", server.log.read_text(), re.M)
-        assert [role for role, _, _ in logins] == ["operator", "label", "artist", "station"]
-        for role, email, password in logins:
-            get = sign_in(server.url, email, password)
-            assert "Plays this week" in get("/")
-            listing = f"/documents/?kind={'fees' if role == 'station' else 'statement'}"
-            wait_for(lambda get=get, at=listing: ".pdf" in get(at), f"the {role}'s statement")
+def test_every_login_has_plays_and_a_statement(demo):
+    assert list(demo.passwords) == ["operator", "label", "artist", "station"]
+    for role, password in demo.passwords.items():
+        get = sign_in(demo.server.url, f"{role}@example.org", password)
+        assert "Carrier Wave" in get("/airplay/")
+        listing = f"/documents/?kind={'fees' if role == 'station' else 'statement'}"
+        wait_for(lambda get=get, at=listing: ".pdf" in get(at), f"the {role}'s statement")
 
+
+@pytest.mark.parametrize("role", cast.MEMBERSHIPS)
+def test_no_page_of_the_menu_is_empty(demo, role):
+    get = sign_in(demo.server.url, f"{role}@example.org", demo.passwords[role])
+    menu = re.search(r'<nav id="menu".*?</nav>', get("/"), re.S)[0]
+    paths = [*re.findall(r'href="(.+?)"', menu), "/account/tokens/", "/account/webhooks/"]
+
+    assert len(paths) > 10
+    assert [path for path in paths if 'class="empty"' in get(path)] == []
+
+
+def test_plays_from_before_the_recordings_are_marked_as_sample_data(demo):
+    get = sign_in(demo.server.url, "artist@example.org", demo.passwords["artist"])
+
+    assert "Sample data" in get("/plays/?sort=start")
+    assert demo.airtally("shell", "-v", "0", "-c", HEARD_WITHOUT_AIR).stdout == "0\n"
+
+
+def test_the_demo_recognises_what_it_aired(demo):
+    airtally = demo.airtally
     begun = datetime.fromisoformat(airtally("shell", "-v", "0", "-c", BEGUN).stdout.strip())
     plays = list(csv.DictReader(airtally("export", "plays").stdout.splitlines()))
     # Every fifth show is enough to compare, and each takes a while to produce.

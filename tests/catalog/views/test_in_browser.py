@@ -1,14 +1,12 @@
 """A label's afternoon and an operator's ruling, in Chromium, against a real `airtally serve`."""
 
 import base64
-import shutil
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.browser import PHONE, browsing, scrolls_sideways
 from tests.catalog.deliveries import sheet, track
-from tests.installation import PASSWORD
 
-PATIENCE_MS = 300_000
 DROP = """(files) => {
   const dataTransfer = new DataTransfer();
   const bytes = (base64) => Uint8Array.from(atob(base64), (each) => each.charCodeAt(0));
@@ -20,7 +18,7 @@ DROP = """(files) => {
 
 def see(page, text):
     page.get_by_text(text).first.wait_for()
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert not scrolls_sideways(page)
 
 
 def click(page, name):
@@ -82,25 +80,10 @@ def test_upload_preview_merge_edit_and_conflict(airtally, tmp_path):
     airtally("user", "add", "label@example.org", "--role", "label", "--of", "Sine")
     airtally("user", "add", "operator@example.org", "--role", "operator")
     airtally("ingest", track(tmp_path / "first.wav", 2), "--label", "Square")
-    errors = []
-    with airtally.serving() as server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        pages = {}
-        for role, width in [("label", 360), ("operator", 1280)]:
-            page = pages[role] = browser.new_page(
-                base_url=server.url, viewport={"width": width, "height": 800}
-            )
-            page.set_default_timeout(PATIENCE_MS)
-            page.on("pageerror", errors.append)
-            page.on("console", lambda message: message.type == "error" and errors.append(message))
-            page.goto("/")
-            page.get_by_label("Email").fill(f"{role}@example.org")
-            page.get_by_label("Password").fill(PASSWORD)
-            page.keyboard.press("Enter")
-            page.wait_for_url("/")
-        upload_and_correct(pages["label"], tmp_path)
-        join_edit_and_listen(pages["label"])
-        settle(pages["operator"])
-        pages["label"].goto("/conflicts/")
-        see(pages["label"], "The later claim stands")
-    assert [str(error) for error in errors] == []
+    with airtally.serving() as server, browsing(server) as visit:
+        label = visit("label", PHONE)
+        upload_and_correct(label, tmp_path)
+        join_edit_and_listen(label)
+        settle(visit("operator"))
+        label.goto("/conflicts/")
+        see(label, "The later claim stands")
