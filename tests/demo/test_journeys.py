@@ -54,7 +54,7 @@ def object_to_a_play(page, width, action):
     page.wait_for_url(re.compile("q=Low"))
     page.get_by_role("row", name="Carrier Wave").first.wait_for(state="detached")
     see(page, "Accepted")
-    rows = page.get_by_role("row").filter(has_text="Accepted")
+    rows = page.get_by_role("row").filter(has_text="Accepted").filter(has_not_text="manually")
     follow(page, rows.nth(int(width == PHONE)).get_by_role("link").first)
     see(page, "The clip has three seconds")
     follow(page, control(page, action))
