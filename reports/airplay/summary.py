@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Q, Sum, Window
+from django.db.models import Count, F, Q, Sum, Window
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
@@ -147,7 +147,10 @@ class Summary:
 
     @cached_property
     def top_artists(self) -> list[Point]:
-        rows = self._count_by("song__artist_name")[:TOP]
+        user, counts = self.selection.user, self._count_by("song__artist_name")
+        if not (user.is_operator or user.is_artist or user.is_station):
+            counts = counts.filter(song__label=F("label"))  # spares reading other labels' songs
+        rows = counts[:TOP]
         return [Point(name or str(_("No artist")), plays) for name, plays in rows]
 
     def url(self, **narrower: int) -> str:

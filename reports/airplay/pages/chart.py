@@ -22,7 +22,8 @@ from reports.airplay.selection import Selection
 
 
 class ChartFilters(FilterForm):
-    week: forms.DateField = day_field(_("Week of"))
+    week = day_field(_("Week of"))
+    week.widget = forms.HiddenInput()  # the page's own picker renews the heading too
 
 
 def weekly_chart(request: HttpRequest) -> HttpResponseBase:
