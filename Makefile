@@ -12,7 +12,7 @@ demo: install
 # make test ARGS="tests/reports -x"
 test:
 	scripts/install.sh --dev
-	scripts/with-postgres.sh $(BIN)/pytest $(ARGS)
+	scripts/with-postgres.sh $(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lint:
 	scripts/install.sh --dev

@@ -17,6 +17,15 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("repeatable")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share costly fixtures, and the demo's share one fill: keep each together."""
+    for item in items:
+        together = item.path.parent if item.path.parent.name == "demo" else item.path
+        group = str(together.relative_to(item.config.rootpath))
+        item.add_marker(pytest.mark.xdist_group(group.replace("/", ".")))
+
+
 @pytest.fixture(autouse=True)
 def home(settings, tmp_path_factory):
     """Each test has its own stored files and index."""
