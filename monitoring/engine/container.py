@@ -87,7 +87,7 @@ def open_container(view: FileView) -> InputContainer:
     if not view.size:
         raise AudioError("the file is empty")
     try:
-        container = av.open(FileView(view.file), "r", options=_OPTIONS, **_LENIENT_TAGS)
+        container = _open(view)
     except av.FFmpegError as error:
         if view.peek(4, 4) == b"ftyp":
             raise CutOffError("cut off: the MP4 index at the end of the file is missing") from error
@@ -96,6 +96,24 @@ def open_container(view: FileView) -> InputContainer:
         container.close()
         raise AudioError("not audio: the file has no sound track that can be decoded")
     return container
+
+
+def _open(view: FileView) -> InputContainer:
+    try:
+        return av.open(FileView(view.file), "r", options=_OPTIONS, **_LENIENT_TAGS)
+    except av.FFmpegError:
+        # FFmpeg guesses from the first 2 kB, and now and then takes audio frames for raw video.
+        if (name := _bare_format(view)) is None:
+            raise
+        return av.open(FileView(view.file), "r", name, options=_OPTIONS, **_LENIENT_TAGS)
+
+
+def _bare_format(view: FileView) -> str | None:
+    """By the sync bits and the layer of the first frame."""
+    header = int.from_bytes(view.peek(tag_size(view, 0), 2))
+    if header & 0xFFF6 == 0xFFF0:
+        return "aac"
+    return "mp3" if header & 0xFFE6 in (0xFFE2, 0xFFE4) else None
 
 
 # PyAV before 19 refuses a file whose tags are not UTF-8 unless told otherwise.

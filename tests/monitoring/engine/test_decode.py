@@ -1,6 +1,7 @@
 import io
 import struct
 
+import av
 import numpy as np
 import pytest
 import scipy.signal
@@ -110,6 +111,20 @@ def test_a_cut_off_file_says_so_after_its_audio(files, kind):
         heard.extend(stream_audio(io.BytesIO(files[kind][: len(files[kind]) // 2 + 1])))
     if kind != "m4a":  # which cannot be read at all without its end
         assert sum(map(len, heard)) / RATE == pytest.approx(15, abs=3)
+
+
+@pytest.mark.parametrize("kind", ["mp3", "aac"])
+def test_frames_that_ffmpeg_takes_for_video_are_decoded(files, kind):
+    with av.open(io.BytesIO(files[kind])) as container:
+        frames = [bytes(packet) for packet in container.demux(audio=0)][100:]
+    # Start codes of the three units by which raw VVC is known, as coded audio may hold by chance.
+    units = b"".join(b"\0\0\1\0" + bytes([unit << 3 | 1]) for unit in (15, 16, 7))
+    data = frames[0][:40] + units + frames[0][40 + len(units) :] + b"".join(frames[1:])
+    with pytest.raises(av.FFmpegError):
+        av.open(io.BytesIO(data), options={"format_whitelist": kind})
+    frame_s = (1152 if kind == "mp3" else 1024) / 44100
+    heard_s = time_of(part(MUSIC, 20, 23), decoded(data))
+    assert heard_s == pytest.approx(20 - 100 * frame_s, abs=0.1)
 
 
 def test_a_wav_written_to_a_pipe_is_not_cut_off(files):
