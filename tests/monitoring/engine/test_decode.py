@@ -113,9 +113,13 @@ def test_a_cut_off_file_says_so_after_its_audio(files, kind):
         assert sum(map(len, heard)) / RATE == pytest.approx(15, abs=3)
 
 
-@pytest.mark.parametrize("kind", ["mp3", "aac"])
-def test_frames_that_ffmpeg_takes_for_video_are_decoded(files, kind):
-    with av.open(io.BytesIO(files[kind])) as container:
+@pytest.mark.parametrize(("kind", "bit_rate"), [("mp3", 192000), ("aac", None)])
+def test_frames_that_ffmpeg_takes_for_video_are_decoded(tmp_path, kind, bit_rate):
+    # FFmpeg looks at 2 kB, which must hold too few frames for it to be sure of them.
+    path = write_audio(
+        tmp_path / f"a.{kind}", soxr.resample(MUSIC, RATE, 44100), 44100, bit_rate=bit_rate
+    )
+    with av.open(path) as container:
         frames = [bytes(packet) for packet in container.demux(audio=0)][100:]
     # Start codes of the three units by which raw VVC is known, as coded audio may hold by chance.
     units = b"".join(b"\0\0\1\0" + bytes([unit << 3 | 1]) for unit in (15, 16, 7))

@@ -98,6 +98,7 @@ def test_more_rows_take_no_more_queries(api, operator, scene, plays, path):
     for number in range(5):
         song = scene.song(f"Song {number}", scene.sine, scene.band, album=scene.album)
         scene.play(song, scene.channel(f"FM {number}", "Europe/London"), NOON)
+    queries()  # and new plays are counted, once
     assert queries() == before
 
 
