@@ -17,6 +17,8 @@ from .units import FRAMES_PER_S
 CLEAR_AGREEMENT = 0.5  # below this, a better explanation is still looked for
 SAME_LINE_FRAMES = 4.0
 PEAK_EDGE_FRAMES, WORD_EDGE_FRAMES = 9, 43  # how far two findings of one edge may differ
+# Further out, weak peaks that the words support are as likely a sample played at another pitch.
+USUAL_PITCH_OCTAVES = 0.09
 REPEAT_SCORE_SHARE = 0.8
 # A few seconds of weak peaks that the words deny are a coincidence of notes.
 BLIP_S, BLIP_SCORE, BLIP_BER = 6.0, 40.0, 0.4
@@ -49,7 +51,8 @@ class Findings:
         for stretch in stretches:
             if stretch.cautious_score >= accept_score:
                 self._judge(master, line, stretch, PEAK_EDGE_FRAMES)
-            if stretch.cautious_score < 2 * accept_score:
+            is_usual = abs(line.pitch_octaves) < USUAL_PITCH_OCTAVES
+            if is_usual and stretch.cautious_score < 2 * accept_score:
                 middle = (stretch.start_frame + stretch.end_frame) / 2
                 self._confirm(master, line.at(middle), stretch.end_frame - middle)
 
