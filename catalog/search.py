@@ -5,7 +5,7 @@ from functools import reduce
 from operator import and_, or_
 from typing import Any, TypeVar
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import F, Lookup, Model, Q, QuerySet
 
 from catalog.batches import BATCH_SIZE
 from catalog.text import zawgyi
@@ -61,13 +61,34 @@ def _resembles(field: str, word: str) -> Q:
     if len(word) < ONE_TYPO_FROM or sum(map(str.isdigit, word)) >= middle:
         return _holds(field, word)  # a number or an ISRC that is nearly right is another one
     if len(word) < TWO_TYPOS_FROM:
-        pieces, pattern = _around_a_typo(word), _one_typo(word)
+        head, pattern = word, _one_typo(word)
     else:
         head, tail = word[:middle], word[middle:]
-        pieces = _around_a_typo(head)
         pattern = f"{_one_typo(head)}.?{_one_typo(tail)}"
-    # The substring test spares most rows the slower pattern.
-    return _any([_holds(field, piece) for piece in pieces]) & Q(**{f"{field}__regex": pattern})
+    # Each test spares most rows the next, slower one. SQLite runs the last in Python.
+    pieces = _any([_holds(field, piece) for piece in _around_a_typo(head)])
+    shapes = _any([Q(_Like(F(field), shape)) for shape in _typo_shapes(head)])
+    return pieces & shapes & Q(**{f"{field}__regex": pattern})
+
+
+class _Like(Lookup):
+    prepare_rhs = False
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        column, parameters = self.process_lhs(compiler, connection)
+        return f"{column} LIKE %s", (*parameters, self.rhs)
+
+
+def _typo_shapes(word: str) -> list[str]:
+    """LIKE patterns that admit all that `_one_typo` does, and little else."""
+    word = re.sub(r"[%\\]", "_", word)
+    shapes = [word[1:], word[:-1]]
+    for place in range(len(word) - 1):
+        before, letter, after = word[:place], word[place], word[place + 1 :]
+        shapes.append(before + after[0] + letter + after[1:])
+        if place:
+            shapes += [before + after, f"{before}_{after}", f"{before}_{letter}{after}"]
+    return [f"%{shape}%" for shape in dict.fromkeys(shapes)]
 
 
 def _around_a_typo(word: str) -> tuple[str, str]:
