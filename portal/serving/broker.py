@@ -4,10 +4,10 @@ The stock broker locks a task once, for longer than it could ever run, so a rest
 would delay that task by hours.
 """
 
-import logging
 import threading
 import time
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.db import DatabaseError, InterfaceError, close_old_connections
@@ -18,7 +18,7 @@ from django_q.conf import Conf
 from django_q.models import OrmQ, Task
 from django_q.signals import post_execute_in_worker
 
-logger = logging.getLogger(__name__)
+from portal.serving.outages import RETRY_S, UNREACHABLE, Outage, insist
 
 LEASE = timedelta(seconds=90)
 RENEW_EVERY_S = 20
@@ -35,6 +35,7 @@ class LeasingBroker(ORM):
         super().__init__(list_key or Conf.CLUSTER_NAME)
         self.leases: dict[int, Lease] = {}
         self.renewer: threading.Thread | None = None
+        self.outage = Outage(f"The {self.list_key} queue")
 
     @staticmethod
     def get_connection(list_key: str | None = None) -> Any:
@@ -46,14 +47,20 @@ class LeasingBroker(ORM):
             self.renewer = threading.Thread(target=self._keep_renewing, daemon=True)
             self.renewer.start()
         close_old_connections()
-        taken = self.take_oldest()
+        try:
+            taken = self.take_oldest()
+        except UNREACHABLE as error:
+            self.outage.begin(error)
+            time.sleep(RETRY_S)
+            return []
+        self.outage.end()
         if not taken:
             time.sleep(Conf.POLL)
         return taken
 
     def delete(self, task_id: int) -> None:
         close_old_connections()
-        super().delete(task_id)
+        insist("A finished task", partial(super().delete, task_id))
 
     def take_oldest(self) -> list[tuple[int, str]]:
         now = timezone.now()
@@ -84,16 +91,18 @@ class LeasingBroker(ORM):
                 close_old_connections()
                 self.renew()
             except (DatabaseError, InterfaceError) as error:
-                logger.warning("Could not renew the leases of running tasks: %s", error)
+                self.outage.begin(error)
 
 
 @receiver(post_execute_in_worker)
 def retry_soon(task: dict[str, Any], **kwargs: Any) -> None:
     if task.get("success") or "ack_id" not in task:
         return
-    try:
+
+    def set_retry() -> None:
         failures = Task.objects.filter(pk=task["id"]).values_list("attempt_count", flat=True)
         delay = FIRST_RETRY * 4 ** (failures.first() or 0)
         OrmQ.objects.filter(pk=task["ack_id"]).update(lock=timezone.now() + delay)
-    except (DatabaseError, InterfaceError) as error:
-        logger.warning("Could not schedule the retry of %s: %s", task["func"], error)
+
+    # Otherwise its lease would be renewed for hours, as if it were still running.
+    insist("A failed task", set_retry)

@@ -9,9 +9,11 @@ from django.utils import timezone
 from django_q.cluster import Sentinel
 from django_q.models import OrmQ
 from django_q.monitor import save_task
+from django_q.scheduler import scheduler
 from django_q.signals import pre_execute
 
 from portal.serving.broker import retry_soon
+from portal.serving.outages import database_answers
 
 logger = logging.getLogger(__name__)
 
@@ -52,3 +54,9 @@ class CarefulSentinel(Sentinel):
         for process in (*self.pool, self.monitor, self.pusher):
             process.kill()
         sys.exit(1)
+
+
+def quiet_scheduler(broker: Any) -> None:
+    """django-q2's own would log a traceback at every turn of an outage."""
+    if database_answers():
+        scheduler(broker=broker)

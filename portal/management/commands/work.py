@@ -10,7 +10,7 @@ from django_q import cluster as django_q_cluster
 from django_q.conf import Conf
 
 from portal.serving.schedules import install_schedules
-from portal.serving.sentinel import CarefulSentinel
+from portal.serving.sentinel import CarefulSentinel, quiet_scheduler
 from portal.tasks import BULK, LIVE
 
 BULK_NICENESS = 5  # pages and live air get the processor first
@@ -33,7 +33,8 @@ class Command(BaseCommand):
             os.nice(BULK_NICENESS)
         install_schedules(queue)
         connections.close_all()  # forked processes must not share one
-        django_q_cluster.Sentinel = CarefulSentinel  # django-q2 has no setting for it
+        django_q_cluster.Sentinel = CarefulSentinel  # django-q2 has no setting for these
+        django_q_cluster.scheduler = quiet_scheduler
         cluster = django_q_cluster.Cluster()
         cluster.start()
         while cluster.sentinel.is_alive():
