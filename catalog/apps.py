@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 
@@ -18,3 +19,9 @@ class CatalogConfig(AppConfig):
         registry.register_exporter("shares", "catalog.shares.loading.export_shares", "every share")
         registry.register_schedule("catalog.conflicts.checking.check_new_masters", minutes=10)
         registry.register_schedule("catalog.uploads.receiving.discard_abandoned_deliveries", 1440)
+        registry.register_bookkeeping("catalog.Revision")
+        registry.register_files("catalog.Master.file", registry.FileFacts("size_bytes", "sha256"))
+        imported = Q(delivery__state="done")
+        registry.register_files(
+            "catalog.DeliveryFile.upload", registry.FileFacts(optional=imported)
+        )

@@ -9,12 +9,14 @@ class MonitoringConfig(AppConfig):
     def ready(self) -> None:
         from catalog import recogniser, signals
         from monitoring.past_air import note_new_masters
+        from monitoring.stored import register_what_is_stored
         from portal import registry
 
         recogniser.register("monitoring.masters.recogniser")
         signals.masters_matchable.connect(note_new_masters)
         signals.song_merged.connect(_move_plays)
 
+        register_what_is_stored()
         registry.register_exporter("plays", "monitoring.exports.export_plays", "every play")
         registry.register_process("capture", "capture")
         registry.register_schedule("monitoring.live.resume_channels", minutes=1, live=True)

@@ -10,6 +10,7 @@ from datetime import timedelta
 from itertools import groupby
 
 from django.core.files.storage import default_storage
+from django.db import OperationalError
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
@@ -24,6 +25,7 @@ logger = logging.getLogger(__name__)
 
 BATCH = 200
 TURN_S = 120
+ROOM_TO_WRITE_BYTES = 16_000_000  # what the database may need to record a deletion
 # Plays in air this fresh may still be growing.
 SETTLING = timedelta(minutes=15)
 
@@ -81,9 +83,8 @@ def _delete_audio(segments: Sequence[Segment]) -> bool:
                 for segment in of_job
                 if not any(p.start < segment.end and segment.start < p.end for p in unproven)
             ]
-        for segment in of_job:
-            default_storage.delete(str(segment.file))
-        Segment.objects.filter(pk__in=[segment.pk for segment in of_job]).delete()
+        rows = Segment.objects.filter(pk__in=[segment.pk for segment in of_job])
+        _delete_files([str(segment.file) for segment in of_job], rows.delete)
         deleted |= bool(of_job)
     return deleted
 
@@ -92,9 +93,24 @@ def _expire_blocks() -> bool:
     cutoff = timezone.now() - timedelta(days=conf.BLOCK_DAYS)
     old = FingerprintBlock.objects.exclude(file="").filter(stored_at__lt=cutoff)
     names = dict(old.values_list("pk", "file")[:BATCH])
-    for name in names.values():
-        default_storage.delete(name)
-    return bool(FingerprintBlock.objects.filter(pk__in=names).update(file="", size_bytes=0))
+    rows = FingerprintBlock.objects.filter(pk__in=names)
+    _delete_files(list(names.values()), lambda: rows.update(file="", size_bytes=0))
+    return bool(names)
+
+
+def _delete_files(names: list[str], forget: Callable[[], object]) -> None:
+    """The rows go first, so that none is left without its file, unless the disk is too full."""
+    try:
+        forget()
+    except OperationalError:
+        if (free_bytes := disk.free_bytes()) is None or free_bytes > ROOM_TO_WRITE_BYTES:
+            raise
+        for name in names:
+            default_storage.delete(name)
+        forget()
+    else:
+        for name in names:
+            default_storage.delete(name)
 
 
 def _expire_clips() -> bool:

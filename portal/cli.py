@@ -1,5 +1,6 @@
 """The `airtally` command: Django's command line, on a home that is always ready."""
 
+import errno
 import os
 import sys
 
@@ -8,11 +9,10 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
-from portal.schema import migrate_if_needed
 from portal.serving.supervisor import end_with_supervisor
 
 # These report on or change the schema themselves, or never touch the database.
-LEAVE_SCHEMA_ALONE = {"check", "makemigrations", "migrate", "showmigrations", "sqlmigrate", "help"}
+LEAVE_SCHEMA_ALONE = {"check", "makemigrations", "restore", "showmigrations", "sqlmigrate", "help"}
 
 
 def main() -> None:
@@ -22,7 +22,9 @@ def main() -> None:
     try:
         django.setup()
         if arguments[0] not in LEAVE_SCHEMA_ALONE and not {"-h", "--help"} & set(arguments):
-            migrate_if_needed()
+            from portal import schema
+
+            schema.refuse_unusable() if arguments[0] == "migrate" else schema.migrate_if_needed()
     except ImproperlyConfigured as error:
         sys.exit(f"airtally: {error}")
     except OperationalError as error:
@@ -34,5 +36,11 @@ def main() -> None:
         # The reader (`| head`) has left; keep Python from failing again on its last flush.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)
+    except OperationalError as error:
+        sys.exit(f"airtally: cannot use the database: {' '.join(str(error).split())}")
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        sys.exit(f"airtally: {error.strerror}. Make room, and run this again.")
     except KeyboardInterrupt:
         sys.exit(130)

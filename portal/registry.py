@@ -7,6 +7,8 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from django.db.models import Q
+
 AddArguments = Callable[[ArgumentParser], object]
 
 
@@ -24,10 +26,32 @@ class Periodic:
     live: bool
 
 
+@dataclass(frozen=True)
+class Format:
+    version: int
+    shared: bool
+
+
+@dataclass(frozen=True)
+class FileFacts:
+    """What a row knows about the file that it names."""
+
+    size: str = ""  # the lookup of its size in bytes
+    sha256: str = ""  # and of its hash
+    optional: Q | None = None  # the rows that can do without their file
+    reader: str = ""  # `reader(contents)` raises if they are damaged
+    remake: str = ""  # `remake(pk)` makes the file again, or returns False
+
+
 loaders: dict[str, TableKind] = {}
 exporters: dict[str, TableKind] = {}
 schedules: dict[str, Periodic] = {}
 processes: dict[str, tuple[str, ...]] = {}
+checks: dict[str, str] = {}
+formats: dict[str, Format] = {}
+files: dict[str, FileFacts] = {}
+caches: set[str] = set()
+bookkeeping: set[str] = set()
 
 
 def register_loader(
@@ -58,3 +82,28 @@ def register_schedule(function: str, minutes: int, live: bool = False) -> None:
 def register_process(name: str, *command: str) -> None:
     """`airtally serve` keeps `airtally COMMAND…` running, and stops it with SIGTERM."""
     processes[name] = command
+
+
+def register_check(subject: str, function: str) -> None:
+    """`airtally verify` calls `function(inspection)`, which returns how much it has checked."""
+    checks[subject] = function
+
+
+def register_format(name: str, version: int, shared: bool) -> None:
+    """A newer version is refused: in the file storage if `shared`, or else in the home."""
+    formats[name] = Format(version, shared)
+
+
+def register_files(field: str, facts: FileFacts) -> None:
+    """For `verify` and `backup`. Of any other FileField, they know only that its files exist."""
+    files[field] = facts
+
+
+def register_cache(folder: str) -> None:
+    """A folder of the file storage, as "prints/", that is neither backed up nor verified."""
+    caches.add(folder)
+
+
+def register_bookkeeping(*models: str) -> None:
+    """Rows that Airtally writes unasked. A home that has only these is empty to `restore`."""
+    bookkeeping.update(models)

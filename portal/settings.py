@@ -147,6 +147,10 @@ TIME_ZONE = "UTC"
 USE_TZ = True
 
 MEDIA_ROOT = AIRTALLY_HOME / "files"  # private: only views that check the user serve these
+STORAGES = {
+    "default": {"BACKEND": "portal.disk_storage.DiskStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 FILE_UPLOAD_TEMP_DIR = AIRTALLY_HOME / "tmp"
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
 STATIC_URL = "/static/"

@@ -24,6 +24,7 @@ from monitoring.capture.shipping import Shipper, channel_spools, first_line
 from monitoring.capture.sources import PcmSource, parse_source
 from monitoring.capture.spool import lock_folder, write_whole
 from monitoring.capture.status import Status
+from portal.formats import claim_folder
 
 logger = logging.getLogger(__name__)
 
@@ -44,6 +45,7 @@ def run_capture(stop: threading.Event, max_channels: int | None = None) -> None:
             return
         lock = lock_folder(root)
     with lock:
+        claim_folder(root, ["spool"])
         Supervisor(root, max_channels).run(stop)
 
 

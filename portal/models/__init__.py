@@ -1,5 +1,6 @@
 from portal.models.audit import AuditEntry
 from portal.models.factors import RecoveryCode, SecondFactor
+from portal.models.formats import StoredFormat
 from portal.models.invitations import Invitation
 from portal.models.strikes import Strike
 from portal.models.tokens import ApiToken
@@ -11,6 +12,7 @@ __all__ = [
     "Invitation",
     "RecoveryCode",
     "SecondFactor",
+    "StoredFormat",
     "Strike",
     "User",
 ]

@@ -1,6 +1,6 @@
 from django.apps import AppConfig
 
-from portal.registry import register_schedule
+from portal.registry import FileFacts, register_check, register_files, register_schedule
 
 
 class DocumentsConfig(AppConfig):
@@ -8,3 +8,5 @@ class DocumentsConfig(AppConfig):
 
     def ready(self) -> None:
         register_schedule("reports.documents.issuing.queue_stragglers", minutes=60)
+        register_files("documents.DocumentFile.file", FileFacts("size_bytes", "sha256"))
+        register_check("the documents", "reports.documents.checking.check_documents")

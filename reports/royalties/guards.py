@@ -4,6 +4,8 @@ SQLite rebuilds a table to alter it, and loses its triggers. A migration that al
 tables must call `remove_guards` first and `install_guards` last.
 """
 
+import re
+
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 # Rows may be added to these only while their period's own row does not exist yet.
@@ -49,6 +51,19 @@ def remove_guards(connection: BaseDatabaseWrapper) -> None:
     if connection.vendor == "postgresql":
         statements = ["DROP FUNCTION IF EXISTS reports_guard_ledger CASCADE"]
     _execute(connection, statements)
+
+
+def missing_guards(connection: BaseDatabaseWrapper) -> list[str]:
+    """As "NAME on TABLE": those that have been dropped or disabled."""
+    statements, query = _sqlite(), "SELECT name, tbl_name FROM sqlite_master"
+    if connection.vendor == "postgresql":
+        statements = _postgresql()
+        query = "SELECT tgname, tgrelid::regclass::text FROM pg_trigger WHERE tgenabled != 'D'"
+    wanted = re.findall(r"CREATE TRIGGER (\w+) .*? ON (\w+)", "\n".join(statements))
+    with connection.cursor() as cursor:
+        cursor.execute(query)
+        present = set(cursor.fetchall())
+    return [f"{name} on {table}" for name, table in wanted if (name, table) not in present]
 
 
 def _execute(connection: BaseDatabaseWrapper, statements: list[str]) -> None:

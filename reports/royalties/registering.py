@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser
 
-from portal.registry import register_exporter, register_loader, register_schedule
+from portal.registry import register_check, register_exporter, register_loader, register_schedule
 
 
 def register_royalties() -> None:
@@ -14,6 +14,7 @@ def register_royalties() -> None:
     exports = "reports.royalties.exports"
     register_exporter("statements", f"{exports}.export_statements", "Closed periods' earnings.")
     register_exporter("tariffs", f"{exports}.export_tariffs", "Every tariff.")
+    register_check("the ledger", "reports.royalties.ledger.checking.check_ledger")
     register_schedule("reports.royalties.estimates.refresh_open_estimates", minutes=60)
     register_schedule("reports.royalties.estimates.refresh_all_estimates", minutes=24 * 60)
 

@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.db.models.signals import post_save, pre_delete
 
-from portal.registry import register_schedule
+from portal.registry import register_bookkeeping, register_schedule
 
 
 class WebhooksConfig(AppConfig):
@@ -15,3 +15,4 @@ class WebhooksConfig(AppConfig):
         register_schedule("reports.webhooks.noticing.notice_news", minutes=1, live=True)
         register_schedule("reports.webhooks.sending.queue_due", minutes=1)
         register_schedule("reports.webhooks.sending.forget_old_messages", minutes=24 * 60)
+        register_bookkeeping("webhooks.Bookmark")

@@ -3,6 +3,7 @@ import threading
 from argparse import ArgumentParser
 from typing import Any
 
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import BaseCommand, CommandError
 
 from monitoring.capture import conf
@@ -37,5 +38,5 @@ class Command(BaseCommand):
             signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
         try:
             run_capture(stop, max_channels)
-        except OSError as error:
+        except (OSError, ImproperlyConfigured) as error:
             raise CommandError(f"The spool cannot be used: {error}") from None

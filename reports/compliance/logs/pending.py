@@ -21,8 +21,8 @@ def keep_pending(channel: Channel, file: "File[Any]") -> PendingLog:
 
 
 def drop_pending(pending: PendingLog) -> None:
-    pending.file.delete(save=False)
     pending.delete()
+    pending.file.delete(save=False)
 
 
 def drop_abandoned() -> None:

@@ -1,0 +1,34 @@
+"""What monitoring stores, as `backup`, `verify` and the check of formats must know it."""
+
+from django.db.models import Q
+
+from portal import registry
+from portal.registry import FileFacts
+
+# Repeated here, because the engine is too slow to import at every start. A test compares them.
+FINGERPRINT_VERSION = 1
+INDEX_VERSION = 2
+PRINT_VERSION = 1
+SPOOL_VERSION = 1  # of its items, and of the classes that a journal pickles
+
+
+def register_what_is_stored() -> None:
+    registry.register_format("fingerprint", FINGERPRINT_VERSION, shared=True)
+    registry.register_format("print", PRINT_VERSION, shared=True)
+    registry.register_format("index", INDEX_VERSION, shared=False)
+    registry.register_format("spool", SPOOL_VERSION, shared=False)
+
+    checking = "monitoring.masters.checking"
+    reader = f"{checking}.read_fingerprint"
+    for field, facts in {
+        "catalog.Master.fingerprint": FileFacts(reader=reader, remake=f"{checking}.remake"),
+        "monitoring.Segment.file": FileFacts("size_bytes", "job__sha256"),
+        # A provisional block is soon replaced, from its segments.
+        "monitoring.FingerprintBlock.file": FileFacts(
+            "size_bytes", optional=Q(provisional=True), reader=reader
+        ),
+    }.items():
+        registry.register_files(field, facts)
+    registry.register_cache("prints/")
+    registry.register_bookkeeping("monitoring.CatalogueRevision")
+    registry.register_check("the index", f"{checking}.check_index")

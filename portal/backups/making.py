@@ -1,0 +1,166 @@
+"""A backup of a running installation, which need not know of it.
+
+The files are copied first, which may take hours. Then a snapshot of the database is taken, and the
+files that are new in it are copied too. If one of them has been deleted meanwhile, a later snapshot
+is tried. The rows come from the first snapshot whose files are all in the archive.
+"""
+
+import fcntl
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from itertools import count, islice
+from pathlib import Path
+from typing import IO
+
+from django.core.files.storage import default_storage
+from django.db import connection
+from django.utils import timezone
+
+from portal import formats, schema
+from portal.backups import keys
+from portal.backups.archive import DROPPED, FILES, TABLES, ArchiveWriter, Manifest, is_backup
+from portal.backups.errors import BackupError
+from portal.backups.rows import stored_models, write_parts
+from portal.disk_storage import flush_to_disk
+from portal.inventory import Inventory, open_inventory
+from portal.progress import progress_bar
+from portal.snapshots import snapshot
+
+MOST_SNAPSHOTS = 20
+DROPPED_AT_ONCE = 10_000
+
+
+@dataclass
+class Totals:
+    rows: int = 0
+    files: int = 0
+    faults: int = 0
+
+
+def make_backup(path: Path, on_fault: Callable[[str], None]) -> Totals:
+    """A lost or changed file goes to `on_fault`, and the backup is made all the same."""
+    # The list of files is kept beside the archive, so that a home on a full disk can be saved.
+    with _replacing(path) as stream, open_inventory(path.parent) as inventory:
+        backup = _Backup(ArchiveWriter(stream, _manifest()), inventory, on_fault)
+        backup.write()
+    return backup.totals
+
+
+class _Backup:
+    def __init__(
+        self, archive: ArchiveWriter, inventory: Inventory, on_fault: Callable[[str], None]
+    ) -> None:
+        self.archive, self.inventory, self.on_fault = archive, inventory, on_fault
+        self.totals = Totals()
+
+    def write(self) -> None:
+        keys.save_keys(self.archive)
+        self.inventory.list_again()
+        self._copy_files()
+        for _ in range(MOST_SNAPSHOTS):
+            with snapshot():
+                self.inventory.list_again()
+                if self._copy_files():
+                    self._copy_tables()
+                    break
+        else:
+            raise BackupError("files keep being deleted before they can be copied: try again")
+        self._drop_outdated_files()
+        for file in self.inventory.lost():
+            self._fault(f"{file} is missing from storage, or cannot be read")
+        self.archive.finish()
+
+    def _copy_files(self) -> bool:
+        """Whether every listed file is accounted for."""
+        is_complete = True
+        with progress_bar("Copying files", self.inventory.count_unread()) as advance:
+            for file in self.inventory.unread():
+                advance(1)
+                with ExitStack() as stack:
+                    try:
+                        content = stack.enter_context(default_storage.open(file.name))
+                        size_bytes = content.size
+                        content.seek(0)  # which makes a remote storage fetch it
+                    except Exception as error:  # each storage has failures of its own
+                        if not isinstance(error, OSError) and default_storage.exists(file.name):
+                            raise
+                        is_complete &= not self.inventory.mark_missed(file)
+                        continue
+                    sha256 = self.archive.add(f"{FILES}/{file.name}", content, size_bytes)
+                self.inventory.mark_read(file)
+                self.totals.files += 1
+                if difference := file.difference(size_bytes, sha256):
+                    self._fault(f"{file} {difference}")
+        return is_complete
+
+    def _copy_tables(self) -> None:
+        models = stored_models()
+        with progress_bar("Copying tables", len(models)) as advance:
+            for model in models:
+                for number, (part, rows) in enumerate(write_parts(model), 1):
+                    name = f"{TABLES}/{model._meta.db_table}/{number:06}.jsonl.gz"
+                    self.archive.add_bytes(name, part)
+                    self.totals.rows += rows
+                advance(1)
+
+    def _drop_outdated_files(self) -> None:
+        outdated = (file.name for file in self.inventory.read_but_unnamed())
+        for number in count(1):
+            if not (names := list(islice(outdated, DROPPED_AT_ONCE))):
+                return
+            self.archive.add_bytes(f"{DROPPED}/{number:06}.txt", "\n".join(names).encode())
+            self.totals.files -= len(names)
+
+    def _fault(self, text: str) -> None:
+        self.totals.faults += 1
+        self.on_fault(text)
+
+
+def _manifest() -> Manifest:
+    return Manifest(
+        release=version("airtally"),
+        started_at=timezone.now().isoformat(timespec="seconds"),
+        database=connection.vendor,
+        migrations=[list(name) for name in sorted(schema.applied_migrations())],
+        formats=formats.recorded_in_database(),
+        key_digests=keys.digests_in_use(),
+    )
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A draft that gets the name once it is whole. The next run takes over a killed one's."""
+    _refuse_other_file(path)
+    draft = path.with_name(f"{path.name}.partial")
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_NOFOLLOW, 0o600), "wb") as stream:
+        try:
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_ours = os.path.samestat(os.fstat(stream.fileno()), draft.stat())
+        except (BlockingIOError, FileNotFoundError):
+            is_ours = False
+        if not is_ours:
+            raise BackupError("another backup is being written to it")
+        try:
+            draft.chmod(0o600)
+            stream.truncate()
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+            draft.replace(path)
+        except BaseException:
+            draft.unlink(missing_ok=True)
+            raise
+    flush_to_disk(path.parent)
+
+
+def _refuse_other_file(path: Path) -> None:
+    if not path.exists():
+        return
+    if not path.is_file():
+        raise BackupError("it is a folder or a device: name a file")
+    with path.open("rb") as existing:
+        if existing.read(1) and not is_backup(existing):
+            raise BackupError("it exists and is not a backup, so it is left as it is")

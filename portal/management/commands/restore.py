@@ -1,0 +1,37 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management.base import BaseCommand, CommandError
+from django.db import IntegrityError
+
+from portal.backups.errors import BackupError
+from portal.backups.restoring import check_backup, restore_backup
+
+
+class Command(BaseCommand):
+    help = "Fills an empty installation from a backup, whichever database either has."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE")
+        parser.add_argument(
+            "--check", action="store_true", help="only say whether the archive is whole"
+        )
+
+    def handle(self, *args: Any, file: Path, check: bool, **options: Any) -> None:
+        try:
+            if check:
+                self.stdout.write(f"The backup of {check_backup(file).started_at} is whole.")
+                return
+            manifest, rows, files = restore_backup(file, self.warn)
+        except (BackupError, ImproperlyConfigured, IntegrityError, OSError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise CommandError(f"cannot restore {file}: {cause}") from error
+        self.stdout.write(
+            f"Restored the backup of {manifest.started_at}: {rows:,} rows and {files:,} files."
+        )
+
+    def warn(self, text: str) -> None:
+        self.stderr.write(f"warning: {text}", self.style.WARNING)

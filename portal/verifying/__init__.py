@@ -1,0 +1,1 @@
+"""`airtally verify`. Each app adds its checks with `portal.registry.register_check`."""
