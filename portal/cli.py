@@ -9,6 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
+from portal.s3.errors import StorageError
 from portal.serving.supervisor import end_with_supervisor
 
 # These report on or change the schema themselves, or never touch the database.
@@ -22,10 +23,11 @@ def main() -> None:
     try:
         django.setup()
         if arguments[0] not in LEAVE_SCHEMA_ALONE and not {"-h", "--help"} & set(arguments):
-            from portal import schema
+            from portal import machines, schema
 
             schema.refuse_unusable() if arguments[0] == "migrate" else schema.migrate_if_needed()
-    except ImproperlyConfigured as error:
+            machines.join_installation(arguments[0])
+    except (ImproperlyConfigured, StorageError) as error:
         sys.exit(f"airtally: {error}")
     except OperationalError as error:
         sys.exit(f"airtally: cannot use the database: {str(error).strip()}")
@@ -38,6 +40,8 @@ def main() -> None:
         sys.exit(141)
     except OperationalError as error:
         sys.exit(f"airtally: cannot use the database: {' '.join(str(error).split())}")
+    except StorageError as error:
+        sys.exit(f"airtally: {error}")
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT):
             raise

@@ -10,6 +10,7 @@ import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
 
 from portal import api_settings, environment
+from portal.s3.configuration import storage_from_environment
 
 django_stubs_ext.monkeypatch()  # lets annotations subscript Django's classes
 
@@ -148,7 +149,7 @@ USE_TZ = True
 
 MEDIA_ROOT = AIRTALLY_HOME / "files"  # private: only views that check the user serve these
 STORAGES = {
-    "default": {"BACKEND": "portal.disk_storage.DiskStorage"},
+    "default": storage_from_environment() or {"BACKEND": "portal.disk_storage.DiskStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 FILE_UPLOAD_TEMP_DIR = AIRTALLY_HOME / "tmp"

@@ -17,6 +17,7 @@ from catalog.ingest.records import Audio, file_key
 from catalog.models import DeliveryFile, Master, Revision, Song
 from catalog.recogniser import Analysis, get_recogniser
 from portal import audit
+from portal.s3.errors import StorageError
 
 State = DeliveryFile.State
 logger = logging.getLogger(__name__)
@@ -43,6 +44,8 @@ def prepare_master(audio: Audio, keep: bool = True) -> Analysis | DeliveryError:
                 storage.store(name, ContentFile(analysis.fingerprint))
     except DeliveryError as error:
         return error
+    except StorageError:
+        raise  # no fault of this file: it must not be refused
     except Exception as error:
         logger.debug("could not prepare %s", audio.source.name, exc_info=True)
         return DeliveryError(f"{type(error).__name__}: {error}")
