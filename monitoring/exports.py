@@ -10,7 +10,7 @@ from monitoring.times import midnight, next_month
 
 HEADER = (
     "channel", "isrc", "start", "seconds", "title", "master", "status",
-    "artist", "station", "end", "ber", "origin",
+    "artist", "station", "end", "ber", "origin", "background",
 )  # fmt: skip
 
 
@@ -43,6 +43,7 @@ def _row(play: Play) -> Sequence[object]:
         _iso(play.local_end),
         "" if play.ber is None else f"{play.ber:.3f}",
         play.origin,
+        play.background,
     )
 
 

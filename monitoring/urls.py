@@ -29,6 +29,7 @@ urlpatterns = [
     path("plays/", plays.play_list, name="plays"),
     path("plays/<int:pk>/", plays.play_page, name="play"),
     path("plays/<int:pk>/verdict/", plays.give_verdict, name="play_verdict"),
+    path("plays/<int:pk>/background/", plays.give_background_mark, name="play_background"),
     path("plays/<int:pk>/proof/", proof.proof_panel, name="play_proof"),
     path("plays/<int:pk>/air.mp3", proof.play_audio, name="play_audio"),
     path("plays/<int:pk>/picture.png", proof.play_picture, name="play_picture"),

@@ -23,3 +23,23 @@ def judge_play(actor: User | None, play: Play, status: str, note: str = "") -> N
     play.status, play.verdict_note = status, note
     play.verdict_at, play.verdict_by = timezone.now(), actor
     play.save(update_fields=["status", "verdict_note", "verdict_at", "verdict_by"])
+
+
+@transaction.atomic
+def mark_background(actor: User | None, play: Play, background: bool) -> None:
+    """Says for good whether a play lay under a voice, on each of its station's channels.
+
+    Raises Play.DoesNotExist if matching has joined the play to another in the meantime.
+    """
+    channels = list(play.channel.station.channels.order_by("pk").values_list("pk", flat=True))
+    for channel_id in channels:
+        lock_channel(channel_id)
+    play.refresh_from_db()
+    audit.record(actor, "play.mark", play, was=play.background, background=background)
+    # Any one of an airing's copies may be the one that is charged.
+    copies = Play.objects.filter(
+        song=play.song_id, channel__in=channels, start__lt=play.end, end__gt=play.start
+    ).exclude(channel=play.channel_id, origin=play.origin)
+    for each in (play, *copies):
+        each.background, each.background_marked = background, True
+        each.save(update_fields=["background", "background_marked"])

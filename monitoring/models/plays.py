@@ -78,6 +78,8 @@ class Play(models.Model):
     score = models.FloatField(null=True, blank=True)
     ber = models.FloatField(null=True, blank=True)
     background = models.BooleanField(default=False, db_default=False)  # mostly under a voice
+    # Set once a person has decided `background`, which matching then leaves alone.
+    background_marked = models.BooleanField(default=False, db_default=False)
 
     # Set once a person has decided the status, which matching then leaves alone.
     verdict_at = models.DateTimeField(null=True, blank=True)

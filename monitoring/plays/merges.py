@@ -26,6 +26,9 @@ def move_plays(source: Song, target: Song) -> None:
             if play.verdict_at:
                 verdict = {name: getattr(play, name) for name in VERDICT_FIELDS}
                 twin.filter(verdict_at=None).update(**verdict)
+            if play.background_marked:
+                unmarked = twin.filter(background_marked=False)
+                unmarked.update(background=play.background, background_marked=True)
             twins.append(play.pk)
             discard_play(play)
 

@@ -84,15 +84,25 @@ def update_plays(channel_id: int, start_s: float, end_s: float) -> None:
         already_counted = any(same_air(airing, rival) for rival in rivals)
         return Play.Status.REVIEW if airing.doubtful or already_counted else Play.Status.ACCEPTED
 
+    marked = [row for row in rows if heard[row.pk].background_marked]
+
+    def fields_of(airing: Airing) -> dict[str, object]:
+        """A person's mark stays with the airing, however its plays are joined or split."""
+        own = [row for row in marked if row.song_id == airing.song_id and same_air(row, airing)]
+        if not own:
+            return _fields(airing)
+        most = heard[max(own, key=lambda row: overlap_s(row, airing)).pk]
+        return _fields(airing) | {"background": most.background, "background_marked": True}
+
     for row in filter(affected.touches, pairing.gone):
         discard_play(heard[row.pk])
     for row, airing in pairing.same:
         if affected.touches(row) or affected.touches(airing):
             play = heard[row.pk]
-            _change(play, _fields(airing) | {"status": row.verdict or status_of(airing)})
+            _change(play, fields_of(airing) | {"status": row.verdict or status_of(airing)})
     for airing, judged in pairing.new:
         if affected.touches(airing):
-            fields = _fields(airing) | {"status": status_of(airing)}
+            fields = fields_of(airing) | {"status": status_of(airing)}
             if judged:
                 fields |= {name: getattr(heard[judged.pk], name) for name in VERDICT_FIELDS}
             Play.objects.get_or_create(

@@ -16,7 +16,7 @@ from monitoring.forms import VerdictForm
 from monitoring.models import Channel, Play, Station
 from monitoring.plays.on_air import now_playing
 from monitoring.times import YEARS, midnight
-from monitoring.verdicts import judge_play
+from monitoring.verdicts import judge_play, mark_background
 from portal.access import operator_required, signed_in_user
 from portal.models import User
 from portal.ui import formats
@@ -101,6 +101,7 @@ def play_list(request: HttpRequest) -> HttpResponseBase:
             Column("ber", "BER", sort="ber", format="{:.2f}".format, numeric=True, wide_only=True),
             Column("status", _("Status"), sort="status", template="monitoring/_status.html"),
             Column("origin", _("Origin"), on_page=False),
+            Column("background", _("Background"), on_page=False),
         ],
         empty=Empty(_("No plays yet"), _("A play appears here as soon as it is heard on the air.")),
         sort="-start",
@@ -157,4 +158,19 @@ def give_verdict(request: HttpRequest, pk: int) -> HttpResponse:
     messages.success(
         request, _("The play is accepted.") if accepted else _("The play is rejected.")
     )
+    return redirect(play)
+
+
+@require_POST
+@operator_required
+def give_background_mark(request: HttpRequest, pk: int) -> HttpResponse:
+    play, answer = visible_play(request, pk), request.POST.get("background")
+    if answer not in ("true", "false"):
+        messages.error(request, _("Say whether the play was in the background."))
+        return redirect(play)
+    try:
+        mark_background(signed_in_user(request), play, answer == "true")
+    except Play.DoesNotExist:
+        raise Http404 from None
+    messages.success(request, _("The mark is saved. Matching will not change it."))
     return redirect(play)

@@ -3,6 +3,7 @@ from reports.models.estimates import (
     EstimatedEarning,
     EstimatedFee,
     EstimatedSuspense,
+    PricingFailure,
     SettledMonth,
 )
 from reports.models.ledger import Charge, Line, Period, Reason, SuspenseCause
@@ -21,6 +22,7 @@ __all__ = [
     "Line",
     "Payment",
     "Period",
+    "PricingFailure",
     "Reason",
     "SettledMonth",
     "Statement",

@@ -32,6 +32,16 @@ class Estimate(models.Model):
         return f"{self.month:%Y-%m}"
 
 
+class PricingFailure(models.Model):
+    """Why a worker could not close or estimate a month, for the page that waits for it."""
+
+    month = models.DateField(unique=True)
+    cause = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.month:%Y-%m}: {self.cause}"
+
+
 class EstimatedEarningQuerySet(HolderMoneyQuerySet["EstimatedEarning"]):
     pass
 

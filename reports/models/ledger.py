@@ -81,17 +81,21 @@ class Charge(models.Model):
     min_seconds = models.DecimalField(max_digits=9, decimal_places=3)
     fee_percent = models.DecimalField(max_digits=7, decimal_places=4)
     holdback_percent = models.DecimalField(max_digits=7, decimal_places=4)
+    background_percent = models.DecimalField(max_digits=7, decimal_places=4, db_default=100)
     pool_minor = models.BigIntegerField()  # the part of a pool that was shared out
     pool_ms = models.BigIntegerField()  # and the airtime that shared it
+    pool_background_ms = models.BigIntegerField(db_default=0)  # of that airtime
 
     plays = models.IntegerField()
     duration_ms = models.BigIntegerField()
+    background_plays = models.IntegerField(db_default=0)  # of the plays
+    background_ms = models.BigIntegerField(db_default=0)
     amount_minor = models.BigIntegerField()
     fee_minor = models.BigIntegerField()
     holders_minor = models.BigIntegerField()
     suspense_minor = models.BigIntegerField()
     suspense_cause = models.CharField(max_length=10, choices=SuspenseCause, blank=True)
-    # [start in Unix ms, length in ms, play id] of each play as it was counted.
+    # [start in Unix ms, length in ms, play id, background as 1 or 0] of each play as counted.
     airings = models.JSONField()
 
     reason = models.CharField(max_length=6, choices=Reason, blank=True)
@@ -136,6 +140,22 @@ class Charge(models.Model):
     @property
     def pool_seconds(self) -> Decimal:
         return Decimal(self.pool_ms) / 1000
+
+    @property
+    def background_seconds(self) -> Decimal:
+        return Decimal(self.background_ms) / 1000
+
+    @property
+    def weighted_pool_seconds(self) -> Decimal:
+        return self.weighted(self.pool_seconds, Decimal(self.pool_background_ms) / 1000)
+
+    @property
+    def discounts_background(self) -> bool:
+        return self.background_percent != 100
+
+    def weighted(self, total: Decimal | int, background: Decimal | int) -> Decimal:
+        """Plays or seconds as the tariff counts them, when some of them were background."""
+        return total - background * (100 - self.background_percent) / 100
 
 
 class LineQuerySet(HolderMoneyQuerySet["Line"]):

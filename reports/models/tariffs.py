@@ -42,6 +42,13 @@ class Tariff(models.Model):
         decimal_places=4,
         default=Decimal(0),
     )
+    background_percent = models.DecimalField(
+        _("a background play counts for, in percent"),
+        max_digits=7,
+        decimal_places=4,
+        default=Decimal(100),
+        blank=True,
+    )
 
     objects = TariffQuerySet.as_manager()
 
@@ -56,6 +63,9 @@ class Tariff(models.Model):
             models.CheckConstraint(
                 condition=Q(fee_percent__range=(0, 100), holdback_percent__range=(0, 100)),
                 name="tariff_percentages",
+            ),
+            models.CheckConstraint(
+                condition=Q(background_percent__range=(0, 100)), name="tariff_background_percent"
             ),
             models.CheckConstraint(
                 condition=Q(basis="pool") | Q(holdback_percent=0), name="only_a_pool_holds_back"

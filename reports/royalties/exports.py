@@ -45,6 +45,7 @@ def export_tariffs(month: date | None) -> Export:
         (
             *(t.station.name, t.right, t.basis, t.amount.normalize(), t.currency, t.valid_from),
             *(each.normalize() for each in (t.min_seconds, t.fee_percent, t.holdback_percent)),
+            t.background_percent.normalize() + 0,
         )
         for t in tariffs
     )

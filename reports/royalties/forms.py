@@ -1,5 +1,6 @@
 from collections.abc import Callable, Iterable
 from datetime import datetime
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from django import forms
@@ -35,7 +36,7 @@ class TariffForm(forms.ModelForm[Tariff]):
         model = Tariff
         fields = (
             *("station", "right", "valid_from", "basis", "amount", "currency"),
-            *("min_seconds", "fee_percent", "holdback_percent"),
+            *("min_seconds", "fee_percent", "holdback_percent", "background_percent"),
         )
         widgets = {"valid_from": DayInput}
         help_texts = {
@@ -43,6 +44,7 @@ class TariffForm(forms.ModelForm[Tariff]):
             "amount": _("For one play, for one minute, or for the whole month's pool."),
             "currency": _("An ISO code, such as USD, MMK or LKR."),
             "holdback_percent": _("For a pool only. This part goes to suspense."),
+            "background_percent": _("Music under a voice. 100 is in full, and 0 is not at all."),
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -50,6 +52,10 @@ class TariffForm(forms.ModelForm[Tariff]):
         for name, value in self.initial.items():
             if isinstance(self.fields.get(name), forms.DecimalField) and value is not None:
                 self.initial[name] = f"{value.normalize():f}"
+
+    def clean_background_percent(self) -> Decimal:
+        percent: Decimal | None = self.cleaned_data["background_percent"]
+        return Decimal(100) if percent is None else percent
 
     def clean_currency(self) -> str:
         return _parsed(parse_currency, self.cleaned_data["currency"])

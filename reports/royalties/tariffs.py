@@ -12,7 +12,8 @@ from reports.royalties.currencies import check_amount, checked_minor, parse_curr
 from reports.royalties.ledger.inputs import terms_of
 from reports.royalties.ledger.lock import lock_ledger
 
-DECIMAL_FIELDS = ("amount", "min_seconds", "fee_percent", "holdback_percent")
+PERCENT_FIELDS = ("fee_percent", "holdback_percent", "background_percent")
+DECIMAL_FIELDS = ("amount", "min_seconds", *PERCENT_FIELDS)
 
 
 def tariff_faults(tariff: Tariff) -> dict[str, str]:
@@ -37,7 +38,7 @@ def tariff_faults(tariff: Tariff) -> dict[str, str]:
         faults["valid_from"] = _("must lie between the years 1900 and 2199")
     if tariff.min_seconds < 0:
         faults["min_seconds"] = _("must not be negative")
-    for name in ("fee_percent", "holdback_percent"):
+    for name in PERCENT_FIELDS:
         if not 0 <= getattr(tariff, name) <= 100:
             faults[name] = _("must lie between 0 and 100")
     if tariff.holdback_percent and tariff.basis != Basis.POOL:

@@ -16,7 +16,8 @@ class CountedPlay(NamedTuple):
     start: datetime  # in the station's zone
     seconds: Decimal
     play_id: int
-    change: str  # in an adjustment: "added", "removed" or nothing
+    change: str  # in an adjustment: "added", "removed", "marked" (anew as background or not), or ""
+    background: bool
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,22 @@ class Working:
     history: list[Charge]
     plays: int
     seconds: Decimal
+    background_plays: int
+    background_seconds: Decimal
     amount: Decimal
     fee: Decimal
 
     @property
     def net(self) -> Decimal:
         return self.amount - self.fee
+
+    @property
+    def weighted_plays(self) -> Decimal:
+        return self.history[-1].weighted(self.plays, self.background_plays)
+
+    @property
+    def weighted_seconds(self) -> Decimal:
+        return self.history[-1].weighted(self.seconds, self.background_seconds)
 
     def booked_to(self, holder_id: int) -> Decimal:
         lines = Line.objects.filter(charge__in=self.history, holder=holder_id)
@@ -45,10 +56,13 @@ def working_of(charge: Charge) -> Working:
         pk__lte=charge.pk, **{name: getattr(charge, name) for name in same}
     )
     history = list(rows.select_related("period").order_by("pk"))
+    buried_ms = [duration_ms for _, duration_ms, _, background in charge.airings if background]
     return Working(
         history=history,
         plays=len(charge.airings),
-        seconds=Decimal(sum(duration_ms for _, duration_ms, _ in charge.airings)) / 1000,
+        seconds=Decimal(sum(duration_ms for _, duration_ms, *_ in charge.airings)) / 1000,
+        background_plays=len(buried_ms),
+        background_seconds=Decimal(sum(buried_ms)) / 1000,
         amount=from_minor(sum(each.amount_minor for each in history), charge.currency),
         fee=from_minor(sum(each.fee_minor for each in history), charge.currency),
     )
@@ -56,16 +70,23 @@ def working_of(charge: Charge) -> Working:
 
 def counted_plays(charge: Charge, working: Working) -> list[CountedPlay]:
     """The plays as the close saw them, whatever has become of them since."""
-    now = set(map(tuple, charge.airings))
+    now = {tuple(airing[:3]): bool(airing[3]) for airing in charge.airings}
     earlier = working.history[-2].airings if len(working.history) > 1 else []
-    before = set(map(tuple, earlier)) if charge.reason else now
+    before = {tuple(airing[:3]): bool(airing[3]) for airing in earlier} if charge.reason else now
     zone = charge.station.zone
+
+    def change(airing: tuple[int, ...]) -> str:
+        if airing not in now or airing not in before:
+            return "added" if airing in now else "removed"
+        return "marked" if now[airing] != before[airing] else ""
+
     return [
         CountedPlay(
             from_unix(airing[0] / 1000).astimezone(zone),
             Decimal(airing[1]) / 1000,
             airing[2],
-            "removed" if airing not in now else "added" if airing not in before else "",
+            change(airing),
+            background,
         )
-        for airing in sorted(now | before)
+        for airing, background in sorted((before | now).items())
     ]

@@ -35,13 +35,14 @@ class PlaySerializer(serializers.ModelSerializer[Play]):
     end = LocalTime(source="local_end")
     seconds = serializers.FloatField()
     final = serializers.BooleanField(help_text="False while live air may still lengthen the play.")
+    background = serializers.BooleanField(help_text="True if it lay mostly under a voice.")
 
     class Meta:
         model = Play
         fields = (
             *("id", "station", "station_id", "channel", "channel_id"),
             *("song_id", "isrc", "title", "version", "artist", "start", "end", "seconds"),
-            *("status", "origin", "final", "tempo", "pitch", "ber"),
+            *("status", "origin", "final", "background", "tempo", "pitch", "ber"),
         )
         read_only_fields = fields
 
@@ -55,13 +56,14 @@ class PlayFilters(Filters):
     status = serializers.ChoiceField(Play.Status.choices)
     origin = serializers.ChoiceField(Play.Origin.choices)
     final = Flag()
+    background = Flag()
     since = Moment(help_text="Plays that start at this time or later.")
     until = Moment(help_text="Plays that start before this time.")
     order = serializers.ChoiceField(
         list(ORDERS), default="-start", help_text="`id` is the order in which they were found."
     )
     lookups = {
-        **{name: name for name in ("song", "channel", "status", "origin", "final")},
+        **{name: name for name in ("song", "channel", "status", "origin", "final", "background")},
         "isrc": "song__isrc",
         "station": "channel__station",
         "since": "start__gte",

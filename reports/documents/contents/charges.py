@@ -16,5 +16,8 @@ def charge_columns(prefix: str = "") -> list[Column]:
         "seconds": "seconds",
         "basis": "basis",
         "rate": "rate",
+        "background_plays": "background_plays",
+        "background_seconds": "background_seconds",
+        "background_percent": "background_percent",
     }
     return [Column(name, "", prefix + attribute) for name, attribute in attributes.items()]

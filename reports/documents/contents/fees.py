@@ -18,7 +18,7 @@ def contents(document: Document) -> Contents:
     line_count = charges.count()
     is_short = line_count <= MAX_PDF_LINES
     terms = fees.charges.filter(reason="").values(
-        "right", "tariff_from", "basis", "rate", "min_seconds"
+        "right", "tariff_from", "basis", "rate", "min_seconds", "background_percent"
     )
     context = {
         "fees": fees,

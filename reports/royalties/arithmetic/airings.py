@@ -12,6 +12,7 @@ class Airing(NamedTuple):
     play_id: int
     song_id: int
     source: Hashable  # the channel, and whether it was heard there or entered manually
+    background: bool = False
 
     @property
     def end_ms(self) -> int:

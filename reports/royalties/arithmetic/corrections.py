@@ -59,6 +59,8 @@ def _cancelled(entry: Entry) -> Entry:
         airings=(),
         plays=0,
         duration_ms=0,
+        background_plays=0,
+        background_ms=0,
         amount_minor=0,
         fee_minor=0,
         parts=parts,
@@ -77,6 +79,8 @@ def _combined(entry: Entry, other: Entry, sign: int) -> Entry:
     return entry._replace(
         plays=entry.plays + sign * other.plays,
         duration_ms=entry.duration_ms + sign * other.duration_ms,
+        background_plays=entry.background_plays + sign * other.background_plays,
+        background_ms=entry.background_ms + sign * other.background_ms,
         amount_minor=entry.amount_minor + sign * other.amount_minor,
         fee_minor=entry.fee_minor + sign * other.fee_minor,
         parts=list(parts.values()),
@@ -96,12 +100,19 @@ def _reason(before: list[Entry], after: list[Entry]) -> str:
         (old_terms - new_terms and new_terms - old_terms) or (old_use == new_use != (0, 0))
     ):
         return "tariff"
-    if old_use != new_use:
+    if old_use != new_use or _discounted(standing) != _discounted(after):
         return "plays"
     old_pools, new_pools = (
-        {(entry.pool_minor, entry.pool_ms) for entry in side} for side in (standing, after)
+        {(e.pool_minor, e.terms.weigh(e.pool_ms, e.pool_background_ms)) for e in side}
+        for side in (standing, after)
     )
     old_amount, new_amount = (sum(e.amount_minor for e in side) for side in (standing, after))
     if old_use == (0, 0) or (old_pools != new_pools and old_amount != new_amount):
         return "pool"
     return "shares"
+
+
+def _discounted(entries: list[Entry]) -> tuple[int, int]:
+    """The background plays and their milliseconds, where a tariff tells them from the rest."""
+    priced = [entry for entry in entries if entry.terms.background_percent != 100]
+    return sum(e.background_plays for e in priced), sum(e.background_ms for e in priced)

@@ -18,6 +18,7 @@ from reports.royalties.arithmetic.money import (
 from reports.royalties.arithmetic.shares import NO_SHARES, Part, ShareSet, split_charge
 
 MINUTE_MS = 60_000
+FULL_WEIGHT = 1_000_000  # a percentage has four decimals, so every weight is whole
 
 
 class Terms(NamedTuple):
@@ -28,6 +29,14 @@ class Terms(NamedTuple):
     min_seconds: Decimal = Decimal(0)
     fee_percent: Decimal = Decimal(0)
     holdback_percent: Decimal = Decimal(0)
+    background_percent: Decimal = Decimal(100)
+
+    def weigh(self, total: int, background: int) -> int:
+        """Plays or milliseconds, some of which were background, in units of FULL_WEIGHT."""
+        if not background:
+            return total * FULL_WEIGHT
+        weight = int(self.background_percent * FULL_WEIGHT / 100)
+        return (total - background) * FULL_WEIGHT + background * weight
 
 
 class Entry(NamedTuple):
@@ -46,6 +55,9 @@ class Entry(NamedTuple):
     suspense_cause: str
     pool_minor: int = 0
     pool_ms: int = 0
+    background_plays: int = 0
+    background_ms: int = 0
+    pool_background_ms: int = 0
     reason: str = ""
     charge_id: int | None = None  # once it is booked
     corrects_id: int | None = None
@@ -60,6 +72,23 @@ class _Use(NamedTuple):
     shares: ShareSet
     airings: list[Airing]
     duration_ms: int
+    background_plays: int
+    background_ms: int
+
+    @staticmethod
+    def of(song_id: int, shares: ShareSet, airings: list[Airing]) -> "_Use":
+        buried_ms = [airing.duration_ms for airing in airings if airing.background]
+        total_ms = sum(airing.duration_ms for airing in airings)
+        return _Use(song_id, shares, sorted(airings), total_ms, len(buried_ms), sum(buried_ms))
+
+
+class _Pool(NamedTuple):
+    amount_minor: int = 0
+    duration_ms: int = 0
+    background_ms: int = 0
+
+
+_NO_POOL = _Pool()
 
 
 Dated = TypeVar("Dated", Terms, ShareSet)
@@ -112,7 +141,7 @@ def _uses(
                 key = airing.song_id, share_set.valid_from or date.min
                 groups.setdefault(key, (share_set, []))[1].append(airing)
     return [
-        _Use(song_id, share_set, sorted(group), sum(airing.duration_ms for airing in group))
+        _Use.of(song_id, share_set, group)
         for (song_id, _), (share_set, group) in sorted(groups.items())
     ]
 
@@ -120,24 +149,29 @@ def _uses(
 def _charge_by_rate(terms: Terms, uses: list[_Use]) -> list[Entry]:
     rate, per = exact_minor(terms.rate, terms.currency).as_integer_ratio()
     if terms.basis == "minute":
-        amounts = [round_half_up(rate * use.duration_ms, per * MINUTE_MS) for use in uses]
+        per *= MINUTE_MS
+        weights = [terms.weigh(use.duration_ms, use.background_ms) for use in uses]
     else:
-        amounts = [round_half_up(rate * len(use.airings), per) for use in uses]
+        weights = [terms.weigh(len(use.airings), use.background_plays) for use in uses]
+    amounts = [round_half_up(rate * weight, per * FULL_WEIGHT) for weight in weights]
     return [_entry(terms, use, amount) for use, amount in zip(uses, amounts, strict=True)]
 
 
 def _share_pool(terms: Terms, part_of_month: Fraction, uses: list[_Use]) -> list[Entry]:
     exact = exact_minor(terms.rate, terms.currency) * part_of_month
     whole_minor = round_half_up(*exact.as_integer_ratio())
-    pool_ms = sum(use.duration_ms for use in uses)
-    if not pool_ms:
+    weights = [terms.weigh(use.duration_ms, use.background_ms) for use in uses]
+    if not any(weights):
         return _undistributed(terms, whole_minor, "empty_pool")
     held_minor = percent_of(whole_minor, terms.holdback_percent)
-    pool_minor = whole_minor - held_minor
-    amounts = split_by_largest_remainder(pool_minor, [use.duration_ms for use in uses])
+    pool = _Pool(
+        whole_minor - held_minor,
+        sum(use.duration_ms for use in uses),
+        sum(use.background_ms for use in uses),
+    )
+    amounts = split_by_largest_remainder(pool.amount_minor, weights)
     return [
-        _entry(terms, use, amount, pool_minor, pool_ms)
-        for use, amount in zip(uses, amounts, strict=True)
+        _entry(terms, use, amount, pool) for use, amount in zip(uses, amounts, strict=True)
     ] + _undistributed(terms, held_minor, "holdback")
 
 
@@ -147,9 +181,7 @@ def _undistributed(terms: Terms, amount_minor: int, cause: str) -> list[Entry]:
     return [entry] if amount_minor else []
 
 
-def _entry(
-    terms: Terms, use: _Use, amount_minor: int, pool_minor: int = 0, pool_ms: int = 0
-) -> Entry:
+def _entry(terms: Terms, use: _Use, amount_minor: int, pool: _Pool = _NO_POOL) -> Entry:
     split = split_charge(amount_minor, terms.fee_percent, use.shares)
     return Entry(
         song_id=use.song_id,
@@ -163,6 +195,9 @@ def _entry(
         parts=split.parts,
         suspense_minor=split.suspense_minor,
         suspense_cause=use.shares.suspense_cause,
-        pool_minor=pool_minor,
-        pool_ms=pool_ms,
+        pool_minor=pool.amount_minor,
+        pool_ms=pool.duration_ms,
+        background_plays=use.background_plays,
+        background_ms=use.background_ms,
+        pool_background_ms=pool.background_ms,
     )

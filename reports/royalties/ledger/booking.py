@@ -18,6 +18,7 @@ CHARGE_COLUMNS = (
     *("id", "period_id", "month", "station_id", "right", *TERMS_FIELDS),
     *("song_id", "shares_from", "pool_minor", "pool_ms", "plays", "duration_ms"),
     *("amount_minor", "fee_minor", "holders_minor", "suspense_minor", "suspense_cause"),
+    *("background_plays", "background_ms", "pool_background_ms"),
     *("airings", "reason", "corrects_id"),
 )
 LINE_COLUMNS = ("period_id", "charge_id", "holder_id", "percent", "currency", "amount_minor")
@@ -34,13 +35,14 @@ def book(period_id: int, reckoning: Reckoning) -> None:
     for right, entries in reckoning.entries.items():
         for entry in entries:
             charge_id += 1
-            airings = json.dumps([airing[:3] for airing in entry.airings])
+            airings = json.dumps([(*each[:3], int(each.background)) for each in entry.airings])
             charges.append(
                 (
                     *(charge_id, *place, right, *spelled_terms(entry.terms)),
                     *(entry.song_id, spelled(entry.shares_from), entry.pool_minor, entry.pool_ms),
                     *(entry.plays, entry.duration_ms, entry.amount_minor, entry.fee_minor),
                     *(entry.holders_minor, entry.suspense_minor, entry.suspense_cause),
+                    *(entry.background_plays, entry.background_ms, entry.pool_background_ms),
                     *(airings, entry.reason, entry.corrects_id),
                 )
             )

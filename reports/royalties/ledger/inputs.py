@@ -79,6 +79,7 @@ class MonthInputs:
         for day, airings in sorted(self.airings_by_day.items()):
             digest.update(day.isoformat().encode())
             digest.update(array("q", [number for airing in airings for number in airing[:4]]))
+            digest.update(bytes(airing.background for airing in airings))
         return digest.hexdigest()
 
 
@@ -102,6 +103,7 @@ def terms_of(tariff: Tariff) -> Terms:
         min_seconds=tariff.min_seconds,
         fee_percent=tariff.fee_percent,
         holdback_percent=tariff.holdback_percent,
+        background_percent=tariff.background_percent,
     )
 
 
@@ -114,11 +116,18 @@ def _read_airings(station: Station, month: date) -> dict[date, list[Airing]]:
     )
     # As a float, a length skips Django's slow decimal conversion and is still exact to the ms.
     rows = plays.values_list(
-        "start", Cast("seconds", FloatField()), "pk", "song", "channel", "origin"
+        "start", Cast("seconds", FloatField()), "pk", "song", "channel", "origin", "background"
     )
     airings = count_once(
-        Airing(round(began.timestamp() * 1000), round(seconds * 1000), pk, song, (channel, origin))
-        for began, seconds, pk, song, channel, origin in rows
+        Airing(
+            round(began.timestamp() * 1000),
+            round(seconds * 1000),
+            pk,
+            song,
+            (channel, origin),
+            background,
+        )
+        for began, seconds, pk, song, channel, origin, background in rows
     )
     days = [month + timedelta(days=n) for n in range((next_month(month) - month).days + 1)]
     midnights_ms = [round(midnight(day, station.zone).timestamp() * 1000) for day in days]

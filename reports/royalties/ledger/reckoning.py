@@ -66,5 +66,8 @@ def _booked(station: Station, month: date, right: str) -> Iterator[Entry]:
             suspense_cause=charge.suspense_cause,
             pool_minor=charge.pool_minor,
             pool_ms=charge.pool_ms,
+            background_plays=charge.background_plays,
+            background_ms=charge.background_ms,
+            pool_background_ms=charge.pool_background_ms,
             charge_id=charge.pk,
         )

@@ -33,6 +33,7 @@ COLUMNS = [
     Column("min_seconds", cells.seconds, synonyms=("minimum seconds", "min length")),
     Column("fee_percent", cells.percent, synonyms=("fee", "admin fee", "administration fee")),
     Column("holdback_percent", cells.percent, synonyms=("holdback",)),
+    Column("background_percent", cells.percent, synonyms=("background", "background rate")),
 ]
 
 
@@ -83,10 +84,12 @@ def _key(tariff: Tariff) -> tuple[int, str, date]:
 
 def _tariff(row: Row, station: Station) -> Tariff:
     optional = ("min_seconds", "fee_percent", "holdback_percent")
+    background = row["background_percent"]
     return Tariff(
         station=station,
         right=Right(row["right"]).value,
         valid_from=row["from"] or BEGINNING,
         **{name: row[name] for name in ("basis", "amount", "currency")},
         **{name: row[name] or Decimal(0) for name in optional},
+        background_percent=Decimal(100) if background is None else background,
     )

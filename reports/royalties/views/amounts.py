@@ -56,7 +56,9 @@ def _respond(
 ) -> HttpResponseBase:
     plays = counted_plays(charge, working)
     if format := request.GET.get("export"):
-        return table_response("plays", ("start", "seconds", "play", "change"), plays, format)
+        return table_response(
+            "plays", ("start", "seconds", "play", "change", "background"), plays, format
+        )
     page = Paginator(plays, PLAYS_A_PAGE).get_page(request.GET.get("page"))
     ids = [play.play_id for play in page]
     stored = Play.objects.select_related("channel").in_bulk(ids)

@@ -14,10 +14,11 @@ from django_htmx.http import HttpResponseClientRedirect
 from monitoring.models import Play
 from portal.access import operator_required, signed_in_user
 from portal.tasks import enqueue
-from reports.models import Estimate, EstimatedFee, Period
+from reports.models import Estimate, EstimatedFee, Period, PricingFailure
 from reports.royalties.attention import concerns
 from reports.royalties.closing import check_ended, close_period
 from reports.royalties.estimates import refresh_all_estimates, refresh_estimate_of_close
+from reports.royalties.in_worker import close_in_worker, estimate_in_worker
 from reports.royalties.months import month_end, open_months
 from reports.royalties.totals import closed_totals, estimated_totals, estimates_of_close
 
@@ -47,8 +48,11 @@ def period(request: HttpRequest, month: date) -> HttpResponse:
     closed = Period.objects.filter(month=month).first()
     waiting = request.GET.get("waiting")
     if waiting and request.headers.get("HX-Request"):
-        is_done = closed or (
-            waiting == "estimate" and Estimate.objects.filter(month=month).exists()
+        has_failed = PricingFailure.objects.filter(month=month).exists()
+        is_done = (
+            closed
+            or has_failed
+            or (waiting == "estimate" and Estimate.objects.filter(month=month).exists())
         )
         return HttpResponseClientRedirect(request.path) if is_done else HttpResponse(status=204)
     if closed:
@@ -81,6 +85,7 @@ def _open_period(request: HttpRequest, month: date, template: str) -> HttpRespon
         "totals": estimated_totals(month),
         "stations": fees.order_by("station__name", "currency"),
         "concerns": concerns(month),
+        "failure": PricingFailure.objects.filter(month=month).first(),
     }
     return render(request, template, context)
 
@@ -89,7 +94,8 @@ def _open_period(request: HttpRequest, month: date, template: str) -> HttpRespon
 @operator_required
 def estimate(request: HttpRequest, month: date) -> HttpResponse:
     Estimate.objects.filter(month=month).delete()  # its return tells the page that work is done
-    enqueue(refresh_estimate_of_close, month)
+    PricingFailure.objects.filter(month=month).delete()
+    enqueue(estimate_in_worker, month)
     return redirect(reverse("reports:period", args=[month], query={"waiting": "estimate"}))
 
 
@@ -106,7 +112,8 @@ def close(request: HttpRequest, month: date) -> HttpResponse:
             close_period(signed_in_user(request), month)
             messages.success(request, _("The month is closed. Its documents are being made."))
         else:
-            enqueue(close_period, signed_in_user(request), month)
+            PricingFailure.objects.filter(month=month).delete()
+            enqueue(close_in_worker, signed_in_user(request), month)
             page += "?waiting=close"
     except ValidationError as error:
         messages.error(request, error.messages[0])

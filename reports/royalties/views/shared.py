@@ -37,6 +37,7 @@ def charge_columns(path: str = "") -> list[Column]:
         Column("adjustment", _("Adjustment"), f"{path}reason", on_page=False),
         Column("right", _("Right"), f"{path}get_right_display", f"{field}right", wide_only=True),
         Column("plays", _("Plays"), f"{path}plays", f"{field}plays", numeric=True),
+        Column("background_plays", _("Background"), f"{path}background_plays", on_page=False),
         Column(
             "seconds",
             _("Airtime"),

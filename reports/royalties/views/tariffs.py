@@ -34,6 +34,7 @@ def tariffs(request: HttpRequest) -> HttpResponseBase:
         figure("min_seconds", _("Shortest play"), " s"),
         figure("fee_percent", _("Fee"), "%"),
         figure("holdback_percent", _("Held back"), "%"),
+        figure("background_percent", _("Background"), "%"),
     ]
     empty = Empty(_("No tariffs yet"), _("The operator enters what each station pays."))
     if is_operator:

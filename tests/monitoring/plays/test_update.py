@@ -8,7 +8,7 @@ from catalog.models import Master, Song
 from catalog.signals import song_merged
 from monitoring.models import FingerprintBlock, Match, Play
 from monitoring.plays.update import update_plays
-from monitoring.verdicts import judge_play
+from monitoring.verdicts import judge_play, mark_background
 from tests.monitoring.studio import START, at, live_job, stored_plays
 
 
@@ -149,3 +149,20 @@ def test_a_merge_leaves_one_play_of_an_airing_that_both_songs_had(hear, operator
     merge("Single", "Album")
     assert statuses() == [("Album", "accepted")]
     assert Play.objects.get().verdict_by == operator
+
+
+@pytest.mark.parametrize("part", [0, 1])
+def test_a_background_mark_survives_when_plays_are_joined(hear, operator, part):
+    mark_background(operator, hear_both_ends(hear)[part], True)
+    hear_the_middle(hear)
+    assert Play.objects.get().background
+
+
+def test_matching_does_not_put_back_a_background_mark_that_was_taken_off(hear, operator):
+    hear("Bed", 0, 100)
+    Match.objects.update(exposure=0.05)
+    hear("Bed", 100, 110, began_s=0)
+    assert Play.objects.get().background
+    mark_background(operator, Play.objects.get(), False)
+    hear("Bed", 110, 112, began_s=0)
+    assert not Play.objects.get().background

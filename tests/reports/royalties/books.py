@@ -14,7 +14,8 @@ from reports.models import Statement
 A, B = "ZZTST2600001", "ZZTST2600002"
 HEADERS = {
     "shares": "isrc,holder,percent,from,role,disputed,right",
-    "tariffs": "station,basis,amount,currency,from,min_seconds,fee_percent,holdback_percent,right",
+    "tariffs": "station,basis,amount,currency,from,min_seconds,fee_percent,holdback_percent,right,"
+    "background_percent",
     "plays": "channel,isrc,start,seconds",
     "terms": "holder,withholding_percent,currency,threshold",
     "payments": "holder,currency,amount,paid_on,reference",
@@ -47,8 +48,8 @@ class Books:
         lines = [HEADERS[kind]]
         for row in rows:
             cells = row.split(",") + [""] * (len(columns) - len(row.split(",")))
-            if columns[-1] == "right":
-                cells[-1] = cells[-1] or "recording"
+            if "right" in columns:
+                cells[columns.index("right")] = cells[columns.index("right")] or "recording"
             lines.append(",".join(cells))
         file = self.folder / f"{kind}.csv"
         file.write_text("\n".join(lines), encoding="utf-8")

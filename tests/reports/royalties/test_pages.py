@@ -1,5 +1,6 @@
 import html
 import re
+from datetime import date
 from decimal import Decimal
 from types import SimpleNamespace
 
@@ -7,10 +8,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
-from catalog.models import Artist, Credit, Holder
+from catalog.models import Artist, Credit, Holder, Share
 from monitoring.models import Play
 from reports.models import Charge, FeeStatement, Line, Payment, Period, Tariff
 from reports.royalties.estimates import refresh_all_estimates
+from reports.royalties.in_worker import close_in_worker
 from reports.royalties.views import periods
 from tests.reports.royalties.books import A
 
@@ -163,6 +165,42 @@ def test_a_large_month_is_closed_by_a_worker(as_, monkeypatch, run_tasks):
     assert Period.objects.get().closed_by == "operator@example.org"
     polled = as_.operator.get(waiting, headers={"HX-Request": "true"})
     assert polled["HX-Redirect"] == "/periods/2026-01/"
+
+
+def test_a_page_that_waits_for_a_close_learns_of_its_failure(as_, monkeypatch, run_tasks):
+    monkeypatch.setattr(periods, "FEW_PLAYS", 2)
+    Share.objects.filter(holder__name="Singer").update(percent=60)
+    waiting = as_.operator.post("/periods/2026-01/close/").url
+    run_tasks()
+    assert "HX-Redirect" in as_.operator.get(waiting, headers={"HX-Request": "true"})
+    assert "come to more than 100%" in text(as_.operator.get("/periods/2026-01/"))
+    assert not Period.objects.exists()
+
+    Share.objects.filter(holder__name="Singer").update(percent=50)
+    as_.operator.post("/periods/2026-01/close/")
+    assert as_.operator.get(waiting, headers={"HX-Request": "true"}).status_code == 204
+    run_tasks()
+    assert Period.objects.exists()
+
+
+def test_a_fault_in_the_worker_is_shown_and_raised(as_, monkeypatch):
+    monkeypatch.setattr("reports.royalties.closing.book", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        close_in_worker(None, date(2026, 1, 1))
+    assert "failed (ZeroDivisionError)" in text(as_.operator.get("/periods/2026-01/"))
+
+
+def test_a_background_mark_is_adjusted_and_explained(january, as_):
+    january.load("tariffs", "North,play,1.00,USD,2026-01-01,30,10,,,25", flags=["--replace"])
+    january.close("2026-01")
+    play = january.a.plays.earliest("start")
+    marked = as_.operator.post(f"/plays/{play.pk}/background/", {"background": "true"}, follow=True)
+    assert "Yes, under a voice marked by an operator" in text(marked)
+    january.close("2026-02")
+    page = text(as_.north.get(Charge.objects.get(reason="plays").get_absolute_url()))
+    assert "Of those plays, in the background 1" in page
+    assert "Plays that count , with the background at 25% 1.25" in page
+    assert page.count("Newly marked") == 1
 
 
 def test_the_operator_enters_a_tariff_and_a_play(january, as_):
