@@ -9,7 +9,7 @@ REST_FRAMEWORK = {
         "rest_framework.permissions.IsAuthenticated",
         "reports.api.access.TokenMayWrite",
     ],
-    "DEFAULT_THROTTLE_CLASSES": ["reports.api.access.AccountThrottle"],
+    "DEFAULT_THROTTLE_CLASSES": ["reports.api.throttles.AccountThrottle"],
     "DEFAULT_PARSER_CLASSES": ["reports.api.inputs.BoundedJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_METADATA_CLASS": None,

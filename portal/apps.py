@@ -24,4 +24,4 @@ class PortalConfig(AppConfig):
         registry.register_check("the files", "portal.verifying.files.check_files")
         registry.register_cache("lost+found/")  # where `files/` is a disk of its own
         registry.register_cache("machines/")
-        registry.register_bookkeeping("portal.StoredFormat", "portal.Strike")
+        registry.register_bookkeeping("portal.StoredFormat", "portal.Strike", "portal.RequestCount")

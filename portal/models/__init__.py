@@ -2,6 +2,7 @@ from portal.models.audit import AuditEntry
 from portal.models.factors import RecoveryCode, SecondFactor
 from portal.models.formats import StoredFormat
 from portal.models.invitations import Invitation
+from portal.models.rates import RequestCount
 from portal.models.strikes import Strike
 from portal.models.tokens import ApiToken
 from portal.models.user import User
@@ -11,6 +12,7 @@ __all__ = [
     "AuditEntry",
     "Invitation",
     "RecoveryCode",
+    "RequestCount",
     "SecondFactor",
     "StoredFormat",
     "Strike",

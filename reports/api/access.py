@@ -1,15 +1,14 @@
-"""Who may call the API, and how often."""
+"""Who may call the API."""
 
 from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework import authentication, exceptions, permissions, throttling
+from rest_framework import authentication, exceptions, permissions
 from rest_framework.request import Request
 
 from portal.accounts.tokens import use_token
 from portal.models import ApiToken, User
-from reports.api import conf
 
 if TYPE_CHECKING:
     from rest_framework.views import APIView
@@ -40,17 +39,3 @@ class TokenMayWrite(permissions.BasePermission):
     def has_permission(self, request: Request, view: "APIView") -> bool:
         is_read_only = isinstance(request.auth, ApiToken) and request.auth.read_only
         return request.method in permissions.SAFE_METHODS or not is_read_only
-
-
-class AccountThrottle(throttling.UserRateThrottle):
-    """Counted for each account, whichever of its tokens is used."""
-
-    def get_rate(self) -> str:
-        return f"{conf.REQUESTS_A_MINUTE}/min"
-
-
-class IdentifyThrottle(throttling.UserRateThrottle):
-    scope = "identify"
-
-    def get_rate(self) -> str:
-        return f"{conf.IDENTIFICATIONS_A_MINUTE}/min"

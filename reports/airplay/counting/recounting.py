@@ -1,17 +1,16 @@
 """Counts the marked air again, the latest first. Whoever reads counted plays calls this first."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
-from django.db import OperationalError, connection, transaction
+from django.db import connection, transaction
 from django.db.models import Case, F, IntegerField, OuterRef, Q, QuerySet, Subquery, When
 from django.db.models.functions import Cast, ExtractHour, Round, TruncDate
 
 from catalog.models import Song
 from monitoring.models import Channel, Play
+from portal.patience import BusyError, waiting_at_most
 from reports.airplay.airings import CHANNEL_DELAY, once_a_station
 from reports.airplay.clocks import channels_by_zone, moments_around
 from reports.airplay.counting.stretches import Mark, Stretch, gather
@@ -36,11 +35,9 @@ def recount_briefly() -> bool:
     if not Recount.objects.exists():
         return True
     try:
-        with _short_busy_timeout():
+        with waiting_at_most(PAGE_PATIENCE_S):
             return _recount_for(PAGE_PATIENCE_S)
-    except OperationalError as error:
-        if "locked" not in str(error):
-            raise
+    except BusyError:
         return False
 
 
@@ -62,21 +59,6 @@ def _recount_for(budget_s: float) -> bool:
         if time.monotonic() > deadline_s:
             return False
     return True
-
-
-@contextmanager
-def _short_busy_timeout() -> Iterator[None]:
-    """SQLite has one writer at a time, and an import may be that writer for minutes."""
-    if connection.vendor != "sqlite":
-        yield
-        return
-    with connection.cursor() as cursor:
-        (usual_ms,) = cursor.execute("PRAGMA busy_timeout").fetchone()
-        cursor.execute(f"PRAGMA busy_timeout = {PAGE_PATIENCE_S * 1000}")
-        try:
-            yield
-        finally:
-            cursor.execute(f"PRAGMA busy_timeout = {usual_ms}")
 
 
 @transaction.atomic
