@@ -12,7 +12,7 @@ from monitoring.models import Play, Station
 from portal.models import User
 from portal.ui.forms import DayInput
 from reports.airplay.clocks import latest_today
-from reports.airplay.selection import Selection
+from reports.airplay.selection import Selection, songs_known_to
 
 DEFAULT_SPAN = timedelta(days=29)
 MAX_CHOICES = 300  # a longer menu helps no one: search does
@@ -38,11 +38,9 @@ class SelectionForm(forms.Form):
         super().__init__(dict(data.items()))
         self.user = user
         plays = Play.objects.visible_to(user)
-        songs = Q(pk__in=Song.objects.visible_to(user))
         stations = Q(pk__in=Station.objects.visible_to(user))
-        aired_song = Exists(plays.filter(song=OuterRef("pk")))
         aired_by_station = Exists(plays.filter(channel__station=OuterRef("pk")))
-        self._add_subject("song", Song.objects.filter(songs | aired_song))
+        self._add_subject("song", songs_known_to(user))
         self._add_subject("album", Album.objects.visible_to(user))
         self._add_subject("artist", Artist.objects.visible_to(user), _("Artist"))
         self._add_subject("label", Label.objects.visible_to(user), _("Label or advertiser"))

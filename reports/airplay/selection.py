@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Self, TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from catalog.models import Album, Artist, Credit, Label, Song
@@ -18,6 +18,13 @@ from reports.airplay.counting.recounting import recount
 from reports.airplay.models import CountedPlay
 
 Rows = TypeVar("Rows", PlayQuerySet, QuerySet[CountedPlay])
+
+
+def songs_known_to(user: User) -> QuerySet[Song]:
+    """The account's own songs, and those that its stations have aired."""
+    own = Song.objects.visible_to(user).filter(pk=OuterRef("pk"))
+    aired = Play.objects.visible_to(user).filter(song=OuterRef("pk"))
+    return Song.objects.filter(Exists(own) | Exists(aired))
 
 
 @dataclass(frozen=True)

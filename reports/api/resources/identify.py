@@ -1,4 +1,4 @@
-"""Which registered songs are in a clip. Nothing is stored."""
+"""Which of an account's songs are in a clip. Nothing is stored."""
 
 from collections.abc import Iterator
 from typing import IO, Any
@@ -12,10 +12,11 @@ from rest_framework.response import Response
 from catalog.models import Master
 from monitoring.engine.errors import AudioError, CutOffError
 from monitoring.engine.plays import Play, join_plays
-from reports.api.access import AccountThrottle, IdentifyThrottle
+from reports.airplay.selection import songs_known_to
 from reports.api.base import Resource
 from reports.api.inputs import Input
 from reports.api.outputs import SongBriefSerializer
+from reports.api.throttles import AccountThrottle, IdentifyThrottle
 
 LONGEST_CLIP_S = 120
 LARGEST_CLIP_MB = 50
@@ -56,14 +57,18 @@ class Identify(Resource):
 
     @extend_schema(request=ClipInput, responses={200: IdentificationSerializer})
     def create(self, request: Request) -> Response:
-        """Searches every monitored song, whoever owns it, and tells its title, artist and ISRC."""
+        """Names the account's own songs in a clip, and those that its stations have aired."""
         try:
             plays = _recognise(self.sent(ClipInput)["file"])
         except AudioError as error:
             raise serializers.ValidationError({"file": str(error)}) from None
-        masters = Master.objects.filter(sha256__in={play.master for play in plays})
+        # Another label's master may be unreleased, so even that it is registered is private.
+        masters = Master.objects.filter(
+            sha256__in={play.master for play in plays}, song__in=songs_known_to(self.user)
+        )
         songs = {master.sha256: master.song for master in masters.select_related("song")}
-        results = [{**vars(play), "song": songs[play.master]} for play in plays]
+        known = (play for play in plays if play.master in songs)
+        results = [{**vars(play), "song": songs[play.master]} for play in known]
         return Response(IdentificationSerializer({"results": results}).data)
 
 

@@ -24,7 +24,9 @@ def sheet(text):
     return SimpleUploadedFile("sheet.csv", f"file,title,isrc,release_date,album\n{text}".encode())
 
 
-def test_from_upload_to_identification_and_proof(api, operator, scene, as_file, run_tasks):
+def test_from_upload_to_identification_and_proof(
+    api, operator, scene, as_file, run_tasks, make_user
+):
     label, song = api(scene.label), compose(21, 40)
     files = [as_file("tide.flac", song), sheet("tide.flac,Tide,12,01/02/2024,Coast")]
     created = label.upload("uploads/", label_id=scene.sine.pk, files=files)
@@ -47,9 +49,16 @@ def test_from_upload_to_identification_and_proof(api, operator, scene, as_file, 
     assert label.all(f"{path}files/")[0]["state"] == "registered"
     assert label.all("albums/", q="coast")[0]["released_on"] == "2024-02-01"
 
-    listener = api(scene.station, read_only=True)
+    listener = api(scene.label, read_only=True)
     clip = as_file("clip.mp3", song[15 * RATE : 27 * RATE])
-    (heard,) = listener.upload("identify/", file=clip).json()["results"]
+
+    def identified(caller):
+        clip.seek(0)
+        return caller.upload("identify/", file=clip).json()["results"]
+
+    (heard,) = identified(listener)
+    assert identified(api(operator)) == [heard]
+    assert identified(api(scene.station)) == identified(api(scene.artist)) == []
     assert (heard["song"]["title"], heard["song"]["isrc"]) == ("Tide", "ZZAAA2600007")
     assert heard["master_start_s"] - heard["start_s"] == pytest.approx(15, abs=0.3)
     other = as_file("other.wav", compose(22, 12))
@@ -63,6 +72,8 @@ def test_from_upload_to_identification_and_proof(api, operator, scene, as_file, 
     (play,) = label.all("plays/")
     assert (play["title"], play["start"][:16]) == ("Tide", "2025-03-01T06:00")
     assert label.read(f"plays/{play['id']}/audio/")["Content-Type"] == "audio/mpeg"
+    assert identified(api(scene.station)) == [heard]
+    assert identified(api(make_user("rival@example.org", of=scene.square))) == []
 
 
 def test_a_clip_that_cannot_be_identified_says_why(api, operator, as_file, monkeypatch):
