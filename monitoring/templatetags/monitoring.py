@@ -5,6 +5,7 @@ from django import template
 from monitoring.health import overviews
 from monitoring.models import Alert, Channel, Play
 from monitoring.plays.on_air import now_playing
+from monitoring.proof import air
 from portal.models import User
 
 register = template.Library()
@@ -30,3 +31,9 @@ def monitoring_attention(user: User) -> dict[str, Any]:
         context["alerts"] = Alert.objects.filter(closed_at=None).select_related("channel")
         context["in_review"] = Play.objects.filter(status=Play.Status.REVIEW).count()
     return context
+
+
+@register.simple_tag
+def clip_margin_s() -> str:
+    """How long before its play a clip begins, as a script reads numbers."""
+    return f"{air.MARGIN.total_seconds():g}"
