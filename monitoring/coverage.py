@@ -31,13 +31,17 @@ class Coverage:
     unmonitored_s: int
 
     @property
+    def monitored_s(self) -> int:
+        return self.heard_s + self.silent_s
+
+    @property
     def total_s(self) -> int:
-        return self.heard_s + self.silent_s + self.unmonitored_s
+        return self.monitored_s + self.unmonitored_s
 
     @property
     def monitored_share(self) -> float:
         """From 0 to 1. Silence counts as monitored."""
-        return (self.heard_s + self.silent_s) / self.total_s if self.total_s else 0.0
+        return self.monitored_s / self.total_s if self.total_s else 0.0
 
 
 def channel_coverage(channel: Channel, start: datetime, end: datetime) -> Coverage:

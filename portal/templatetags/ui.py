@@ -19,6 +19,7 @@ for _format in (
     formats.number,
     formats.percent,
     formats.plain,
+    formats.share,
 ):
     register.filter(_format)
 

@@ -32,6 +32,16 @@ def percent(fraction: Number | None, places: int = 0) -> str:
     return NOTHING if fraction is None else f"{fraction:.{int(places)}%}"
 
 
+def share(fraction: Number) -> str:
+    """A part of a whole, never rounded to none of it or to all of it."""
+    text = percent(fraction, 1)
+    if fraction > 0 and text == percent(0, 1):
+        return gettext("under %s") % percent(0.001, 1)
+    if fraction < 1 and text == percent(1, 1):
+        return gettext("over %s") % percent(0.999, 1)
+    return text
+
+
 def duration(seconds: Number | None) -> str:
     """3:20, or 1:03:20."""
     if seconds is None:

@@ -195,3 +195,21 @@ def test_the_pdf_holds_every_section_and_its_twin_every_finding(air, client, run
     ]:
         assert words in text
     assert len(content(document, "csv").splitlines()) == 1 + 4
+
+
+@pytest.mark.parametrize(
+    ("until", "words"),
+    [
+        (None, "None of these days was monitored."),
+        ("2025-03-01 00:12", "12 min of air was monitored, under 0.1% of these days."),
+        ("2025-03-16 00:00", "360 h 00 min of air was monitored, 50.0% of these days."),
+        ("2025-03-30 23:55", "719 h 55 min of air was monitored, over 99.9% of these days."),
+        ("2025-03-31 00:00", "720 h 00 min of air was monitored, 100.0% of these days."),
+    ],
+)
+def test_coverage_is_never_rounded_to_none_or_to_all(client, air, until, words):
+    if until:
+        air.monitored("2025-03-01 00:00", until)
+    client.force_login(air.station)
+    page = client.get(url("compliance-station", air.here.station), {"first_day": FIRST})
+    assert words in page.text
