@@ -1,5 +1,5 @@
 import io
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 import pytest
@@ -11,6 +11,7 @@ from monitoring.engine.decode import RATE, stream_audio
 from monitoring.models import Play
 from portal.models import AuditEntry
 from reports.claims import opening
+from reports.claims.airings import same_airing
 from reports.claims.deciding import grant_objection, refuse_claim
 from reports.claims.models import Claim
 from reports.claims.opening import claim_missed_play, object_to_play
@@ -165,10 +166,17 @@ def test_the_operator_can_hear_the_air_of_a_missed_play(
     claim = claim_missed_play(label, song, channel.station, at(155), Decimal(20), "x")
     client.force_login(operator)
     page = client.get(claim.get_absolute_url()).text
-    assert "monitored for 100% of it" in page
+    assert "monitored for 100.0% of it" in page
     assert "Monsoon" in page
     audio = b"".join(client.get(f"/claims/{claim.pk}/air.mp3").streaming_content)
     chunks = list(stream_audio(io.BytesIO(audio)))
     assert LENGTH_S > 175
     assert sum(map(len, chunks)) / RATE == pytest.approx(20 + 2 * 123, abs=0.5)
     assert chunks[3].std() > 0.01
+
+
+@pytest.mark.parametrize(("shared_s", "is_same"), [(31, True), (30, False)])
+def test_a_claim_is_about_a_play_if_they_share_over_half_of_the_shorter(play, shared_s, is_same):
+    start = play.end - timedelta(seconds=shared_s)
+    found = same_airing(play.song, play.channel.station, start, start + timedelta(seconds=60))
+    assert found == [play] * is_same
