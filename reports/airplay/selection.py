@@ -14,8 +14,7 @@ from monitoring.models import Play, Station
 from monitoring.models.plays import PlayQuerySet
 from portal.models import User
 from reports.airplay.clocks import channels_by_zone, moments_around
-from reports.airplay.counting.recounting import recount
-from reports.airplay.models import CountedPlay
+from reports.airplay.models import CountedHour, CountedPlay
 
 Rows = TypeVar("Rows", PlayQuerySet, QuerySet[CountedPlay])
 
@@ -77,17 +76,24 @@ class Selection:
         """On any day."""
         return self._narrowed(CountedPlay.objects.visible_to(self.user), "station", "label")
 
-    def counted(self) -> PlayQuerySet:
-        """The accepted plays, without the copies."""
-        recount(self.first_day, self.last_day)
-        return self.plays().filter(counted__isnull=False)
-
     def as_last_counted(self) -> QuerySet[CountedPlay]:
-        """The same plays in the form that is quick to sum. Recount the days first."""
+        """The accepted plays without the copies, quick to sum. Recount the days first."""
         days = self.ever_counted.filter(day__range=(self.first_day, self.last_day))
         if self.station or self.user.is_station:  # a station's index is by time
             days = days.filter(start__range=moments_around(self.first_day, self.last_day))
         return days
+
+    def whole_hours(self) -> QuerySet[CountedHour] | None:
+        """The same plays summed by the hour, unless only some songs of a station are among them."""
+        user = self.user
+        if any((self.song, self.album, self.artist, self.label, self.kind, self.query)):
+            return None
+        hours = CountedHour.objects.filter(day__range=(self.first_day, self.last_day))
+        if not user.is_operator:
+            if user.is_label or user.is_artist:
+                return None
+            hours = hours.filter(station__in=user.stations.all())
+        return hours.filter(station=self.station) if self.station else hours
 
     def plays(self) -> PlayQuerySet:
         """Of any status."""

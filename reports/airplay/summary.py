@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Count, F, Q, Sum, Window
+from django.db.models import Count, F, Window
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
@@ -21,6 +21,7 @@ from portal.ui.charts import Point
 from reports.airplay.comparison import Change, change_in_airtime, change_in_plays
 from reports.airplay.counting.recounting import recount, recount_briefly
 from reports.airplay.selection import Selection
+from reports.airplay.sums import Sums, sums_by, sums_until
 
 TOP = 8
 # Up to so many days: the chart's title, the first day of a day's column, and its label.
@@ -82,12 +83,20 @@ class Summary:
         return sum(hour.samples for hour in self._hours)
 
     @cached_property
+    def days(self) -> dict[date, Sums]:
+        """Only those with a play."""
+        days: dict[date, Sums] = {}
+        for hour in self._hours:
+            plays, duration_ms = days.get(hour.day, Sums())
+            days[hour.day] = Sums(plays + hour.plays, duration_ms + hour.duration_ms)
+        return days
+
+    @cached_property
     def before(self) -> dict[str, Any]:
         """Days that are not over are compared with days that are cut at the same hour."""
         cut = timezone.now() - timedelta(days=self.selection.days)
-        earlier = self.selection.before().as_last_counted().filter(start__lte=cut)
-        sums = earlier.aggregate(plays=Count("*"), ms=Sum("duration_ms", default=0))
-        return {"plays": sums["plays"], "seconds": Decimal(sums["ms"]) / 1000}
+        sums = sums_until(self.selection.before(), cut)
+        return {"plays": sums.plays, "seconds": Decimal(sums.duration_ms) / 1000}
 
     @property
     def plays_change(self) -> Change:
@@ -158,11 +167,7 @@ class Summary:
 
     @cached_property
     def _hours(self) -> list[Hour]:
-        hours = self.selection.as_last_counted().values_list("day", "hour")
-        sums = hours.annotate(
-            plays=Count("*"), ms=Sum("duration_ms"), samples=Count("hour", filter=Q(is_sample=True))
-        )
-        return list(map(Hour._make, sums))
+        return list(map(Hour._make, sums_by(self.selection, "day", "hour", samples=True)))
 
     @cached_property
     def _top_songs(self) -> list[tuple[int, int, int]]:
@@ -171,7 +176,8 @@ class Summary:
 
     @cached_property
     def _by_station(self) -> list[tuple[int, int]]:
-        return list(self._count_by("station_id"))
+        stations = sums_by(self.selection, "station_id").order_by("-count", "station_id")
+        return [(pk, plays) for pk, plays, ms in stations]
 
     def _count_by(self, field: str) -> Any:
         counts = self.selection.as_last_counted().values_list(field).annotate(plays=Count("*"))

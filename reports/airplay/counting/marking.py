@@ -10,7 +10,7 @@ from django.db.models import Max, Min, QuerySet
 from django.db.models.functions import TruncDate
 
 from monitoring.models import Channel, Play, Station
-from reports.airplay.models import CountedPlay, Recount
+from reports.airplay.models import CountedHour, CountedPlay, Recount
 
 MARK = 'INSERT INTO airplay_recount (channel_id, start, "end")'
 MARK_SONG = f'{MARK} SELECT channel_id, start, "end" FROM monitoring_play WHERE song_id = NEW.id'
@@ -42,6 +42,7 @@ def install_triggers(**signal: Any) -> None:
             cursor.execute(sql)
     if missing:
         CountedPlay.objects.all().delete()
+        CountedHour.objects.all().delete()
         mark_plays(Play.objects.all())
 
 
@@ -73,6 +74,7 @@ def note_station_before_saving(instance: Station | Channel, **signal: Any) -> No
 def mark_station_after_saving(instance: Station | Channel, **signal: Any) -> None:
     if stations := vars(instance).pop("stations_to_recount", None):
         CountedPlay.objects.filter(station__in=stations).delete()
+        CountedHour.objects.filter(station__in=stations).delete()
         mark_plays(Play.objects.filter(channel__station__in=stations))
 
 

@@ -13,7 +13,9 @@ from monitoring.models import Channel, Play
 from portal.patience import BusyError, waiting_at_most
 from reports.airplay.airings import CHANNEL_DELAY, once_a_station
 from reports.airplay.clocks import channels_by_zone, moments_around
+from reports.airplay.counting.hours import sum_hours
 from reports.airplay.counting.stretches import Mark, Stretch, gather
+from reports.airplay.counting.upserting import upsert
 from reports.airplay.models import CountedPlay, FirstPlay, Recount
 
 MARKS_AT_ONCE = 5000
@@ -74,6 +76,7 @@ def _recount_batch(marks: QuerySet[Recount]) -> bool:
         counted = CountedPlay.objects.filter(_any(stretches, "station"))
         counted.delete()
         _count(stretches)
+        sum_hours(stretches)
         _find_first_plays(stretches, counted)
     Recount.objects.filter(pk__in=covered).delete()
     return len(covered) < len(rows) or len(rows) == MARKS_AT_ONCE
@@ -92,7 +95,6 @@ def _count(stretches: list[Stretch]) -> None:
 
     song = Song.objects.filter(pk=OuterRef("song"))  # not a join, which might read every song
     columns: dict[str, Any] = {
-        "play_id": "pk",
         "song_id": "song",
         "station_id": "channel__station",
         "label_id": Subquery(song.values("label")),
@@ -105,15 +107,8 @@ def _count(stretches: list[Stretch]) -> None:
         "is_sample": Case(When(origin=Play.Origin.SAMPLE, then=True), default=False),
     }
     plays = once_a_station(Play.objects.accepted().filter(_any(stretches, "channel__station")))
-    select, parameters = plays.values_list(*columns.values()).query.sql_with_params()
     # A play that has moved here may still have its row from elsewhere.
-    replace = ", ".join(f"{name} = excluded.{name}" for name in columns)
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"INSERT INTO {CountedPlay._meta.db_table} ({', '.join(columns)}) {select}"
-            f" ON CONFLICT (play_id) DO UPDATE SET {replace}",
-            parameters,
-        )
+    upsert(CountedPlay, plays, {"play_id": "pk"}, columns)
 
 
 def _find_first_plays(stretches: list[Stretch], counted: QuerySet[CountedPlay]) -> None:

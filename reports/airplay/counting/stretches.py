@@ -33,6 +33,12 @@ class Stretch:
         there = Q(**{f"{station}__in": sorted(self.station_ids)})
         return there & Q(start__range=(start - LONGEST_PLAY, end), end__gte=start)
 
+    def widened(self, margin: timedelta, time: str) -> Q:
+        """The stations' rows whose `time` is within the margin of any start that `around` takes."""
+        first = self.start - CHANNEL_DELAY - LONGEST_PLAY - margin
+        times = {f"{time}__range": (first, self.end + CHANNEL_DELAY + margin)}
+        return Q(station__in=sorted(self.station_ids), **times)
+
 
 def gather(latest_first: Iterable[Mark]) -> tuple[list[Stretch], list[int]]:
     """The stretches, and the ids of the marks that they cover: as many as make one batch."""

@@ -1,4 +1,4 @@
-from reports.airplay.models.counted import CountedPlay, FirstPlay, Recount
+from reports.airplay.models.counted import CountedHour, CountedPlay, FirstPlay, Recount
 from reports.airplay.models.subscriptions import FirstPlayNotice, Subscription
 
-__all__ = ["CountedPlay", "FirstPlay", "FirstPlayNotice", "Recount", "Subscription"]
+__all__ = ["CountedHour", "CountedPlay", "FirstPlay", "FirstPlayNotice", "Recount", "Subscription"]

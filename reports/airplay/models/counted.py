@@ -66,6 +66,33 @@ class CountedPlay(models.Model):
         return f"Play {self.pk}"
 
 
+class CountedHour(models.Model):
+    """The sums of a station's counted plays in an hour of its clock."""
+
+    station = models.ForeignKey(
+        "monitoring.Station",
+        models.DO_NOTHING,
+        related_name="+",
+        db_constraint=False,
+        db_index=False,
+    )
+    day = models.DateField()
+    hour = models.SmallIntegerField()
+    start = models.DateTimeField()  # of its earliest play
+    plays = models.IntegerField()
+    duration_ms = models.BigIntegerField()
+    samples = models.IntegerField()
+
+    class Meta:
+        indexes = (models.Index(fields=["station", "start"]),)
+        constraints = (
+            models.UniqueConstraint(fields=["day", "station", "hour"], name="hour_counted_once"),
+        )
+
+    def __str__(self) -> str:
+        return f"Station {self.station_id} on {self.day} at {self.hour}"
+
+
 class FirstPlayQuerySet(GuardedQuerySet["FirstPlay"]):
     def _seen_by(self, user: "User") -> models.Q:
         return aired_for(user, station="play__channel__station")

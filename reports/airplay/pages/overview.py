@@ -3,7 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Count, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.dateformat import format as format_date
@@ -15,6 +15,7 @@ from reports.airplay.clocks import latest_today
 from reports.airplay.models import FirstPlay, Subscription
 from reports.airplay.selection import Selection
 from reports.airplay.summary import Summary
+from reports.airplay.sums import sums_by_day
 
 CHARTED_DAYS = 28
 LATEST_PLAYS = 6
@@ -43,7 +44,7 @@ def on_air(request: HttpRequest) -> HttpResponse:
 
 
 def _plays_by_day(selection: Selection) -> list[Point]:
-    plays = dict(selection.as_last_counted().values_list("day").annotate(plays=Count("*")))
+    plays = {day: sums.plays for day, sums in sums_by_day(selection).items()}
     days = (selection.first_day + timedelta(days=offset) for offset in range(selection.days))
     return [Point(format_date(day, "j M"), plays.get(day, 0)) for day in days] if plays else []
 

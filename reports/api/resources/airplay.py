@@ -1,11 +1,10 @@
 """The figures of the airplay page: accepted plays, counted once a station, on its own clock."""
 
-from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Count, F, Sum
-from django.db.models.functions import TruncDate
+from django.db.models import Count, QuerySet, Sum
 from drf_spectacular.utils import extend_schema, extend_schema_serializer
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -13,14 +12,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from catalog.models import Song
-from reports.airplay.clocks import channels_by_zone
+from monitoring.models import Station
+from reports.airplay.counting.recounting import recount
 from reports.airplay.forms import SelectionForm
 from reports.airplay.selection import Selection
 from reports.airplay.summary import Summary
+from reports.airplay.sums import Sums, sums_by
 from reports.api.base import Resource
 from reports.api.inputs import Day, Filters, Id, Words
-
-FIGURES: dict[str, Any] = {"plays": Count("pk"), "total_s": Sum("seconds")}
 
 
 class AirplayFilters(Filters):
@@ -55,22 +54,21 @@ class AirplaySerializer(FiguresSerializer):
 
 
 class SongAirplaySerializer(FiguresSerializer):
-    song_id = serializers.IntegerField(source="key")
-    isrc = serializers.CharField(source="song__isrc", allow_blank=True)
-    title = serializers.CharField(source="song__title")
-    artist = serializers.CharField(source="song__artist_name", allow_blank=True)
+    song_id = serializers.IntegerField(source="song.pk")
+    isrc = serializers.CharField(source="song.isrc", allow_blank=True)
+    title = serializers.CharField(source="song.title")
+    artist = serializers.CharField(source="song.artist_name", allow_blank=True)
 
 
 class StationAirplaySerializer(FiguresSerializer):
-    station_id = serializers.IntegerField(source="key")
-    station = serializers.CharField(source="channel__station__name")
+    station_id = serializers.IntegerField(source="station.pk")
+    station = serializers.CharField(source="station.name")
 
 
 class Airplay(Resource):
     tag = "Airplay"
     serializer_class: Any = AirplaySerializer
     filters = AirplayFilters
-    ordering = ("key",)
     unpaged = ("list",)
 
     @extend_schema(operation_id="airplay_totals")
@@ -83,7 +81,7 @@ class Airplay(Resource):
             "first_day": selection.first_day,
             "last_day": selection.last_day,
             "in_review": summary.in_review,
-            "days": _by_day(selection),
+            "days": [{"day": day, **_figures(sums)} for day, sums in sorted(summary.days.items())],
         }
         return Response(AirplaySerializer(totals).data)
 
@@ -91,17 +89,34 @@ class Airplay(Resource):
     @action(detail=False, serializer_class=SongAirplaySerializer)
     def songs(self, request: Request) -> Response:
         """The totals of each song."""
-        return self._grouped("song", "song__isrc", "song__title", "song__artist_name")
+        counted = self._counted().as_last_counted().values("song_id")
+        sums = counted.annotate(count=Count("*"), ms=Sum("duration_ms"))
+        return self._named(sums, "song", Song.objects.all())
 
     @extend_schema(responses=StationAirplaySerializer(many=True))
     @action(detail=False, serializer_class=StationAirplaySerializer)
     def stations(self, request: Request) -> Response:
         """The totals of each station."""
-        return self._grouped("channel__station", "channel__station__name")
+        sums = sums_by(self._counted(), "station_id").values("station_id", "count", "ms")
+        return self._named(sums, "station", Station.objects.all())
 
-    def _grouped(self, key: str, *names: str) -> Response:
-        plays = self._selection().counted()
-        return self.page_of(plays.values(*names, key=F(key)).annotate(**FIGURES))
+    def order(self) -> Sequence[str]:
+        return ("song_id",) if self.action == "songs" else ("station_id",)
+
+    def _named(self, sums: QuerySet[Any, Any], name: str, objects: QuerySet[Any]) -> Response:
+        """Only the page's songs or stations are read: a join would read them for every play."""
+        page = self.paginate_queryset(sums) or []
+        found = objects.in_bulk([row[f"{name}_id"] for row in page])
+        rows = [
+            {name: found[row[f"{name}_id"]], **_figures(Sums(row["count"], row["ms"]))}
+            for row in page
+        ]
+        return self.get_paginated_response(self.get_serializer(rows, many=True).data)
+
+    def _counted(self) -> Selection:
+        selection = self._selection()
+        recount(selection.first_day, selection.last_day)
+        return selection
 
     def _selection(self) -> Selection:
         form = SelectionForm(self.user, self.asked().validated_data)
@@ -110,13 +125,5 @@ class Airplay(Resource):
         return form.selection()
 
 
-def _by_day(selection: Selection) -> list[dict[str, Any]]:
-    plays: Counter[Any] = Counter()
-    seconds: Counter[Any] = Counter()
-    counted: Any = selection.counted()
-    for zone, channels in channels_by_zone().items():
-        days = counted.filter(channel__in=channels).values(day=TruncDate("start", tzinfo=zone))
-        for row in days.annotate(**FIGURES):
-            plays[row["day"]] += row["plays"]
-            seconds[row["day"]] += row["total_s"]
-    return [{"day": day, "plays": plays[day], "total_s": seconds[day]} for day in sorted(plays)]
+def _figures(sums: Sums) -> dict[str, float]:
+    return {"plays": sums.plays, "total_s": sums.duration_ms / 1000}

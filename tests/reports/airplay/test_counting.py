@@ -10,7 +10,7 @@ from monitoring.models import Channel, Play
 from reports.airplay.counting import recounting, stretches
 from reports.airplay.counting.marking import install_triggers
 from reports.airplay.counting.recounting import recount, recount_briefly
-from reports.airplay.models import CountedPlay, FirstPlay, Recount
+from reports.airplay.models import CountedHour, CountedPlay, FirstPlay, Recount
 from reports.royalties.arithmetic.airings import Airing, count_once
 
 # An hour before Yangon's midnight.
@@ -53,6 +53,19 @@ def counted():
     return set(CountedPlay.objects.values_list(*fields))
 
 
+def hours_of(rows):
+    hours = {}
+    for _play, _song, station, day, hour, duration_ms in rows:
+        plays, total_ms = hours.get((station, day, hour), (0, 0))
+        hours[station, day, hour] = plays + 1, total_ms + duration_ms
+    return hours
+
+
+def counted_hours():
+    rows = CountedHour.objects.values_list("station", "day", "hour", "plays", "duration_ms")
+    return {row[:3]: row[3:] for row in rows}
+
+
 def first_plays():
     return dict(FirstPlay.objects.values_list("song", "play"))
 
@@ -86,6 +99,7 @@ def test_counted_plays_follow_any_change_as_the_ledger_would(scene, monkeypatch,
             there.update(**chance.choice([status, {"song": chance.choice(songs)}, timed(slot)]))
         if chance.random() < 0.5:
             assert counted() == as_the_ledger_counts()
+            assert counted_hours() == hours_of(as_the_ledger_counts())
             latest_first = Play.objects.accepted().order_by("-start")
             assert first_plays() == dict(latest_first.values_list("song", "pk"))
     assert 10 < len(counted()) < Play.objects.accepted().count()
@@ -113,6 +127,21 @@ def test_a_play_that_moves_by_months_is_counted_once_at_every_step(scene, monkey
     assert [row.day for row in CountedPlay.objects.all()] == [date(2026, 3, 2)]
     assert counted() == as_the_ledger_counts()
     assert FirstPlay.objects.get(play=play).start.month == 3
+    assert counted_hours() == hours_of(as_the_ledger_counts())
+
+
+def test_counting_one_play_again_leaves_the_hours_around_it_whole(scene):
+    # London's clocks go back at 01:00 UTC, so its hour from 01:00 is two hours long.
+    night = datetime(2025, 10, 25, 17, 5, tzinfo=UTC)
+    starts = [night + timedelta(minutes=20 * number) for number in range(48)]
+    plays = [scene.play(scene.ours, scene.london, start) for start in starts]
+    recount()
+    assert counted_hours()[scene.london.station_id, date(2025, 10, 26), 1] == (6, 1_200_000)
+
+    for play in plays[::5]:
+        play.delete()
+        recount()
+        assert counted_hours() == hours_of(as_the_ledger_counts())
 
 
 def test_a_new_time_zone_or_station_moves_the_counts(scene):
@@ -127,6 +156,7 @@ def test_a_new_time_zone_or_station_moves_the_counts(scene):
     scene.london.station = scene.yangon.station
     scene.london.save(update_fields=["station"])
     assert [row[4] for row in counted()] == [5]
+    assert counted_hours() == hours_of(as_the_ledger_counts())
 
 
 def test_a_song_takes_its_counts_to_a_new_label_or_kind(scene):
