@@ -3,7 +3,7 @@
 import io
 import os
 from collections.abc import Callable
-from typing import NamedTuple, Self
+from typing import IO, NamedTuple, Self, cast
 
 from django.core.files import File
 
@@ -86,11 +86,11 @@ class PieceReader(io.BufferedIOBase):
 
 class BucketFile(File):
     def __init__(self, name: str, fetch: Fetch) -> None:
-        super().__init__(PieceReader(fetch), name)
+        super().__init__(cast(IO[bytes], PieceReader(fetch)), name)
         self.mode, self._fetch = "rb", fetch
 
     def open(self, mode: str | None = None, *args: object, **kwargs: object) -> Self:
         if self.closed:
-            self.file = PieceReader(self._fetch)  # type: ignore[assignment]
+            self.file = cast(IO[bytes], PieceReader(self._fetch))
         self.seek(0)
         return self

@@ -9,7 +9,7 @@ import posixpath
 import threading
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -26,7 +26,6 @@ from urllib3.exceptions import HTTPError
 from portal.machines import FOLDER
 from portal.s3.errors import StorageError, StorageSettingError
 from portal.s3.reader import BucketFile, Piece
-
 
 _NAME_TAKEN = {"PreconditionFailed", "ConditionalRequestConflict"}
 _KEYS = "check AIRTALLY_S3_ACCESS_KEY and AIRTALLY_S3_SECRET_KEY"
@@ -70,8 +69,8 @@ class BucketStorage(S3Storage):
             raise StorageSettingError(self._cannot(_NO_CONDITIONS))
 
     def delete(self, name: str) -> None:
-        with self._asking(name):
-            super().delete(name)
+        with suppress(FileNotFoundError), self._asking(name):
+            self._object(name).delete()
 
     def exists(self, name: str) -> bool:
         try:
@@ -109,10 +108,9 @@ class BucketStorage(S3Storage):
         raise StorageError(self._cannot(f"it refuses every name for {name}"))
 
     def _fetch(self, name: str, first: int, count: int) -> Piece:
-        stored = self.bucket.Object(self._normalize_name(clean_name(name)))
         with self._asking(name):
             try:
-                answer = stored.get(Range=f"bytes={first}-{first + count - 1}")
+                answer = self._object(name).get(Range=f"bytes={first}-{first + count - 1}")
             except ClientError as error:
                 if _code(error) != "InvalidRange":
                     raise
@@ -120,6 +118,9 @@ class BucketStorage(S3Storage):
             data = answer["Body"].read()
         file_bytes = answer.get("ContentRange", "").rpartition("/")[2] or len(data)
         return Piece(data, int(file_bytes), answer["ETag"])
+
+    def _object(self, name: str) -> Any:
+        return self.bucket.Object(self._normalize_name(clean_name(name)))
 
     def _create_session(self) -> Any:
         session = super()._create_session()
