@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 
+from django.utils.translation import gettext as _
+
 from portal.tables import dates, numbers
 from portal.tables.conventions import ConventionalCell, plain_characters
 from portal.tables.errors import quoted
@@ -30,7 +32,8 @@ def choice(spellings: Mapping[str, Iterable[str]]) -> Callable[[str], str]:
 
     def parse(value: str) -> str:
         if (chosen := values.get(value) or values.get(folded(value))) is None:
-            raise ValueError(f"{quoted(value)} is not one of: {', '.join(spellings)}")
+            cause = _("%(cell)s is not one of: %(choices)s")
+            raise ValueError(cause % {"cell": quoted(value), "choices": ", ".join(spellings)})
         return chosen
 
     return parse

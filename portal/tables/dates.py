@@ -3,6 +3,8 @@
 import re
 from datetime import date, datetime, time, timedelta
 
+from django.utils.translation import gettext as _
+
 from portal.tables.conventions import Conventions, plain_characters
 from portal.tables.errors import AmbiguousCellError, Question, quoted
 from portal.tables.sheet import StoredNumber
@@ -32,7 +34,9 @@ MAX_CHARACTERS = 60
 
 def _split(text: str) -> tuple[list[str], re.Match[str] | None]:
     """Return the words and numbers of the date, and the time of day."""
-    text = " ".join(plain_characters(text[:MAX_CHARACTERS]).lower().split())
+    text = " ".join(plain_characters(text).lower().split())
+    if len(text) > MAX_CHARACTERS:
+        return [], None
     clock = CLOCK.search(text)
     day_text = FILLER.sub(" ", text[: clock.start()] if clock else text).strip()
     if compact := COMPACT.fullmatch(day_text):
@@ -73,11 +77,12 @@ def date_order_clue(text: str) -> str | None:
 def _date(text: str, parts: list[str], conventions: Conventions) -> date:
     readings = _readings(parts)
     if not readings:
-        raise ValueError(f"{quoted(text)} is not a date: write it as 2026-01-31")
+        raise ValueError(_("%s is not a date: write it as 2026-01-31") % quoted(text))
     answer = conventions.options.date_order
     if answer and readings.keys() & {"dmy", "mdy"}:
         if answer not in readings:
-            raise ValueError(f"{quoted(text)} is not a date in the order {answer}")
+            cause = _("%(cell)s is not a date in the order %(order)s")
+            raise ValueError(cause % {"cell": quoted(text), "order": answer})
         return readings[answer]
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
@@ -85,8 +90,8 @@ def _date(text: str, parts: list[str], conventions: Conventions) -> date:
     if len(shown) == 1:
         return readings[next(iter(shown))]
     choices = tuple((order, f"{day.day} {day:%B %Y}") for order, day in readings.items())
-    question = f"{quoted(text)} can be read in two ways. Does the day or the month come first?"
-    raise AmbiguousCellError(Question("date_order", question, choices))
+    question = _("%s can be read in two ways. Does the day or the month come first?")
+    raise AmbiguousCellError(Question("date_order", question % quoted(text), choices))
 
 
 def _time(text: str, clock: re.Match[str]) -> time:
@@ -97,7 +102,7 @@ def _time(text: str, clock: re.Match[str]) -> time:
     try:
         return time.fromisoformat(f"{hour:02}:{clock['minute']}:{clock['second'] or '00'}{zone}")
     except ValueError:
-        raise ValueError(f"{quoted(text)} has no valid time of day") from None
+        raise ValueError(_("%s has no valid time of day") % quoted(text)) from None
 
 
 def _date_and_time(text: str, conventions: Conventions) -> tuple[datetime, bool]:
@@ -106,7 +111,7 @@ def _date_and_time(text: str, conventions: Conventions) -> tuple[datetime, bool]
         try:
             return datetime.fromisoformat(text), ":" in text
         except ValueError:
-            raise ValueError(f"{quoted(text)} is not a real date or time") from None
+            raise ValueError(_("%s is not a real date or time") % quoted(text)) from None
     is_serial = isinstance(text, StoredNumber) and "%" not in text
     if is_serial and SERIAL_DAYS[0] < float(text) < SERIAL_DAYS[1]:
         return SERIAL_EPOCH + timedelta(seconds=round(float(text) * 86400)), "." in text
@@ -116,21 +121,21 @@ def _date_and_time(text: str, conventions: Conventions) -> tuple[datetime, bool]
 
 
 def parse_day(text: str, conventions: Conventions) -> date:
-    moment, _ = _date_and_time(text, conventions)
+    moment, _has_time = _date_and_time(text, conventions)
     if moment.time() != time():
-        raise ValueError(f"{quoted(text)} has a time of day: give the date alone")
+        raise ValueError(_("%s has a time of day: give the date alone") % quoted(text))
     return moment.date()
 
 
 def parse_moment(text: str, conventions: Conventions) -> datetime:
     moment, has_time = _date_and_time(text, conventions)
     if not has_time:
-        raise ValueError(f"{quoted(text)} has no time of day: write it as 2026-01-31 14:05")
+        raise ValueError(_("%s has no time of day: write it as 2026-01-31 14:05") % quoted(text))
     return moment
 
 
 def parse_clock(text: str) -> time:
     parts, clock = _split(text)
     if parts or not clock:
-        raise ValueError(f"{quoted(text)} is not a time of day: write it as 14:05 or 2:05pm")
+        raise ValueError(_("%s is not a time of day: write it as 14:05 or 2:05pm") % quoted(text))
     return _time(text, clock)

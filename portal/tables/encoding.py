@@ -4,6 +4,8 @@ import codecs
 import io
 import re
 
+from django.utils.translation import gettext as _
+
 from portal.tables.errors import Question, TableError
 from portal.tables.limits import MEGABYTE
 
@@ -33,10 +35,11 @@ def detect_encoding(data: bytes, answer: str | None) -> str:
     known = marked or answer or _unmarked_utf16(data)
     if known:
         if line := _first_bad_line(data, known):
-            raise TableError.because(f"line {line} is not valid {known.removesuffix('-sig')} text")
+            facts = {"line": line, "encoding": known.removesuffix("-sig")}
+            raise TableError.because(_("line %(line)d is not valid %(encoding)s text") % facts)
         return known
     if b"\0" in data[:4096]:
-        raise TableError.because("this is not a table: save it as CSV, TSV or XLSX")
+        raise TableError.because(_("this is not a table: save it as CSV, TSV or XLSX"))
     line = _first_bad_line(data, "utf-8")
     if not line:
         return "utf-8"
@@ -58,13 +61,15 @@ def _first_bad_line(data: bytes, encoding: str) -> int | None:
     try:
         io.TextIOWrapper(io.BytesIO(), encoding)  # unlike lookup(), refuses codecs such as zlib
     except (LookupError, ValueError):
-        raise TableError.because(f"there is no encoding called {encoding}") from None
+        raise TableError.because(_("there is no encoding called %s") % encoding) from None
     decoder = codecs.getincrementaldecoder(encoding)()
     line = 1
     for start in range(0, len(data), MEGABYTE):
         chunk = data[start : start + MEGABYTE]
         try:
-            line += decoder.decode(chunk, final=start + MEGABYTE >= len(data)).count("\n")
+            text = decoder.decode(chunk, final=start + MEGABYTE >= len(data))
+            # Some codecs, such as UTF-7, can spell half a character, which no database takes.
+            line += text.encode().count(b"\n")
         except UnicodeError as error:
             return line + chunk[: getattr(error, "start", 0)].count(b"\n")
     return None
@@ -79,5 +84,5 @@ def _code_page_question(data: bytes, line: int) -> Question:
         for page in CODE_PAGES
         if not _first_bad_line(data, page)
     )
-    text = f"Line {line} is not UTF-8, and the file does not name its encoding. Which reads right?"
-    return Question("encoding", text, choices)
+    text = _("Line %d is not UTF-8, and the file does not name its encoding. Which reads right?")
+    return Question("encoding", text % line, choices)

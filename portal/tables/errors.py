@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from django.utils.translation import gettext as _
+
 SHOWN_CHARACTERS = 60
 
 
@@ -16,8 +18,8 @@ class Problem:
     message: str
 
     def __str__(self) -> str:
-        place = [f"row {self.row}"] if self.row else []
-        place += [f"column {self.column}"] if self.column else []
+        place = [_("row %d") % self.row] if self.row else []
+        place += [_("column %s") % self.column] if self.column else []
         return f"{', '.join(place)}: {self.message}" if place else self.message
 
 
@@ -31,8 +33,8 @@ class Question:
 
     def __str__(self) -> str:
         flag = "--" + self.option.replace("_", "-")
-        answers = " or ".join(f"{flag} {value} ({meaning})" for value, meaning in self.choices)
-        return f"{self.text} Answer with {answers}."
+        answers = _(" or ").join(f"{flag} {value} ({meaning})" for value, meaning in self.choices)
+        return f"{self.text} {_('Answer with %s.') % answers}"
 
 
 class TableError(Exception):

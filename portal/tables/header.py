@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from django.utils.translation import gettext as _
+
 from portal.tables import cells
 from portal.tables.errors import Problem, Question, TableError, quoted
 from portal.tables.limits import MAX_COLUMNS, MAX_ROWS_TO_HEADER
@@ -35,7 +37,7 @@ def find_header(sheets: list[Sheet], columns: Sequence[Column], worksheet: str |
     if worksheet and any(sheet.name for sheet in sheets):
         sheets = [sheet for sheet in sheets if sheet.name == worksheet]
         if not sheets:
-            raise TableError.because(f"the workbook has no visible sheet {quoted(worksheet)}")
+            raise TableError.because(_("the workbook has no visible sheet %s") % quoted(worksheet))
     required = {column.name for column in columns if column.required}
 
     def merit(header: Header) -> tuple[int, int]:
@@ -49,11 +51,10 @@ def find_header(sheets: list[Sheet], columns: Sequence[Column], worksheet: str |
         if failures:
             raise failures[0]
         if not best:
-            raise TableError.because("the file is empty")
+            raise TableError.because(_("the file is empty"))
         expected = ", ".join(column.name for column in columns)
-        raise TableError.because(
-            f"none of the first {MAX_ROWS_TO_HEADER} rows is a header; the columns are {expected}"
-        )
+        cause = _("none of the first %(count)d rows is a header; the columns are %(names)s")
+        raise TableError.because(cause % {"count": MAX_ROWS_TO_HEADER, "names": expected})
     _check(best, columns)
     rivals = [
         str(header.sheet.name)
@@ -63,8 +64,8 @@ def find_header(sheets: list[Sheet], columns: Sequence[Column], worksheet: str |
         and 2 * len(header.positions) > len(best.positions)
     ]
     if len(rivals) > 1:
-        choices = tuple((name, "read this sheet") for name in rivals)
-        text = "More than one sheet holds such a table. Which one is meant?"
+        choices = tuple((name, _("read this sheet")) for name in rivals)
+        text = _("More than one sheet holds such a table. Which one is meant?")
         raise TableError(questions=[Question("worksheet", text, choices)])
     return best
 
@@ -79,7 +80,7 @@ def _candidates(
     try:
         for number, titles in enumerate(islice(sheet.rows(), MAX_ROWS_TO_HEADER), 1):
             if len(titles) > MAX_COLUMNS and any(titles[MAX_COLUMNS:]):
-                raise TableError.because(f"there are more than {MAX_COLUMNS} columns", number)
+                raise TableError.because(_("there are more than %d columns") % MAX_COLUMNS, number)
             titles = [title.strip() for title in titles[:MAX_COLUMNS]]
             if any(titles):
                 yield Header(sheet, number, titles, _positions(titles, spellings))
@@ -92,7 +93,9 @@ def _positions(titles: list[str], spellings: dict[str, list[str]]) -> dict[str, 
     places: dict[str, list[int]] = {}
     for position, title in enumerate(titles):
         places.setdefault(cells.folded(title[:MAX_TITLE_CHARACTERS]), []).append(position)
-    positions = {name: places.pop(own) for name, (own, *_) in spellings.items() if own in places}
+    positions = {
+        name: places.pop(own) for name, (own, *_others) in spellings.items() if own in places
+    }
     for name, words in spellings.items():
         synonym = next((word for word in words if word in places), None)
         if synonym and name not in positions:
@@ -106,9 +109,9 @@ def _check(header: Header, columns: Sequence[Column]) -> None:
     for column in columns:
         count = len(header.positions.get(column.name, ()))
         if count > 1:
-            problems.append(Problem(header.row_number, column.name, "the header has it twice"))
+            problems.append(Problem(header.row_number, column.name, _("the header has it twice")))
         elif column.required and not count:
-            cause = f"missing from the header, which has {found}"
+            cause = _("missing from the header, which has %s") % found
             problems.append(Problem(header.row_number, column.name, cause))
     if problems:
         raise TableError(problems)

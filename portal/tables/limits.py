@@ -6,7 +6,9 @@ MAX_FILE_BYTES = 256 * MEGABYTE
 MAX_ROWS = 1_048_576  # a spreadsheet's own limit
 MAX_COLUMNS = 256
 MAX_CELL_CHARACTERS = 32_767  # likewise
+MAX_ROW_CHARACTERS = MAX_COLUMNS * (MAX_CELL_CHARACTERS + 3)  # with quotes and separators
 MAX_ROWS_TO_HEADER = 50
+MAX_PROBLEMS = 100_000  # then reading stops: a million bad rows would list millions
 
 MAX_XLSX_PARTS = 2_000
 MAX_XLSX_UNPACKED_BYTES = 1024 * MEGABYTE

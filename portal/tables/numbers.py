@@ -3,6 +3,8 @@
 import re
 from decimal import Decimal
 
+from django.utils.translation import gettext as _
+
 from portal.tables.conventions import Conventions, plain_characters
 from portal.tables.errors import AmbiguousCellError, Question, quoted
 from portal.tables.sheet import StoredNumber
@@ -44,12 +46,16 @@ def parse_decimal(text: str, conventions: Conventions) -> Decimal:
         return Decimal(text)
     readings = _readings(text)
     if not readings:
-        raise ValueError(f"{quoted(text)} is not a number")
+        raise ValueError(_("%s is not a number") % quoted(text))
     if isinstance(text, StoredNumber):
         return readings["point"]
     if answer := conventions.options.decimal:
         if answer not in readings:
-            raise ValueError(f"{quoted(text)} is not a number with a decimal {answer}")
+            causes = {
+                "point": _("%s is not a number with a decimal point"),
+                "comma": _("%s is not a number with a decimal comma"),
+            }
+            raise ValueError(causes[answer] % quoted(text))
         return readings[answer]
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
@@ -60,14 +66,14 @@ def parse_decimal(text: str, conventions: Conventions) -> Decimal:
     if not shown and conventions.delimiter == "," and "." in text:
         return readings["point"]
     choices = tuple((name, f"{number.normalize():f}") for name, number in readings.items())
-    question = f"{quoted(text)} can be read in two ways. Which is the decimal mark?"
+    question = _("%s can be read in two ways. Which is the decimal mark?") % quoted(text)
     raise AmbiguousCellError(Question("decimal", question, choices))
 
 
 def parse_integer(text: str, conventions: Conventions) -> int:
     number = parse_decimal(text, conventions)
     if number != number.to_integral_value():
-        raise ValueError(f"{quoted(text)} is not a whole number")
+        raise ValueError(_("%s is not a whole number") % quoted(text))
     return int(number)
 
 
@@ -75,7 +81,7 @@ def parse_percent(text: str, conventions: Conventions) -> Decimal:
     """50 and 50% are both fifty percent. No percentage runs into thousands, so 33,333 is clear."""
     readings = _readings(plain_characters(text).strip("% "))
     if not readings:
-        raise ValueError(f"{quoted(text)} is not a percentage")
+        raise ValueError(_("%s is not a percentage") % quoted(text))
     return min(readings.values(), key=abs)
 
 
@@ -83,6 +89,6 @@ def parse_seconds(text: str, conventions: Conventions) -> Decimal:
     if ":" not in text:
         return parse_decimal(text, conventions)
     if not (clock := CLOCK_LENGTH.fullmatch(plain_characters(text))):
-        raise ValueError(f"{quoted(text)} is not a length: write seconds, 3:20 or 0:03:20")
+        raise ValueError(_("%s is not a length: write seconds, 3:20 or 0:03:20") % quoted(text))
     hours, minutes, seconds = clock.groups("0")
     return 3600 * int(hours) + 60 * int(minutes) + Decimal(seconds.replace(",", "."))

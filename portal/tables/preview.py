@@ -6,6 +6,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
+from django.utils.translation import gettext as _
+
 from portal.tables.errors import TableError
 from portal.tables.header import MAX_TITLE_CHARACTERS
 from portal.tables.limits import MAX_COLUMNS, MAX_ROWS_TO_HEADER
@@ -27,8 +29,8 @@ def preview_table(source: TableSource, options: ReadOptions) -> list[Preview]:
     sheets = [sheet for sheet in sheets if sheet.name == options.worksheet] or sheets
     ranked = [candidate for sheet in sheets for candidate in _candidates(sheet)]
     if not ranked:
-        raise TableError.because("the file is empty")
-    return [preview for _, preview in sorted(ranked, key=lambda pair: pair[0], reverse=True)]
+        raise TableError.because(_("the file is empty"))
+    return [preview for _rank, preview in sorted(ranked, key=lambda pair: pair[0], reverse=True)]
 
 
 def _candidates(sheet: Sheet) -> Iterator[tuple[tuple[bool, int, int], Preview]]:

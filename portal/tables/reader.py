@@ -8,6 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
+from django.utils.translation import gettext as _
+
 from portal.tables import limits
 from portal.tables.conventions import Clue, ConventionalCell, Conventions
 from portal.tables.delimited import delimited_sheets
@@ -47,8 +49,8 @@ class Table:
         self._conventions = Conventions(options, header.sheet.delimiter, self._cells_of_kind)
         self._questions: dict[str, Question] = {}
         self.problems: list[Problem] = []
-        self.columns = [column.name for column, _ in self._present]
-        known = {position for _, position in self._present}
+        self.columns = [column.name for column, _position in self._present]
+        known = {position for _column, position in self._present}
         self.ignored = [
             title for at, title in enumerate(header.titles) if title and at not in known
         ]
@@ -58,10 +60,12 @@ class Table:
         width = len(self._header.titles)
         try:
             for number, cells in self._body():
+                if len(self.problems) >= limits.MAX_PROBLEMS:
+                    raise TableError.because(_("too many problems: reading stops here"), number)
                 # In a text file, a surplus cell means that the others have shifted.
                 if len(cells) > width and self._header.sheet.delimiter and any(cells[width:]):
-                    cause = f"{len(cells)} cells under a header of {width}: are quotes missing?"
-                    self.refuse(number, None, cause)
+                    cause = _("%(count)d cells under a header of %(width)d: are quotes missing?")
+                    self.refuse(number, None, cause % {"count": len(cells), "width": width})
                 elif row := self._row(number, cells + [""] * (width - len(cells)), readers):
                     yield row
         except TableError as error:
@@ -84,9 +88,9 @@ class Table:
         header = self._header
         for number, raw in islice(enumerate(header.sheet.rows(), 1), header.row_number, None):
             if number > limits.MAX_ROWS:
-                raise TableError.because(f"there are more than {limits.MAX_ROWS:,} rows")
+                raise _too_many_rows()
             if len(raw) > limits.MAX_COLUMNS and any(raw[limits.MAX_COLUMNS :]):
-                cause = f"there are more than {limits.MAX_COLUMNS} columns"
+                cause = _("there are more than %d columns") % limits.MAX_COLUMNS
                 raise TableError.because(cause, number)
             cells = [
                 cell.strip(PADDING) if type(cell) is str else cell
@@ -110,12 +114,13 @@ class Table:
                     _check_cell(cell)
                     values[column.name] = parse(cell)
                 elif column.required:
-                    raise ValueError("a value is required")
+                    raise ValueError(_("a value is required"))
             except ValueError as error:
                 self.refuse(number, column.name, str(error))
                 good = False
             except AmbiguousCellError as error:
-                text = f"Row {number}, column {column.name}: {error.question.text}"
+                facts = {"row": number, "column": column.name, "question": error.question.text}
+                text = _("Row %(row)d, column %(column)s: %(question)s") % facts
                 self._questions.setdefault(
                     error.question.option, replace(error.question, text=text)
                 )
@@ -128,17 +133,17 @@ class Table:
             for column, position in self._present
             if isinstance(column.parse, ConventionalCell) and column.parse.clue is clue
         ]
-        for _, cells in self._body():
+        for _number, cells in self._body():
             yield from (cells[position] for position in positions if position < len(cells))
 
 
 def _check_cell(cell: str) -> None:
     if isinstance(cell, FailedFormula):
-        raise ValueError(f"the formula gives {cell}")
+        raise ValueError(_("the formula gives %s") % cell)
     if len(cell) > limits.MAX_CELL_CHARACTERS:
-        raise ValueError(f"longer than {limits.MAX_CELL_CHARACTERS:,} characters")
+        raise ValueError(_("longer than %s characters") % f"{limits.MAX_CELL_CHARACTERS:,}")
     if "\0" in cell:
-        raise ValueError("holds a NUL character")
+        raise ValueError(_("holds a NUL character"))
 
 
 def read_table(
@@ -146,8 +151,21 @@ def read_table(
 ) -> Table:
     """Open a CSV, TSV or XLSX file. The content tells the format, whatever the name says."""
     options = options or ReadOptions()
-    header = find_header(_sheets(_content(source), options), columns, options.worksheet)
+    data = _content(source)
+    header = find_header(_sheets(data, options), columns, options.worksheet)
+    if header.sheet.delimiter and max(map(data.count, (b"\n", b"\r"))) >= limits.MAX_ROWS:
+        _count_rows(header.sheet)
     return Table(header, columns, options)
+
+
+def _count_rows(sheet: Sheet) -> None:
+    """Far quicker than to read every cell first."""
+    if next(islice(sheet.rows(), limits.MAX_ROWS, None), None) is not None:
+        raise _too_many_rows()
+
+
+def _too_many_rows() -> TableError:
+    return TableError.because(_("there are more than %s rows") % f"{limits.MAX_ROWS:,}")
 
 
 def _content(source: TableSource) -> bytes:
@@ -156,20 +174,20 @@ def _content(source: TableSource) -> bytes:
             with Path(source).open("rb") as file:
                 return _content(file)
         except OSError as error:
-            raise TableError.because(f"cannot be read: {error.strerror}") from None
+            raise TableError.because(_("cannot be read: %s") % error.strerror) from None
     if source.seekable():
         source.seek(0)
     data = source.read(limits.MAX_FILE_BYTES + 1)
     if len(data) > limits.MAX_FILE_BYTES:
         megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
-        raise TableError.because(f"the file is larger than {megabytes} MB")
+        raise TableError.because(_("the file is larger than %d MB") % megabytes)
     return data
 
 
 def _sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
     if data.startswith(OLD_EXCEL_SIGNATURE):
         raise TableError.because(
-            "this is an old or password-protected workbook: save it as XLSX without a password"
+            _("this is an old or password-protected workbook: save it as XLSX without a password")
         )
     if data.startswith(ZIP_SIGNATURE):
         from portal.tables.workbook import workbook_sheets  # openpyxl is slow to import

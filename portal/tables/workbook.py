@@ -12,10 +12,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from functools import cache, partial
+from functools import lru_cache, partial
 from typing import Any
 
 import openpyxl
+from django.utils.translation import gettext as _
 from openpyxl.utils.escape import unescape
 
 from portal.tables import limits
@@ -24,6 +25,8 @@ from portal.tables.sheet import FailedFormula, Sheet, StoredNumber
 
 FORMAT_LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]hms][^\]]*\]')
 CELL_START = re.compile(rb"<(?:\w+:)?c[ />]")
+DIRECTORY_ENTRY = b"PK\x01\x02"
+PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # others unpack with no bound on memory
 ROW_END = re.compile(rb"</(?:\w+:)?row>")
 
 
@@ -31,7 +34,7 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
     """Return the visible worksheets."""
     with _damage_reported(), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about features that reading values does not need
-        _check_package(zipfile.ZipFile(io.BytesIO(data)))
+        _check_package(data)
         book = openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True, keep_links=False
         )
@@ -49,33 +52,36 @@ def _damage_reported() -> Iterator[None]:
     except TableError:
         raise
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl share no base class
-        cause = "the workbook is damaged: open it in a spreadsheet and save it again as XLSX"
+        cause = _("the workbook is damaged: open it in a spreadsheet and save it again as XLSX")
         raise TableError.because(cause) from error
 
 
-def _check_package(package: zipfile.ZipFile) -> None:
+def _check_package(data: bytes) -> None:
     """Refuse a bomb before parsing it. zipfile never unpacks more than a part declares."""
+    if data.count(DIRECTORY_ENTRY) > limits.MAX_XLSX_PARTS:  # before zipfile lists them all
+        cause = _("the workbook has more than %s parts") % f"{limits.MAX_XLSX_PARTS:,}"
+        raise TableError.because(cause)
+    package = zipfile.ZipFile(io.BytesIO(data))
     parts = package.infolist()
-    if len(parts) > limits.MAX_XLSX_PARTS:
-        raise TableError.because(f"the workbook has more than {limits.MAX_XLSX_PARTS:,} parts")
-    if not any(part.filename == "[Content_Types].xml" for part in parts):
-        raise TableError.because("this is not an XLSX workbook: save it as CSV, TSV or XLSX")
+    has_other_packing = any(part.compress_type not in PACKINGS for part in parts)
+    if has_other_packing or "[Content_Types].xml" not in package.namelist():
+        raise TableError.because(_("this is not an XLSX workbook: save it as CSV, TSV or XLSX"))
     if sum(part.file_size for part in parts) > limits.MAX_XLSX_UNPACKED_BYTES:
-        raise _too_large("the workbook", limits.MAX_XLSX_UNPACKED_BYTES)
+        raise _too_large(_("the workbook"), limits.MAX_XLSX_UNPACKED_BYTES)
     for part in parts:
         name = part.filename.lower()
         if part.file_size > max(
             limits.MAX_XLSX_PACKING_RATIO * part.compress_size, limits.MEGABYTE
         ):
-            ratio = limits.MAX_XLSX_PACKING_RATIO
-            raise TableError.because(f"the workbook unpacks to more than {ratio} times its size")
+            cause = _("the workbook unpacks to more than %d times its size")
+            raise TableError.because(cause % limits.MAX_XLSX_PACKING_RATIO)
         if "worksheets/" in name:
             _check_row_sizes(package, part)
         elif "sharedstrings" in name:
             if part.file_size > limits.MAX_XLSX_STRINGS_BYTES:
-                raise _too_large("the workbook's text", limits.MAX_XLSX_STRINGS_BYTES)
+                raise _too_large(_("the workbook's text"), limits.MAX_XLSX_STRINGS_BYTES)
         elif "calcchain" not in name and part.file_size > limits.MAX_XLSX_OTHER_PART_BYTES:
-            raise _too_large("a part of the workbook", limits.MAX_XLSX_OTHER_PART_BYTES)
+            raise _too_large(_("a part of the workbook"), limits.MAX_XLSX_OTHER_PART_BYTES)
 
 
 def _check_row_sizes(package: zipfile.ZipFile, part: zipfile.ZipInfo) -> None:
@@ -83,11 +89,12 @@ def _check_row_sizes(package: zipfile.ZipFile, part: zipfile.ZipInfo) -> None:
     with package.open(part) as xml:
         while len(chunk := xml.read(limits.MAX_XLSX_ROW_BYTES)) == limits.MAX_XLSX_ROW_BYTES:
             if not ROW_END.search(chunk) and CELL_START.search(chunk):
-                raise _too_large("a row of the workbook", limits.MAX_XLSX_ROW_BYTES)
+                raise _too_large(_("a row of the workbook"), limits.MAX_XLSX_ROW_BYTES)
 
 
 def _too_large(what: str, limit_bytes: int) -> TableError:
-    return TableError.because(f"{what} unpacks to more than {limit_bytes // limits.MEGABYTE:,} MB")
+    facts = {"what": what, "limit": f"{limit_bytes // limits.MEGABYTE:,}"}
+    return TableError.because(_("%(what)s unpacks to more than %(limit)s MB") % facts)
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:
@@ -104,7 +111,7 @@ def _shown(cell: Any) -> str:
     if isinstance(value, str):
         if cell.data_type == "e":
             return FailedFormula(value)
-        return unescape(value) if "_x" in value else value
+        return _unescaped(value) if "_x" in value else value
     if isinstance(value, bool):
         return str(value).lower()
     codes = _format_codes(cell.number_format)
@@ -113,7 +120,12 @@ def _shown(cell: Any) -> str:
     return _shown_time(value, codes)
 
 
-@cache
+def _unescaped(text: str) -> str:
+    """Escapes are of UTF-16: an emoji takes two, and one of those alone is no character."""
+    return unescape(text).encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+
+
+@lru_cache(maxsize=1024)
 def _format_codes(number_format: str) -> str:
     return FORMAT_LITERALS.sub("", number_format.lower())
 

@@ -6,6 +6,8 @@ from datetime import UTC, datetime, time, timedelta
 from typing import IO, NamedTuple
 from zoneinfo import ZoneInfo
 
+from django.utils.translation import gettext as _
+
 from catalog.text.folding import tidy
 from catalog.text.identifiers import parse_isrc
 from portal.tables import Column, ReadOptions, Row, Table, TableError, cells, read_table
@@ -81,7 +83,8 @@ def _read(file: IO[bytes], layout: Layout, zone: ZoneInfo, options: ReadOptions)
     untitled = 0
     for row in table:
         if len(rows) >= MAX_ENTRIES:
-            raise TableError.because(f"a log holds at most {MAX_ENTRIES:,} entries: split it")
+            cause = _("a log holds at most %s entries: split it") % f"{MAX_ENTRIES:,}"
+            raise TableError.because(cause)
         values = {field: row[title] for field, title in layout.columns.items()}
         if not values.get("title") and not values.get("isrc"):
             untitled += 1
@@ -96,7 +99,7 @@ def _read(file: IO[bytes], layout: Layout, zone: ZoneInfo, options: ReadOptions)
 def _entry(row: Row, zone: ZoneInfo, table: Table) -> LogRow | None:
     start = row.values.get("start") or datetime.combine(row["date"], row["time"])
     if start.year not in YEARS:
-        table.refuse(row.number, None, f"the year {start.year} cannot be right")
+        table.refuse(row.number, None, _("the year %d cannot be right") % start.year)
         return None
     # A time that the clocks repeated or skipped has two readings. The air will tell which is meant.
     first_s, second_s = sorted(
@@ -120,10 +123,11 @@ def _entry(row: Row, zone: ZoneInfo, table: Table) -> LogRow | None:
 def _check_extent(rows: dict[int, LogRow]) -> None:
     """One mistyped year would otherwise make the log answer for all the air since."""
     if not rows:
-        raise TableError.because("the log has no entries with a title or an ISRC")
+        raise TableError.because(_("the log has no entries with a title or an ISRC"))
     first, last = (pick(rows, key=lambda number: rows[number].start_s) for pick in (min, max))
     if timedelta(seconds=rows[last].start_s - rows[first].start_s).days >= MAX_DAYS:
-        raise TableError.because(
-            f"rows {first} and {last} are more than {MAX_DAYS} days apart: "
+        cause = _(
+            "rows %(first)d and %(last)d are more than %(limit)d days apart: "
             "correct the date, or split the log"
         )
+        raise TableError.because(cause % {"first": first, "last": last, "limit": MAX_DAYS})
