@@ -20,6 +20,7 @@ from portal.tasks import enqueue
 
 MATCH_RECORDING = "monitoring.matching.recording.match_recording"
 LARGEST_RECORDING_BYTES = 20 * 10**9
+LONGEST_RECORDING = timedelta(days=8)
 # A recording that no worker has touched for this long has lost its task.
 ABANDONED = timedelta(minutes=15)
 
@@ -132,10 +133,13 @@ def _store_recording(
 
 def _examine(file: IO[bytes]) -> tuple[float, int]:
     """The likely length in seconds and the size of a file, whose start must be audio."""
+    from monitoring.durations import stated_duration_s
     from monitoring.engine.decode import probe_duration_s, stream_audio
 
     next(stream_audio(file), None)
     file.seek(0, 2)
     if (size_bytes := file.tell()) > LARGEST_RECORDING_BYTES:
         raise AudioError(f"larger than the limit of {LARGEST_RECORDING_BYTES // 10**9} GB")
+    if stated_duration_s(file) > LONGEST_RECORDING.total_seconds():
+        raise AudioError(f"longer than the limit of {LONGEST_RECORDING.days} days")
     return probe_duration_s(file) or 0.0, size_bytes

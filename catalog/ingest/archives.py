@@ -2,7 +2,6 @@
 
 import re
 import stat
-import struct
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,13 +12,15 @@ from django.utils.translation import gettext as _
 
 from catalog.ingest import limits
 from catalog.ingest.problems import DeliveryError, Problem
-from catalog.ingest.sources import Kind, Source
+from catalog.ingest.sources import ZIP_FAULTS, Kind, Source
 from catalog.text.folding import tidy
 
 _ENCRYPTED = 0x1
 _NAME_IS_UTF8 = 0x800
 _TAIL_BYTES = 70_000  # the end records, and the longest comment
-_ZIP64_END = b"PK\x06\x06"
+_END, _ZIP64_END, _ZIP64_LOCATOR = b"PK\x05\x06", b"PK\x06\x06", b"PK\x06\x07"
+_END_BYTES = 22
+_SEE_ZIP64 = 0xFFFFFFFF
 _MAX_DIRECTORY_BYTES = limits.MAX_FILES * 500
 # Other methods are unpacked without a bound on memory.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
@@ -30,7 +31,7 @@ def list_archive(archive: Source) -> Iterator[Source | Problem]:
     for place, entry in enumerate(_entries(archive)):
         path = _entry_path(entry)
         name = f"{archive.name}/{path}"
-        if entry.is_dir():
+        if path.endswith("/"):
             continue
         source = replace(archive, name=name, size_bytes=entry.file_size, entry=place)
         if leaves_delivery(path) or re.match("/|[A-Za-z]:", path):
@@ -59,7 +60,7 @@ def _entries(archive: Source) -> list[zipfile.ZipInfo]:
             if _directory_bytes(file) > _MAX_DIRECTORY_BYTES:
                 raise DeliveryError(too_many)
             entries = zipfile.ZipFile(file).infolist()
-    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError) as error:
+    except (*ZIP_FAULTS, OSError) as error:
         raise DeliveryError(_("not a ZIP file, or cut off")) from error
     if len(entries) > limits.MAX_FILES:
         raise DeliveryError(too_many)
@@ -74,15 +75,18 @@ def _entries(archive: Source) -> list[zipfile.ZipInfo]:
 
 
 def _directory_bytes(file: BinaryIO) -> int:
-    """The size of the directory that zipfile would read whole."""
+    """The most that zipfile would read whole, whichever end record it believes."""
     file.seek(max(0, file.seek(0, 2) - _TAIL_BYTES))
     tail = file.read()
-    with suppress(struct.error):
-        if (place := tail.rfind(_ZIP64_END)) >= 0:
-            return int(struct.unpack_from("<Q", tail, place + 40)[0])
-        if (place := tail.rfind(b"PK\x05\x06")) >= 0:
-            return int(struct.unpack_from("<I", tail, place + 12)[0])
-    return 0
+    end = len(tail) - _END_BYTES
+    if not tail.startswith(_END, max(0, end)):
+        end = tail.rfind(_END)  # a comment follows it
+    sizes = [int.from_bytes(tail[end + 12 : end + 16], "little")] if end >= 0 else []
+    place = tail.rfind(_ZIP64_END, 0, max(0, end - 72))
+    if place >= 0 and tail.startswith(_ZIP64_LOCATOR, end - 20):
+        sizes = [size for size in sizes if size != _SEE_ZIP64]
+        sizes.append(int.from_bytes(tail[place + 40 : place + 48], "little"))
+    return max(sizes, default=0)
 
 
 def _entry_path(entry: zipfile.ZipInfo) -> str:

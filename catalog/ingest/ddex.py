@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
-from typing import BinaryIO
+from functools import cache
+from typing import BinaryIO, NamedTuple
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
@@ -56,7 +57,7 @@ def read_ddex(file: BinaryIO, name: str) -> tuple[list[Record], list[Problem]]:
         reference = _text(recording, "ResourceReference") or str(number)
         record = Record(name, _("recording %(reference)s") % {"reference": reference[:40]})
         problems += _fill(record, message.texts(recording, reference))
-        record.values |= _measures(recording, message.release_of(reference))
+        record.values |= _length(recording) | message.release_of(reference).values
         record.file_names = list(dict.fromkeys(_file_paths(recording)))
         if any(map(leaves_delivery, record.file_names)):
             problems.append(record.problem("file", _("the path leads outside the delivery")))
@@ -66,11 +67,19 @@ def read_ddex(file: BinaryIO, name: str) -> tuple[list[Record], list[Problem]]:
     return records, problems
 
 
+class _Release(NamedTuple):
+    """What a release says of all its recordings."""
+
+    texts: dict[str, str]
+    values: Values
+
+
 class _Message:
     def __init__(self, root: Element) -> None:
         self._parties = {
             _text(party, "PartyReference"): _text(party, "PartyName/FullName")
             for party in root.iterfind("PartyList/Party")
+            if _text(party, "PartyReference")  # or whatever refers to no party would mean this one
         }
         # Version 3.8 lists a release for each track beside the album, which has the ICPN.
         releases = sorted(
@@ -87,28 +96,39 @@ class _Message:
             if _text(release, "ReleaseId/ICPN")
             for reference in release.iter("ReleaseResourceReference")
         }
+        self._read = cache(self._read_release)  # for it grows with the number of recordings
 
-    def release_of(self, reference: str) -> Element:
-        return self._releases.get(reference, self._main)
+    def release_of(self, reference: str) -> _Release:
+        return self._read(self._releases.get(reference, self._main))
+
+    def _read_release(self, release: Element) -> _Release:
+        details = _details(release, "ReleaseDetailsByTerritory")
+        label_reference = _text(release, "ReleaseLabelReference")
+        texts = {
+            "album": _title(release, details),
+            "upc": _text(release, "ReleaseId/ICPN"),
+            "label": _text(details, "LabelName") or self._parties.get(label_reference, ""),
+            "genre": _text(details, "Genre/GenreText"),
+        }
+        with suppress(ValueError):  # a year alone is allowed there
+            released = _text(release, ".//OriginalReleaseDate", ".//ReleaseDate")
+            return _Release(texts, {"release_date": date.fromisoformat(released)})
+        return _Release(texts, {})
 
     def texts(self, recording: Element, reference: str) -> dict[str, str]:
-        release = self.release_of(reference)
+        release = self.release_of(reference).texts
         details = _details(recording, "SoundRecordingDetailsByTerritory")
-        release_details = _details(release, "ReleaseDetailsByTerritory")
-        label_reference = _text(release, "ReleaseLabelReference")
         return {
             "isrc": _text(recording, *_ISRC_PATHS),
             "title": _title(recording, details),
             "version": _text(recording, "ReferenceTitle/SubTitle", "DisplayTitle/SubTitle"),
             **self._artists(details),
             **self._contributors(details),
-            "album": _title(release, release_details),
-            "upc": _text(release, "ReleaseId/ICPN"),
-            "label": _text(details, "LabelName")
-            or _text(release_details, "LabelName")
-            or self._parties.get(label_reference, ""),
+            "album": release["album"],
+            "upc": release["upc"],
+            "label": _text(details, "LabelName") or release["label"],
             "iswc": _text(recording, "WorkId/ISWC", "IndirectSoundRecordingId/ISWC"),
-            "genre": _text(details, "Genre/GenreText") or _text(release_details, "Genre/GenreText"),
+            "genre": _text(details, "Genre/GenreText") or release["genre"],
             "language": _text(recording, "LanguageOfPerformance"),
         }
 
@@ -150,16 +170,13 @@ def _fill(record: Record, texts: dict[str, str]) -> Iterator[Problem]:
     record.values = separate_featured(record.values)
 
 
-def _measures(recording: Element, release: Element) -> Values:
-    values: Values = {}
-    with suppress(OverflowError):
+def _length(recording: Element) -> Values:
+    """One that cannot be right is left for the audio to tell."""
+    with suppress(OverflowError, ValueError):
         duration = parse_duration(_text(recording, "Duration"))
-        if duration and duration.total_seconds() > 0:
-            values["duration_s"] = round(duration.total_seconds(), 3)
-    with suppress(ValueError):  # a year alone is allowed there
-        released = _text(release, ".//OriginalReleaseDate", ".//ReleaseDate")
-        values["release_date"] = date.fromisoformat(released)
-    return values
+        if duration and 0 < (length_s := round(duration.total_seconds(), 3)) <= limits.MAX_LENGTH_S:
+            return {"duration_s": length_s}
+    return {}
 
 
 def _file_paths(recording: Element) -> Iterator[str]:

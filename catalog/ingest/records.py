@@ -8,7 +8,7 @@ from uuid import UUID
 from catalog.ingest.problems import Problem
 from catalog.ingest.sources import Source
 from catalog.songs.fields import Values
-from catalog.text.folding import name_key
+from catalog.text.folding import fold_name, indexable
 
 _AUDIO_SUFFIX = re.compile(r"\.(wave?|bwf|flac|mp[234]|aac|m4a|og[ga]|opus|aif[fc]?|wma)")
 
@@ -45,11 +45,11 @@ class Record:
 
 
 def path_key(path: str) -> tuple[str, ...]:
-    return tuple(part for part in name_key(path).replace("\\", "/").split("/") if part.strip("."))
+    return tuple(part for part in fold_name(path).replace("\\", "/").split("/") if part.strip("."))
 
 
 def file_key(path: str) -> str:
     """Equal for one file name in any folder, case or audio format."""
     parts = path_key(path)
     name = PurePosixPath(parts[-1] if parts else "")
-    return name.stem if _AUDIO_SUFFIX.fullmatch(name.suffix) else name.name
+    return indexable(name.stem if _AUDIO_SUFFIX.fullmatch(name.suffix) else name.name)

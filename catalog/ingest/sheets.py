@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from catalog.batches import batched
 from catalog.ingest.archives import leaves_delivery
+from catalog.ingest.limits import MAX_LENGTH_S
 from catalog.ingest.problems import Problem
 from catalog.ingest.records import Record
 from catalog.models import Master, Song
@@ -18,7 +19,6 @@ from catalog.text.folding import tidy
 from portal.models import User
 from portal.tables import Column, ReadOptions, Row, Table, cells, read_table
 
-MAX_LENGTH_S = 24 * 3600
 FILE_SEPARATOR = " | "
 
 

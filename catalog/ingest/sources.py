@@ -3,6 +3,7 @@
 import enum
 import os
 import shutil
+import struct
 import tempfile
 import zipfile
 import zlib
@@ -16,6 +17,12 @@ from typing import BinaryIO, cast
 from django.core.files.storage import default_storage
 
 from catalog.ingest.problems import DeliveryError
+
+# zipfile checks little, and fails with whatever a wrong name, offset or flag leads to.
+ZIP_FAULTS = (
+    *(zipfile.BadZipFile, zlib.error, struct.error),
+    *(EOFError, RuntimeError, ValueError, OverflowError),
+)
 
 
 class Kind(enum.Enum):
@@ -62,7 +69,7 @@ class Source:
             file = self._open_whole() if self.entry is None else self._unpack(self.entry)
         except OSError as error:
             raise DeliveryError(error.strerror or str(error)) from error
-        except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
+        except ZIP_FAULTS as error:
             raise DeliveryError(f"the ZIP is damaged here ({error})") from error
         with file:
             yield file

@@ -6,9 +6,10 @@ import numpy as np
 
 from catalog.ingest.problems import DeliveryError
 from catalog.recogniser import Analysis
+from monitoring.durations import stated_duration_s
 from monitoring.engine.decode import stream_audio
 from monitoring.engine.errors import AudioError
-from monitoring.engine.extract import fingerprint_master
+from monitoring.engine.extract import LONGEST_MASTER_S, fingerprint_master
 from monitoring.engine.fingerprint import FORMAT_VERSION, Fingerprint
 from monitoring.masters.index import merge_segments
 from monitoring.masters.twins import find_twins
@@ -20,6 +21,7 @@ PAST_AIR_BUDGET_S = 60
 
 
 def sample(file: BinaryIO) -> None:
+    _check_length(file)
     try:
         next(stream_audio(file), None)
     except AudioError as error:
@@ -27,6 +29,7 @@ def sample(file: BinaryIO) -> None:
 
 
 def analyse(file: BinaryIO) -> Analysis:
+    _check_length(file)
     try:
         fingerprint = fingerprint_master(file)
     except AudioError as error:
@@ -40,6 +43,11 @@ def catch_up() -> None:
 
     merge_segments()
     search_past_air(budget_s=PAST_AIR_BUDGET_S)
+
+
+def _check_length(file: BinaryIO) -> None:
+    if stated_duration_s(file) > LONGEST_MASTER_S:
+        raise DeliveryError(f"longer than the limit of {LONGEST_MASTER_S // 3600} hours")
 
 
 def _waveform(fingerprint: Fingerprint) -> bytes:

@@ -23,6 +23,7 @@ USUAL_NAME = re.compile(
     # After 07-00-00, a -0800 could as well be the time at which the file ends.
     r"(?P<z>Z|\+\d\d:?\d\d|(?<=T\d{6})-\d{4}|-\d\d:\d\d(?!:))?(?!\d)"
 )
+YEARS = range(1901, 2100)  # four digits outside these are some other number
 CODES = {"Y": r"\d{4}", "z": r"Z|[-+]\d\d:?\d\d"}
 # A logger may buffer half a minute before it writes, so its current file gets more patience.
 CURRENT_FILE_PATIENCE = 4.5
@@ -39,9 +40,11 @@ def start_in_name(name: str, pattern: str = "") -> datetime | None:
         day = f"{part.get('Y') or '20' + part['y']}-{part['m']}-{part['d']}"
         clock = ":".join(part.get(code) or "00" for code in "HMS")
         try:
-            return datetime.fromisoformat(f"{day}T{clock}{part.get('z') or ''}")
+            start = datetime.fromisoformat(f"{day}T{clock}{part.get('z') or ''}")
         except ValueError:
             continue
+        if start.year in YEARS:
+            return start
     return None
 
 

@@ -17,6 +17,7 @@ from monitoring.capture.readers.hls_playlist import (
     choose_variants,
     read_media_playlist,
 )
+from monitoring.capture.readers.playlists import MAX_PLAYLIST_BYTES
 from portal import outbound
 
 MAX_BYTES = 32_000_000
@@ -45,16 +46,16 @@ def listen_to_hls(url: str, text: str) -> Iterator[Arrival]:
 
 
 def _load_playlist(url: str) -> tuple[str, MediaPlaylist]:
-    url, body = _fetch(Resource(url, None))
+    url, body = _fetch(Resource(url, None), MAX_PLAYLIST_BYTES)
     return url, read_media_playlist(url, decode_text(body))
 
 
-def _fetch(resource: Resource) -> tuple[str, bytes]:
+def _fetch(resource: Resource, max_bytes: int = MAX_BYTES) -> tuple[str, bytes]:
     span = resource.byte_range
     headers = {"Range": f"bytes={span[0]}-{span[1]}"} if span else {}
     with outbound.open_url(resource.url, headers=headers, timeout_s=conf.stall_s()) as response:
         response.raise_for_status()
-        body = response.read_all(MAX_BYTES, conf.stall_s())
+        body = response.read_all(max_bytes, conf.stall_s())
     return response.url, body[span[0] : span[1] + 1] if span and response.status == 200 else body
 
 

@@ -1,6 +1,7 @@
 """Read HLS playlists. The library only parses: every fetch goes through the guard."""
 
 import math
+import re
 from typing import Any, NamedTuple
 
 import m3u8
@@ -9,6 +10,7 @@ from monitoring.capture.errors import NotLiveError, SourceError
 from portal import outbound
 
 MAX_SEGMENT_S = 60
+BYTE_RANGE = re.compile(r"([0-9]{1,15})(?:@([0-9]{1,15}))?")
 AMPLE_BANDWIDTH = 96_000  # more costs storage and adds nothing to recognition
 VIDEO_CODECS = ("avc", "hvc", "hev", "av01", "vp0")
 
@@ -36,7 +38,7 @@ class MediaPlaylist(NamedTuple):
 def _parse(text: str) -> dict[str, Any]:
     try:
         return dict(m3u8.parse(text))
-    except (ValueError, LookupError, TypeError, OverflowError):
+    except Exception:  # the library checks nothing, and fails with whatever comes of that
         raise SourceError("The HLS playlist is malformed.") from None
 
 
@@ -81,8 +83,8 @@ def _resource(base_url: str, entry: dict[str, Any], next_byte: int) -> Resource:
     url = outbound.follow(base_url, entry.get("uri", ""))
     if "byterange" not in entry:
         return Resource(url, None)
-    size, _, offset = entry["byterange"].partition("@")
-    if not (size + offset).isdecimal() or not size:
+    size, offset = span.groups() if (span := BYTE_RANGE.fullmatch(entry["byterange"])) else (0, 0)
+    if not int(size):
         raise SourceError("The HLS playlist has a malformed byte range.")
     first = int(offset) if offset else next_byte
     return Resource(url, (first, first + int(size) - 1))

@@ -2,8 +2,9 @@
 
 import re
 
+MAX_PLAYLIST_BYTES = 8_000_000  # HLS may list a whole day
 MAX_ENTRIES = 8
-PLS_ENTRY = re.compile(r"^\s*file(\d{1,6})\s*=\s*(\S.*?)\s*$", re.IGNORECASE | re.MULTILINE)
+PLS_ENTRY = re.compile(r"file(\d{1,6})\s*=\s*(\S.*)", re.IGNORECASE)
 
 
 def is_hls(text: str) -> bool:
@@ -12,9 +13,9 @@ def is_hls(text: str) -> bool:
 
 def playlist_entries(text: str) -> list[str]:
     """The URLs in the order to try them. They may be relative."""
-    if numbered := PLS_ENTRY.findall(text):
-        return [url for _, url in sorted(numbered, key=lambda entry: int(entry[0]))][:MAX_ENTRIES]
     lines = [line.strip() for line in text.splitlines()]
+    if numbered := [entry.groups() for entry in map(PLS_ENTRY.match, lines) if entry]:
+        return [url for _, url in sorted(numbered, key=lambda entry: int(entry[0]))][:MAX_ENTRIES]
     # Without the header, a line of prose must not pass for a relative URL.
     entry = r"[^#]" if text.lstrip().startswith("#EXTM3U") else r"\w+://|/\S+$"
     return [line for line in lines if re.match(entry, line)][:MAX_ENTRIES]

@@ -9,10 +9,9 @@ from monitoring.capture.errors import NotLiveError, SourceError
 from monitoring.capture.framing.framer import Framer
 from monitoring.capture.framing.icy import IcyFilter, decode_text
 from monitoring.capture.packets import Arrival
-from monitoring.capture.readers.playlists import is_hls, playlist_entries
+from monitoring.capture.readers.playlists import MAX_PLAYLIST_BYTES, is_hls, playlist_entries
 from portal import outbound
 
-MAX_PLAYLIST_BYTES = 4_000_000
 MAX_PLAYLIST_DEPTH = 3
 SNIFF_BYTES = 32
 MAX_BURST_S = 300
@@ -73,11 +72,14 @@ def _listen_to_playlist(response: outbound.Response, text: str, depth: int) -> A
     raise failure
 
 
+def _count_in(response: outbound.Response, header: str, default: int) -> int:
+    text = response.headers.get(header, "").strip()
+    return int(text) if re.fullmatch(r"[0-9]{1,18}", text) else default
+
+
 def _listen_to_audio(response: outbound.Response, data: bytes) -> Arrivals:
-    interval = response.headers.get("icy-metaint", "").strip()
-    icy, framer = IcyFilter(int(interval) if interval.isdecimal() else 0), Framer()
-    length = response.headers.get("Content-Length", "").strip()
-    is_file = length.isdecimal() and int(length) < ENDLESS_BYTES
+    icy, framer = IcyFilter(_count_in(response, "icy-metaint", 0)), Framer()
+    is_file = _count_in(response, "Content-Length", ENDLESS_BYTES) < ENDLESS_BYTES
     not_live = NotLiveError(f"{response.host} sent a file, not a live stream.")
     started_s = last_audio_s = time.monotonic()
     stall_s, audio_s, unframed_bytes = conf.stall_s(), 0.0, 0

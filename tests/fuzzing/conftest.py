@@ -1,0 +1,1 @@
+from tests.reports.compliance.conftest import air  # noqa: F401
