@@ -11,6 +11,8 @@ INDEX_VERSION = 2
 PRINT_VERSION = 1
 SPOOL_VERSION = 1  # of its items, and of the classes that a journal pickles
 
+SHARED_INDEX = "index/"  # in the file storage
+
 
 def register_what_is_stored() -> None:
     registry.register_format("fingerprint", FINGERPRINT_VERSION, shared=True)
@@ -30,5 +32,6 @@ def register_what_is_stored() -> None:
     }.items():
         registry.register_files(field, facts)
     registry.register_cache("prints/")
+    registry.register_cache(SHARED_INDEX)
     registry.register_bookkeeping("monitoring.CatalogueRevision")
     registry.register_check("the index", f"{checking}.check_index")

@@ -2,9 +2,11 @@
 
 import errno
 import os
+import shutil
 import sys
 
 import django
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
@@ -14,6 +16,7 @@ from portal.serving.supervisor import end_with_supervisor
 
 # These report on or change the schema themselves, or never touch the database.
 LEAVE_SCHEMA_ALONE = {"check", "makemigrations", "restore", "showmigrations", "sqlmigrate", "help"}
+NEARLY_FULL_BYTES = 1_000_000
 
 
 def main() -> None:
@@ -24,13 +27,16 @@ def main() -> None:
         django.setup()
         if arguments[0] not in LEAVE_SCHEMA_ALONE and not {"-h", "--help"} & set(arguments):
             from portal import machines, schema
+            from portal.encryption import keeping
 
             schema.refuse_unusable() if arguments[0] == "migrate" else schema.migrate_if_needed()
             machines.join_installation(arguments[0])
+            if arguments[0] not in ("migrate", "rekey"):
+                keeping.check_key()
     except (ImproperlyConfigured, StorageError) as error:
         sys.exit(f"airtally: {error}")
     except OperationalError as error:
-        sys.exit(f"airtally: cannot use the database: {str(error).strip()}")
+        sys.exit(_database_failure(error))
     try:
         execute_from_command_line(["airtally", *arguments])
         sys.stdout.flush()
@@ -39,7 +45,7 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)
     except OperationalError as error:
-        sys.exit(f"airtally: cannot use the database: {' '.join(str(error).split())}")
+        sys.exit(_database_failure(error))
     except StorageError as error:
         sys.exit(f"airtally: {error}")
     except OSError as error:
@@ -48,3 +54,11 @@ def main() -> None:
         sys.exit(f"airtally: {error.strerror}. Make room, and run this again.")
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _database_failure(error: OperationalError) -> str:
+    cause = " ".join(str(error).split())
+    # With no room for its log, SQLite says no more than "disk I/O error".
+    if "I/O" in cause and shutil.disk_usage(settings.AIRTALLY_HOME).free < NEARLY_FULL_BYTES:
+        cause = f"the disk is full at {settings.AIRTALLY_HOME}"
+    return f"airtally: cannot use the database: {cause}"

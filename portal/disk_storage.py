@@ -1,12 +1,20 @@
 """The default file storage: a file is there whole, and on the disk, or it is not there."""
 
+import fcntl
 import os
+import socket
 import uuid
-from pathlib import Path, PurePosixPath
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
+
+# Each machine has drafts of its own, as a lock on a shared folder may not reach the others.
+_MACHINE = f"{zlib.crc32(socket.gethostname().encode()):08x}"
 
 
 class DiskStorage(FileSystemStorage):
@@ -14,19 +22,37 @@ class DiskStorage(FileSystemStorage):
     waits_for_disk = True
 
     def _save(self, name: str, content: "File[Any]") -> str:
-        draft_name = str(PurePosixPath(name).with_name(f"{uuid.uuid4().hex}.partial"))
-        draft = Path(self.path(draft_name))
-        try:
-            super()._save(draft_name, content)  # type: ignore[misc]
-            if self.waits_for_disk:
-                flush_to_disk(draft)
-            while not _publish(draft, Path(self.path(name))):
-                name = self.get_available_name(name)
-        finally:
-            draft.unlink(missing_ok=True)
+        draft_name = f"{name}.{_MACHINE}.partial"
+        with self._writing(leftover=Path(self.path(draft_name))):
+            while (draft := Path(self.path(draft_name))).exists():
+                draft_name = f"{name}.{uuid.uuid4().hex[:8]}.partial"
+            try:
+                draft = Path(self.path(super()._save(draft_name, content)))  # type: ignore[misc]
+                if self.waits_for_disk:
+                    flush_to_disk(draft)
+                while not _publish(draft, Path(self.path(name))):
+                    name = self.get_available_name(name)
+            finally:
+                draft.unlink(missing_ok=True)
         if self.waits_for_disk:
             flush_to_disk(draft.parent)
         return name
+
+    @contextmanager
+    def _writing(self, leftover: Path) -> Iterator[None]:
+        """Writers share a lock. While none holds it, a draft can only be a killed one's."""
+        Path(self.location).mkdir(mode=0o700, parents=True, exist_ok=True)
+        root = os.open(self.location, os.O_RDONLY)
+        try:
+            if leftover.exists():
+                with suppress(OSError):
+                    fcntl.flock(root, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    leftover.unlink()
+            with suppress(OSError):
+                fcntl.flock(root, fcntl.LOCK_SH)
+            yield
+        finally:
+            os.close(root)
 
 
 def flush_to_disk(path: Path) -> None:

@@ -11,7 +11,14 @@ from typing import NamedTuple
 from django.apps import apps
 from django.conf import settings
 from django.core.files.storage import default_storage
-from django.db.models import BigIntegerField, CharField, FileField, Value
+from django.db.models import (
+    BigIntegerField,
+    BooleanField,
+    CharField,
+    ExpressionWrapper,
+    FileField,
+    Value,
+)
 
 from portal import registry
 
@@ -20,7 +27,7 @@ _SCHEMA = """
     PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;
     CREATE TABLE files (
         name TEXT UNIQUE, field TEXT, pk TEXT, size_bytes INT, sha256 TEXT, is_optional INT,
-        listing INT, state INT DEFAULT 0, was_read INT DEFAULT 0
+        listing INT, state INT DEFAULT 0, was_opened INT DEFAULT 0
     )
 """
 # A name that has passed to another row may have other contents, and so is read again.
@@ -78,18 +85,23 @@ class Inventory:
         return self._where(self._is_unread)
 
     def count_unread(self) -> int:
-        query = f"SELECT count(*) FROM files WHERE {self._is_unread}"
-        return self._scratch.execute(query).fetchone()[0]
+        return self._count(self._is_unread)
 
     def lost(self) -> Iterator[NamedFile]:
         return self._where(f"listing = {self._listing} AND state = {State.LOST}")
 
-    def read_but_unnamed(self) -> Iterator[NamedFile]:
-        return self._where(f"listing < {self._listing} AND was_read")
+    def opened_in_vain(self) -> Iterator[NamedFile]:
+        """Those that could not be read to their end, or are no longer named."""
+        return self._where(f"was_opened AND NOT ({self._is_read})")
+
+    def count_read(self) -> int:
+        return self._count(self._is_read)
+
+    def mark_opened(self, file: NamedFile) -> None:
+        self._scratch.execute("UPDATE files SET was_opened = 1 WHERE name = ?", (file.name,))
 
     def mark_read(self, file: NamedFile) -> None:
-        update = "UPDATE files SET state = ?, was_read = 1 WHERE name = ?"
-        self._scratch.execute(update, (State.READ, file.name))
+        self._scratch.execute("UPDATE files SET state = ? WHERE name = ?", (State.READ, file.name))
 
     def mark_missed(self, file: NamedFile) -> bool:
         """Whether it takes another listing to tell why."""
@@ -109,6 +121,13 @@ class Inventory:
     @property
     def _is_unread(self) -> str:
         return f"listing = {self._listing} AND state <= {State.MISSED}"
+
+    @property
+    def _is_read(self) -> str:
+        return f"listing = {self._listing} AND state = {State.READ}"
+
+    def _count(self, condition: str) -> int:
+        return self._scratch.execute(f"SELECT count(*) FROM files WHERE {condition}").fetchone()[0]
 
     def _where(self, condition: str) -> Iterator[NamedFile]:
         columns = ", ".join(NamedFile._fields)
@@ -155,6 +174,6 @@ def _named_files() -> Iterator[NamedFile]:
                 "pk",
                 facts.size or Value(None, BigIntegerField()),
                 facts.sha256 or Value(None, CharField()),
-                facts.optional or Value(False),
+                ExpressionWrapper(facts.optional or Value(False), BooleanField()),
             ).iterator():
                 yield NamedFile(name, label, str(pk), *recorded)

@@ -39,7 +39,7 @@ class FileFacts:
     size: str = ""  # the lookup of its size in bytes
     sha256: str = ""  # and of its hash
     optional: Q | None = None  # the rows that can do without their file
-    reader: str = ""  # `reader(contents)` raises if they are damaged
+    reader: str = ""  # `reader(contents)` raises ValueError if they are damaged
     remake: str = ""  # `remake(pk)` makes the file again, or returns False
 
 

@@ -7,6 +7,8 @@ from hypothesis import settings as hypothesis_settings
 
 from tests.installation import PASSWORD, Installation
 
+SHARING = ("demo", "durability")
+
 hypothesis_settings.register_profile(
     "repeatable",
     derandomize=True,
@@ -19,9 +21,9 @@ hypothesis_settings.load_profile("repeatable")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests share costly fixtures, and the demo's share one fill: keep each together."""
+    """A file's tests share costly fixtures, and so do all in some folders: keep each together."""
     for item in items:
-        together = item.path.parent if item.path.parent.name == "demo" else item.path
+        together = item.path.parent if item.path.parent.name in SHARING else item.path
         group = str(together.relative_to(item.config.rootpath))
         item.add_marker(pytest.mark.xdist_group(group.replace("/", ".")))
 

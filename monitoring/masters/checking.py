@@ -90,8 +90,9 @@ def _agrees(reference: Reference, master: Master) -> bool:
             fingerprint = Fingerprint.from_bytes(file.read())
     except (FileNotFoundError, FingerprintError):
         return True  # the check of the files names this
-    stored = (fingerprint.duration_s, *fingerprint.peaks, fingerprint.words)
-    return all(np.array_equal(*pair) for pair in zip(reference[1:], stored, strict=True))
+    arrays = zip(reference[2:], (*fingerprint.peaks, fingerprint.words), strict=True)
+    is_as_long = reference.duration_s == fingerprint.duration_s
+    return is_as_long and all(np.array_equal(held, stored) for held, stored in arrays)
 
 
 def _rebuild(path: Path) -> None:

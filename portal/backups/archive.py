@@ -44,20 +44,20 @@ class ArchiveWriter:
         self._made_s = int(time.time())
         self.add_bytes(MANIFEST, json.dumps(asdict(manifest), indent=1).encode())
 
-    def add(self, name: str, content: IO[bytes], size_bytes: int) -> str:
-        """Gives the content's SHA-256."""
+    def add(self, name: str, content: IO[bytes], size_bytes: int) -> str | None:
+        """Gives the content's SHA-256, or None if it broke off and was filled up with zeros."""
         member = tarfile.TarInfo(name)
         member.size, member.mode, member.mtime = size_bytes, 0o600, self._made_s
         self._write(member.tobuf(tarfile.PAX_FORMAT, "utf-8"))
-        digest, left = hashlib.sha256(), size_bytes
-        while left:
-            if not (piece := content.read(min(left, PIECE_BYTES))):
-                raise BackupError(f"{name} shrank while it was read")
+        digest, left, is_whole = hashlib.sha256(), size_bytes, True
+        while wanted := min(left, PIECE_BYTES):
+            if not (is_whole and (piece := _read(content, wanted))):
+                piece, is_whole = bytes(wanted), False
             digest.update(piece)
             self._write(piece)
             left -= len(piece)
         self._write(bytes(-size_bytes % _BLOCK))
-        return digest.hexdigest()
+        return digest.hexdigest() if is_whole else None
 
     def add_bytes(self, name: str, content: bytes) -> None:
         self.add(name, io.BytesIO(content), len(content))
@@ -147,7 +147,16 @@ def is_safe(name: str) -> bool:
     return name.isprintable() and "\\" not in name and not has_odd_part
 
 
+def _read(content: IO[bytes], size_bytes: int) -> bytes:
+    try:
+        return content.read(size_bytes)
+    except OSError:
+        return b""
+
+
 def _name_in(header: bytes) -> str | None:
+    if header[154:156] != b"\0 ":  # the end of the header's own checksum, which that cannot cover
+        return None
     try:
         return tarfile.TarInfo.frombuf(header, "utf-8", "replace").name
     except tarfile.HeaderError:

@@ -71,7 +71,7 @@ def _begin_table(heading: Heading) -> None:
             return
         if connection.vendor == "sqlite":
             cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [heading.table])
-            values = [heading.table, heading.last_id]
+            values = (heading.table, heading.last_id)
             cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", values)
         else:
             (sequence,) = connection.introspection.get_sequences(cursor, heading.table)
@@ -84,7 +84,7 @@ def _insert(heading: Heading, rows: Iterator[Sequence[Any]]) -> int:
         with connection.cursor() as cursor, connection.wrap_database_errors:
             if connection.vendor == "sqlite":
                 marks = ", ".join(["%s"] * len(heading.columns))
-                cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", rows)
+                cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", list(rows))
             else:
                 with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                     for row in rows:

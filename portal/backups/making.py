@@ -25,7 +25,7 @@ from portal.backups.archive import DROPPED, FILES, TABLES, ArchiveWriter, Manife
 from portal.backups.errors import BackupError
 from portal.backups.rows import stored_models, write_parts
 from portal.disk_storage import flush_to_disk
-from portal.inventory import Inventory, open_inventory
+from portal.inventory import Inventory, NamedFile, open_inventory
 from portal.progress import progress_bar
 from portal.snapshots import snapshot
 
@@ -71,6 +71,7 @@ class _Backup:
         self._drop_outdated_files()
         for file in self.inventory.lost():
             self._fault(f"{file} is missing from storage, or cannot be read")
+        self.totals.files = self.inventory.count_read()
         self.archive.finish()
 
     def _copy_files(self) -> bool:
@@ -79,22 +80,25 @@ class _Backup:
         with progress_bar("Copying files", self.inventory.count_unread()) as advance:
             for file in self.inventory.unread():
                 advance(1)
-                with ExitStack() as stack:
-                    try:
-                        content = stack.enter_context(default_storage.open(file.name))
-                        size_bytes = content.size
-                        content.seek(0)  # which makes a remote storage fetch it
-                    except Exception as error:  # each storage has failures of its own
-                        if not isinstance(error, OSError) and default_storage.exists(file.name):
-                            raise
-                        is_complete &= not self.inventory.mark_missed(file)
-                        continue
-                    sha256 = self.archive.add(f"{FILES}/{file.name}", content, size_bytes)
-                self.inventory.mark_read(file)
-                self.totals.files += 1
-                if difference := file.difference(size_bytes, sha256):
-                    self._fault(f"{file} {difference}")
+                if not self._copy_file(file):
+                    is_complete &= not self.inventory.mark_missed(file)
         return is_complete
+
+    def _copy_file(self, file: NamedFile) -> bool:
+        with ExitStack() as stack:
+            try:
+                content = stack.enter_context(default_storage.open(file.name))
+                size_bytes = content.size
+            except OSError:
+                return False
+            sha256 = self.archive.add(f"{FILES}/{file.name}", content, size_bytes)
+        self.inventory.mark_opened(file)
+        if sha256 is None:
+            return False
+        self.inventory.mark_read(file)
+        if difference := file.difference(size_bytes, sha256):
+            self._fault(f"{file} {difference}")
+        return True
 
     def _copy_tables(self) -> None:
         models = stored_models()
@@ -107,12 +111,11 @@ class _Backup:
                 advance(1)
 
     def _drop_outdated_files(self) -> None:
-        outdated = (file.name for file in self.inventory.read_but_unnamed())
+        outdated = (file.name for file in self.inventory.opened_in_vain())
         for number in count(1):
             if not (names := list(islice(outdated, DROPPED_AT_ONCE))):
                 return
             self.archive.add_bytes(f"{DROPPED}/{number:06}.txt", "\n".join(names).encode())
-            self.totals.files -= len(names)
 
     def _fault(self, text: str) -> None:
         self.totals.faults += 1

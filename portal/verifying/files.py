@@ -43,11 +43,11 @@ def _read_files(inspection: Inspection, inventory: Inventory) -> bool:
             advance(1)
             try:
                 difference = _examine(file, inspection.quick)
-            except Exception as error:  # each storage has failures of its own
-                if isinstance(error, FileNotFoundError) or not default_storage.exists(file.name):
-                    is_in_doubt |= inventory.mark_missed(file)
-                    continue
-                difference = f"cannot be read: {error}"
+            except FileNotFoundError:
+                is_in_doubt |= inventory.mark_missed(file)
+                continue
+            except (OSError, ValueError) as error:
+                difference = f"cannot be read: {getattr(error, 'strerror', None) or error}"
             inventory.mark_read(file)
             if difference:
                 _report(inspection, file, difference)
@@ -80,10 +80,8 @@ def _report(inspection: Inspection, file: NamedFile, finding: str) -> None:
 def _report_stray(inspection: Inspection, name: str, may_delete: bool) -> None:
     try:
         is_old = default_storage.get_modified_time(name) < timezone.now() - STRAY_KEPT
-    except Exception:  # each storage has failures of its own
-        if not default_storage.exists(name):
-            return
-        is_old = False
+    except FileNotFoundError:
+        return
     shown = name if name.isprintable() else ascii(name)
     repair = partial(default_storage.delete, name) if is_old and may_delete else None
     inspection.warn(f"{shown} is a stray: no row names it", repair)

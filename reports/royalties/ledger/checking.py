@@ -61,14 +61,16 @@ def _statements(period: Period) -> Iterator[str]:
 
 def _fee_statements(period: Period) -> Iterator[str]:
     sums = period.charges.values("station_id", "currency").annotate(
-        charged=Sum("amount_minor", filter=Q(reason=""), default=0),
-        adjustments=Sum("amount_minor", filter=~Q(reason=""), default=0),
-        fee=Sum("fee_minor"),
-        holders=Sum("holders_minor"),
-        suspense=Sum("suspense_minor"),
+        all_charged_minor=Sum("amount_minor", filter=Q(reason=""), default=0),
+        all_adjustments_minor=Sum("amount_minor", filter=~Q(reason=""), default=0),
+        all_fee_minor=Sum("fee_minor"),
+        all_holders_minor=Sum("holders_minor"),
+        all_suspense_minor=Sum("suspense_minor"),
     )
     found = {
-        (row["station_id"], row["currency"]): {f"{name}_minor": sum for name, sum in row.items()}
+        (row["station_id"], row["currency"]): {
+            name.removeprefix("all_"): total for name, total in row.items()
+        }
         for row in sums
     }
     rows = FeeStatement.objects.filter(period=period).values()
