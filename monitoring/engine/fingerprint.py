@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .arrays import Bytes, Flags, Floats, Words
 from .errors import FingerprintError
+from .units import FRAMES_PER_S, WORDS_PER_S
 
 FORMAT_VERSION = 1
 
@@ -17,6 +18,10 @@ TIME_STEPS = 8  # to a frame
 OCTAVE_STEPS = 256
 STRENGTH_STEPS, STRENGTH_FLOOR = 8, -8.0
 _RANK_BITS = 4
+# Beyond what audio can give. The kernels check no index, so nothing else may reach them.
+_LONGEST_S = 24 * 3600
+_MOST_PEAKS_PER_FRAME = 256
+_OCTAVES = (2, 9)
 
 _MAGIC = b"ATFP"
 _HEADER = struct.Struct("<4sHdIII")  # magic, version, seconds, and three counts
@@ -83,8 +88,12 @@ class Fingerprint:
             raise FingerprintError(
                 f"fingerprint of format {version}; this release reads format {FORMAT_VERSION}"
             )
+        if not _counts_agree(duration_s, peaks, words, levels):
+            raise FingerprintError("damaged fingerprint")
         layout = [("<u4", peaks), ("<u2", peaks), ("u1", peaks), ("<u2", words), ("i1", levels)]
         ticks, packed, strengths, changes, levels_db = _columns(data[_HEADER.size :], layout)
+        if peaks and not _peaks_lie_within(duration_s, ticks, packed >> _RANK_BITS):
+            raise FingerprintError("damaged fingerprint")
         return Fingerprint(
             start_s,
             duration_s,
@@ -97,6 +106,24 @@ class Fingerprint:
             np.bitwise_xor.accumulate(changes),
             levels_db,
         )
+
+
+def _counts_agree(duration_s: float, peaks: int, words: int, levels: int) -> bool:
+    """No checksum covers the header."""
+    return (
+        0 < duration_s <= _LONGEST_S
+        and abs(levels - duration_s) <= 1
+        and -WORDS_PER_S <= words - duration_s * WORDS_PER_S <= 1
+        and peaks <= (duration_s * FRAMES_PER_S + 1) * _MOST_PEAKS_PER_FRAME
+    )
+
+
+def _peaks_lie_within(duration_s: float, ticks: np.ndarray, octave_steps: np.ndarray) -> bool:
+    return bool(
+        ticks.sum(dtype=np.int64) <= (duration_s * FRAMES_PER_S + 1) * TIME_STEPS
+        and octave_steps.min() >= _OCTAVES[0] * OCTAVE_STEPS
+        and octave_steps.max() <= _OCTAVES[1] * OCTAVE_STEPS
+    )
 
 
 def _columns(compressed: bytes, layout: list[tuple[str, int]]) -> list[np.ndarray]:

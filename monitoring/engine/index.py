@@ -6,6 +6,7 @@ in. A removed master is masked at once and dropped at its segment's next merge.
 """
 
 import json
+import re
 import uuid
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from itertools import chain
@@ -15,11 +16,14 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from .fingerprint import FORMAT_VERSION, Fingerprint
+from .seal import is_intact, seal, stamp
 from .segment import SEGMENT_S, SEGMENT_VERSION, Reference, Segment, write_segment
 
 PROMPT_MERGE_S = 20 * 3600  # of masters: rewritten in well under a second
 # A segment joins the smaller ones once it is no more than this many times their size.
 MERGE_RATIO = 4
+
+SEGMENT_NAME = re.compile(r"[0-9a-f]{32}-[0-9a-f]{8}\.segment")
 
 _VERSION = [FORMAT_VERSION, SEGMENT_VERSION]
 _MANIFEST = "manifest.json"
@@ -37,7 +41,9 @@ class Index:
             for number, key in enumerate(segment.keys)
             if key in wanted
         }
-        self.active = [np.array([key in wanted for key in s.keys], bool) for s in segments]
+        # A merge beside an upload can leave a master in two segments. It answers from one.
+        homes = {key: segment for key, (segment, _) in self._places.items()}
+        self.active = [np.array([homes.get(key) is s for key in s.keys], bool) for s in segments]
 
     def __len__(self) -> int:
         return len(self._places)
@@ -75,7 +81,7 @@ def sync_index(folder: Path, keys: Iterable[str], load: Callable[[str], Fingerpr
             )
             written = _write(folder, masters, ".segment")
             segments = [s for s in segments if s not in merged] + [Segment(p) for p in written]
-        if [segment.path.name for segment in segments] != list(listed):
+        if _stamps(segments) != listed:
             _write_manifest(folder, segments)
         return Index(segments, wanted)
 
@@ -106,10 +112,26 @@ def merge_index(folder: Path, keys: Iterable[str]) -> int:
         return 0  # Another process is at it.
 
 
+def held_segments(folder: Path) -> list[Segment]:
+    """Those that are listed and intact."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder / "lock"):
+        listed = _read_manifest(folder)
+        segments = _open(folder, listed)
+        if _stamps(segments) != listed:
+            _write_manifest(folder, segments)
+        return segments
+
+
+def adopt_segments(folder: Path, paths: Iterable[Path]) -> None:
+    """Makes these the whole index, in one step. They must be intact, and on the folder's disk."""
+    with FileLock(folder / "lock"):
+        moved = [p if p.parent == folder else p.rename(folder / p.name) for p in paths]
+        _write_manifest(folder, [Segment(path) for path in moved if path.exists()])
+
+
 def _open(folder: Path, listed: dict[str, list[int]]) -> list[Segment]:
-    return [
-        Segment(folder / name) for name, stamp in listed.items() if _stamp(folder / name) == stamp
-    ]
+    return [Segment(folder / name) for name in listed if is_intact(folder / name, listed[name])]
 
 
 def _worth_merging(
@@ -150,29 +172,27 @@ def _reference(key: str, master: Fingerprint) -> Reference:
 def _write(folder: Path, masters: Iterator[Reference], suffix: str) -> list[Path]:
     paths = []
     for first in masters:
-        paths.append(folder / f"{uuid.uuid4().hex}{suffix}")
-        write_segment(paths[-1], chain([first], masters))
+        path = folder / f"{uuid.uuid4().hex}{suffix}"
+        write_segment(path, chain([first], masters))
+        paths.append(seal(path))
     return paths
 
 
-def _stamp(path: Path) -> list[int] | None:
-    try:
-        status = path.stat()
-    except FileNotFoundError:
-        return None
-    return [status.st_size, status.st_mtime_ns]
+def _stamps(segments: list[Segment]) -> dict[str, list[int] | None]:
+    return {segment.path.name: stamp(segment.path) for segment in segments}
 
 
 def _read_manifest(folder: Path) -> dict[str, list[int]]:
     try:
         manifest = json.loads((folder / _MANIFEST).read_bytes())
-        return dict(manifest["segments"]) if manifest["version"] == _VERSION else {}
+        listed = manifest["segments"] if manifest["version"] == _VERSION else {}
+        return {name: listed[name] for name in listed if SEGMENT_NAME.fullmatch(name)}
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return {}
 
 
 def _write_manifest(folder: Path, segments: list[Segment]) -> None:
-    listed = {segment.path.name: _stamp(segment.path) for segment in segments}
+    listed = _stamps(segments)
     draft = folder / f"{_MANIFEST}.new"
     draft.write_text(json.dumps({"version": _VERSION, "segments": listed}))
     draft.replace(folder / _MANIFEST)
