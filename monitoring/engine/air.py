@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Words
 from .fingerprint import Fingerprint, Peaks
-from .units import FRAMES_PER_S, RATE, SILENT_WORD, WORDS_PER_S
+from .units import FRAMES_PER_S, RATE, SILENT_WORD, THINNING, WORD_CENTRE, WORDS_PER_S
 
 CONTEXT_S = 30.0
 _CONTEXT_FRAMES = round(CONTEXT_S * FRAMES_PER_S)
+# Dead air has hiss, and so peaks. This long under this level is neither a rest nor a fade.
+DEAD_AIR_DB, DEAD_AIR_S = -55, 4
 
 
 class Air:
@@ -21,18 +23,31 @@ class Air:
         self.frames = int(self.block_end) + _CONTEXT_FRAMES
         self._parts = self._without_overlaps(block, neighbours)
         self.words = np.full(int(self.frames / FRAMES_PER_S * WORDS_PER_S), SILENT_WORD, np.uint16)
+        self.dead = np.ones(self.frames + 1, bool)  # by frame: dead air, or none
         peaks = []
         for start_s, end_s, part in self._parts:
             moved = part.peaks.moved(self.frame(part.start_s))
             peaks.append(moved.between(self.frame(start_s) - 0.01, self.frame(end_s) - 0.01))
             _place(self.words, part.words, WORDS_PER_S, self.origin_s, part.start_s, start_s, end_s)
+            self._mark_dead_air(part, start_s, end_s)
         self.peaks = Peaks.joined(peaks)
+        self._phases: dict[float, Words] = {}
 
     def frame(self, time_s: float) -> float:
         return (time_s - self.origin_s) * FRAMES_PER_S
 
     def time_s(self, frame: float) -> float:
         return self.origin_s + frame / FRAMES_PER_S
+
+    def thinned_phases(self, tempo: float) -> Words:
+        """The words at the masters' tempo. Row p, column n is word THINNING * n + p."""
+        if tempo not in self._phases:
+            steps = np.arange(int(len(self.words) * tempo) // THINNING * THINNING) + WORD_CENTRE
+            places = np.rint(steps / tempo - WORD_CENTRE).astype(int)
+            self._phases[tempo] = (
+                self.words.take(places, mode="clip").reshape(-1, THINNING).T.copy()
+            )
+        return self._phases[tempo]
 
     def samples(self, start_s: float, duration_s: float) -> Floats | None:
         """The audio of a stretch, if all of it is at hand."""
@@ -43,6 +58,14 @@ class Air:
             if part.samples is not None
         )
         return audio if filled > 0.97 * len(audio) else None
+
+    def _mark_dead_air(self, part: Fingerprint, start_s: float, end_s: float) -> None:
+        self.dead[round(self.frame(start_s)) : round(self.frame(end_s))] = False
+        turns = np.flatnonzero(np.diff(part.levels_db < DEAD_AIR_DB, prepend=False, append=False))
+        for from_s, to_s in part.start_s + turns.reshape(-1, 2):
+            first, end = self.frame(max(start_s, from_s)), self.frame(min(end_s, to_s))
+            if to_s - from_s >= DEAD_AIR_S and end > first:
+                self.dead[round(first) : round(end)] = True
 
     def _without_overlaps(
         self, block: Fingerprint, neighbours: Sequence[Fingerprint]

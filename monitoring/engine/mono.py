@@ -29,7 +29,7 @@ class Mixer:
     def mix(self, channels: list[Floats]) -> Floats:
         if len(channels) == 2:
             left, right = channels
-            mono = left - right if self._is_inverted(left[::7], right[::7]) else left + right
+            mono = left - right if self._is_inverted(left, right) else left + right
         else:
             mono = np.sum(channels, axis=0)
         self._channels = len(channels)
@@ -44,11 +44,11 @@ class Mixer:
     def _is_inverted(self, left: Floats, right: Floats) -> bool:
         """Whether a sum would cancel the music. The answer holds until the opposite is clear."""
         with np.errstate(all="ignore"):
-            shared, power = 2 * (left * right).sum(), (left * left + right * right).sum()
-        if shared < -0.7 * power:
-            self._inverted = True
-        elif shared > 0:
-            self._inverted = False
+            shared = 2 * np.einsum("i,i", left, right)
+            if shared > 0:
+                self._inverted = False
+            elif shared < -0.7 * (left * left + right * right).sum():
+                self._inverted = True
         return self._inverted
 
 

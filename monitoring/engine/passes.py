@@ -18,10 +18,13 @@ class Pass(NamedTuple):
     hop_frames: int = 260
     shortest_frames: int = 200  # of a gap worth this search
     accept_score: float = WIDE_ACCEPT_SCORE
+    finds_buried: bool = False  # the others pass over talk and dead air
 
 
 # What stations do: up to 6% of pitch and 11% of tempo.
-QUICK = Pass(1, 4, 1.05, Range(-0.09, 0.09, -0.16, 0.16, 0.0, 400), 260, 195, 40, ACCEPT_SCORE)
+QUICK = Pass(
+    1, 4, 1.05, Range(-0.09, 0.09, -0.16, 0.16, 0.0, 400), 260, 195, 40, ACCEPT_SCORE, True
+)
 
 # From half to one and a half times: tempo alone, pitch alone, both alike.
 WIDE = (
@@ -54,4 +57,4 @@ def dense(speed: float, is_swept: bool) -> Pass:
         octaves - 0.015, octaves + 0.015, octaves - 0.05, octaves + 0.05, 0.0, 200, speed
     )
     rank_limit, fan = (3, 7) if is_swept else (4, 10)
-    return Pass(rank_limit, fan, 1.05, allowed, 520, 460, 40, ACCEPT_SCORE)
+    return Pass(rank_limit, fan, 1.05, allowed, 520, 460, 40, ACCEPT_SCORE, finds_buried=True)

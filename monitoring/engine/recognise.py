@@ -16,9 +16,9 @@ from .match import Match
 from .passes import ACCEPT_SCORE, QUICK, RARE, WIDE, Pass, dense
 from .search import find_candidates
 from .sweep import SweepSet, sweep, sweep_set
+from .talk import is_talk
 from .triplets import FRAME, FURTHEST_FRAMES, find_triplets
 from .units import FRAMES_PER_S, WORDS_PER_FRAME
-from .vouch import thinned_phases
 
 __all__ = ["CONTEXT_S", "match_block", "match_stream"]
 
@@ -99,17 +99,23 @@ def _continue(findings: Findings, hint: Match) -> None:
 
 def _run(findings: Findings, stage: Pass) -> None:
     """Window by window through the air that is not yet clear, which each find shrinks."""
-    at = 0
+    air, at = findings.air, 0
     while True:
-        gaps = _gaps(findings.air, findings.clear, stage.shortest_frames)
+        gaps = _gaps(air, findings.clear, stage.shortest_frames)
         first, last = next((gap for gap in gaps if gap[1] > at), (0, 0))
         if not last:
             return
         start = max(at, first)
         end = min(start + stage.window_frames, last)
-        if end - start >= min(stage.shortest_frames, stage.window_frames) / 2:
+        is_long = end - start >= min(stage.shortest_frames, stage.window_frames) / 2
+        if is_long and (stage.finds_buried or _may_be_music(air, start, end)):
             _search(findings, stage, start, end)
         at = min(start + stage.hop_frames, last) if end < last else last
+
+
+def _may_be_music(air: Air, start: int, end: int) -> bool:
+    peaks = air.peaks.between(start, end)
+    return not air.dead[start:end].all() and not is_talk(peaks, float(start), float(end))
 
 
 def _gaps(air: Air, covered: Flags, shortest_frames: int) -> list[tuple[int, int]]:
@@ -129,7 +135,7 @@ def _search(findings: Findings, stage: Pass, start: float, end: float) -> None:
         air.peaks.between(start, end + zone), stage.rank_limit, stage.fan, zone
     )
     triplets = triplets[: triplets[:, FRAME].searchsorted(np.float32(end))]
-    phases = thinned_phases(air.words, tempo) if tempo else None
+    phases = air.thinned_phases(tempo) if tempo else None
     # A line of known tempo stays true further, which buried music needs.
     reach_frames = stage.window_frames / 2 if tempo else FIRST_REACH_FRAMES
     for master, line in find_candidates(findings.index, triplets, stage.allowed, phases):
@@ -147,7 +153,7 @@ def _speeds(findings: Findings, hints: Sequence[Match]) -> list[float]:
 
 def _sweep(findings: Findings, masters: SweepSet) -> None:
     air = findings.air
-    for start, end in _gaps(air, findings.explained, 0):
+    for start, end in _gaps(air, findings.explained | air.dead, 0):
         places = sweep(masters, air.words, start * WORDS_PER_FRAME, end * WORDS_PER_FRAME)
         for master, line, reach_frames in places:
             findings.try_peaks(master, line, reach_frames, ACCEPT_SCORE)

@@ -7,7 +7,7 @@ from .compiled import kernel
 from .lanes import count_bits, prefetch
 from .lookup import PREFETCH_AHEAD, Hits
 from .triplets import FRAME, POSITION_MASK
-from .units import SILENT_WORD, THINNING, WORD_BITS, WORD_CENTRE, WORDS_PER_FRAME
+from .units import SILENT_WORD, THINNING, WORD_BITS, WORDS_PER_FRAME
 
 # Thinned words around the anchor: 2 s for a short play, then 12 s for a buried one.
 SHORT_WORDS, SHORT_BEFORE, SHORT_BER = 48, 12, 0.33
@@ -16,13 +16,6 @@ WORTH_LONG_BER = 0.46
 BEST = 4
 
 AIR_FRAME, POSITION, SURPRISE = range(3)
-
-
-def thinned_phases(words: Words, tempo: float) -> Words:
-    """The air's words at the masters' tempo. Row p, column n is word THINNING * n + p."""
-    steps = np.arange(int(len(words) * tempo) // THINNING * THINNING) + WORD_CENTRE
-    at_tempo = words.take(np.rint(steps / tempo - WORD_CENTRE).astype(int), mode="clip")
-    return at_tempo.reshape(-1, THINNING).T.copy()
 
 
 @kernel
