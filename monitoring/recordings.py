@@ -42,6 +42,7 @@ def scan_into_channel(
     start: datetime,
     on_progress: Callable[[float], None] | None = None,
     method: str = "",
+    jobs: int = 1,
 ) -> CaptureJob:
     """Like `submit_recording`, but matches here and now. `on_progress` gets seconds done.
 
@@ -55,7 +56,7 @@ def scan_into_channel(
         raise AudioError(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
     with file:
         job = _store_recording(actor, channel, file, path.name, start, method)
-    match_recording(job.pk, on_progress)
+    match_recording(job.pk, on_progress, jobs)
     job.refresh_from_db()
     return job
 

@@ -26,6 +26,7 @@ class Line(NamedTuple):
     artist: str
     album: str
     status: str
+    background: bool
 
 
 def lines_of(recording: str, plays: Sequence[Play], origin_s: float = 0.0) -> list[Line]:
@@ -49,6 +50,7 @@ def lines_of(recording: str, plays: Sequence[Play], origin_s: float = 0.0) -> li
                 artist=song.artist_name,
                 album=song.album.title if song.album else "",
                 status="review" if play.doubtful else "accepted",
+                background=play.background,
             )
         )
     return lines
@@ -87,7 +89,9 @@ def _write_for_people(stream: IO[str], lines: Sequence[Line]) -> None:
             line.recording,
             duration(line.start),
             duration(line.end),
-            line.title + " (doubtful)" * (line.status == "review"),
+            line.title
+            + " (doubtful)" * (line.status == "review")
+            + " (background)" * line.background,
             line.artist,
             line.master,
             f"{line.tempo:.3f}",

@@ -2,18 +2,15 @@
 
 import multiprocessing
 import os
-import queue
 import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .arrays import Floats
+from .aside import stream_audio_aside
 from .decode import Damage, stream_audio
 from .errors import AudioError
 from .extract import fingerprint_blocks
@@ -24,8 +21,6 @@ from .recognise import match_stream
 from .warm import warm_up
 
 Progress = Callable[[float], None]
-
-_CHUNKS_AHEAD = 128  # about a block and a half
 
 
 class ScanResult(NamedTuple):
@@ -44,9 +39,9 @@ def scan_files(
 ) -> Iterator[ScanResult]:
     """A result for each path, in their order. `on_progress` is told each further stretch done.
 
-    Files are shared among processes. With cores to spare, decoding gets a thread of its own.
+    Files are shared among processes. With cores to spare, decoding gets a process of its own.
     """
-    scanner = _Scanner(index, rotation, decode_ahead=jobs > len(paths))
+    scanner = _Scanner(index, rotation, decode_aside=jobs > len(paths))
     if jobs <= 1 or len(paths) <= 1:
         for path in paths:
             yield scanner.scan(path, on_progress or (lambda seconds: None))
@@ -57,14 +52,14 @@ def scan_files(
 class _Scanner(NamedTuple):
     masters: Index
     rotation: Sequence[str]
-    decode_ahead: bool
+    decode_aside: bool
 
     def scan(self, path: Path, on_progress: Progress) -> ScanResult:
         damage: list[Damage] = []
         matches: list[Match] = []
         error = None
-        chunks = stream_audio(path, damage.append)
-        blocks = fingerprint_blocks(_read_ahead(chunks) if self.decode_ahead else chunks)
+        decode = stream_audio_aside if self.decode_aside else stream_audio
+        blocks = fingerprint_blocks(decode(path, damage.append))
         try:
             for block, found in match_stream(self.masters, blocks, self.rotation):
                 matches += found
@@ -72,32 +67,6 @@ class _Scanner(NamedTuple):
         except AudioError as failure:
             error = str(failure)
         return ScanResult(path, join_plays(matches), damage, error)
-
-
-def _read_ahead(chunks: Iterator[Floats]) -> Iterator[Floats]:
-    ready: queue.Queue[Floats | Exception | None] = queue.Queue(_CHUNKS_AHEAD)
-    abandoned = threading.Event()
-
-    def read() -> None:
-        try:
-            for chunk in chunks:
-                ready.put(chunk)
-                if abandoned.is_set():
-                    return
-            ready.put(None)
-        except Exception as error:
-            ready.put(error)
-
-    threading.Thread(target=read, daemon=True).start()
-    try:
-        while (item := ready.get()) is not None:
-            if isinstance(item, Exception):
-                raise item
-            yield item
-    finally:
-        abandoned.set()
-        with suppress(queue.Empty):
-            ready.get_nowait()
 
 
 def _scan_in_processes(

@@ -1,14 +1,14 @@
 """A stored recording is matched, a block at a time, so that memory stays flat."""
 
-from collections.abc import Callable
-from datetime import timedelta
-from typing import IO
+from collections.abc import Callable, Iterable
 
 from django.db import transaction
 from django.db.models import Value
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
+from monitoring.engine.arrays import Floats
+from monitoring.engine.aside import stream_audio_aside
 from monitoring.engine.decode import Damage, stream_audio
 from monitoring.engine.errors import AudioError
 from monitoring.engine.extract import fingerprint_blocks
@@ -24,12 +24,13 @@ from monitoring.matching.blocks import (
 from monitoring.models import CaptureJob, Segment
 from monitoring.past_air import request_search
 from monitoring.published.air import hear_stream, listener_for
+from monitoring.recordings import LONGEST_RECORDING
 from portal.tasks import enqueue
 
-LONGEST_RECORDING = timedelta(days=8)
 
-
-def match_recording(job_id: int, on_progress: Callable[[float], None] | None = None) -> None:
+def match_recording(
+    job_id: int, on_progress: Callable[[float], None] | None = None, jobs: int = 1
+) -> None:
     """Carries on after the last stored block, so it may be run again, or twice at once."""
     job = CaptureJob.objects.filter(pk=job_id, outcome=CaptureJob.Outcome.OPEN).first()
     if job is None:
@@ -39,7 +40,8 @@ def match_recording(job_id: int, on_progress: Callable[[float], None] | None = N
     outcome, detail = CaptureJob.Outcome.FINISHED, ""
     try:
         with job.segments.get().file.open("rb") as file:
-            _store_blocks(job, file, matcher, damage, on_progress or (lambda seconds: None))
+            chunks = (stream_audio_aside if jobs > 1 else stream_audio)(file, damage.append)
+            _store_blocks(job, chunks, matcher, damage, on_progress or (lambda seconds: None))
     except AudioError as error:
         outcome, detail = CaptureJob.Outcome.FAILED, str(error)
     except (FileNotFoundError, Segment.DoesNotExist):
@@ -58,13 +60,13 @@ def match_recording(job_id: int, on_progress: Callable[[float], None] | None = N
 
 def _store_blocks(
     job: CaptureJob,
-    file: IO[bytes],
+    chunks: Iterable[Floats],
     matcher: Matcher,
     damage: list[Damage],
     on_progress: Callable[[float], None],
 ) -> None:
     origin_s, resume_s = job.start.timestamp(), job.end.timestamp()
-    fingerprints = fingerprint_blocks(stream_audio(file, damage.append), origin_s)
+    fingerprints = fingerprint_blocks(chunks, origin_s)
     wanted = (block for block in fingerprints if block.end_s > resume_s - CONTEXT_S)
     reported_s = origin_s
     if listener := listener_for(job):

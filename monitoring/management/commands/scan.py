@@ -72,7 +72,7 @@ class Command(BaseCommand):
                 lines = list(self._scan(files, partial(scanner, jobs=jobs, on_progress=advance)))
             else:
                 method = choice.name if options["method"] else ""
-                lines = self._store(files[0], channel, at, method, advance)
+                lines = self._store(files[0], channel, at, method, jobs, advance)
         self.stdout.ending = ""
         write_lines(cast(IO[str], self.stdout), lines, options["format"])
         if self.failed:
@@ -109,7 +109,7 @@ class Command(BaseCommand):
             yield from lines_of(_printable(name), result.plays)
 
     def _store(
-        self, name: str, channel_name: str, at: str, method: str, advance: Advance
+        self, name: str, channel_name: str, at: str, method: str, jobs: int, advance: Advance
     ) -> list[Line]:
         from monitoring.matching.blocks import Matcher, rematch_block
 
@@ -121,7 +121,7 @@ class Command(BaseCommand):
         except ValueError as error:
             raise CommandError(f"--at: {error}") from None
         try:
-            job = scan_into_channel(None, channel, Path(name), start, advance, method)
+            job = scan_into_channel(None, channel, Path(name), start, advance, method, jobs)
         except AudioError as error:
             self._fail(name, str(error))
             return []
