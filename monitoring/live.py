@@ -9,6 +9,7 @@ from django.db.models import Value
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
+from monitoring import conf
 from monitoring.models import CaptureJob, Channel, Segment
 from monitoring.plays.on_air import settle_plays
 from portal.tasks import enqueue
@@ -58,6 +59,17 @@ def close_job(job: CaptureJob, outcome: str, detail: str = "") -> None:
     job.outcome, job.detail = outcome, detail[:500]
     job.save(update_fields=["outcome", "detail"])
     enqueue(MATCH_CHANNEL, job.channel_id, live=True)
+
+
+def retry_set_aside() -> None:
+    """The engine may have been mended. Air that is due to expire is left to retention."""
+    aside = Segment.objects.filter(stage=Segment.Stage.SET_ASIDE)
+    expired = aside.filter(stored_at__lt=timezone.now() - timedelta(days=conf.AUDIO_DAYS))
+    expired.update(stage=Segment.Stage.DONE)
+    channel_ids = set(aside.values_list("channel", flat=True))
+    aside.update(stage=Segment.Stage.PREVIEWED)  # which, unlike waiting air, raises no alert
+    for channel_id in channel_ids:
+        enqueue(MATCH_CHANNEL, channel_id, live=True)
 
 
 def resume_channels() -> None:

@@ -1,5 +1,6 @@
 """A master that is registered today is searched for in the blocks of the air before it."""
 
+import logging
 import time
 from datetime import timedelta
 from typing import Any
@@ -7,8 +8,11 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
+from monitoring.matching.faults import UnmatchableAirError, blaming_the_air
 from monitoring.models import CatalogueRevision, FingerprintBlock
 from portal.tasks import enqueue
+
+logger = logging.getLogger(__name__)
 
 # One turn; then the search goes to the back of the queue, so that uploads need not wait for it.
 TURN_S = 60.0
@@ -40,8 +44,6 @@ def search_past_air(budget_s: float = TURN_S) -> int:
     """
     if not unsearched_blocks().exists() or not _claim():
         return 0
-    from monitoring.matching.blocks import Matcher, rematch_block
-
     deadline, searched = time.monotonic() + budget_s, 0
     try:
         while time.monotonic() < deadline:
@@ -49,17 +51,35 @@ def search_past_air(budget_s: float = TURN_S) -> int:
             batch = unsearched_blocks().order_by("catalogue_revision", "-start")[:BATCH_BLOCKS]
             if not batch:
                 break
-            matchers: dict[int, Matcher] = {}
-            for block in reversed(batch):
-                if block.channel_id not in matchers:
-                    matchers[block.channel_id] = Matcher.for_channel(block.channel_id, block.start)
-                rematch_block(block, matchers[block.channel_id])
-                searched += 1
+            _search(list(reversed(batch)))
+            searched += len(batch)
             CatalogueRevision.objects.update(search_claimed_until=timezone.now() + CLAIM)
     finally:
         CatalogueRevision.objects.update(search_claimed_until=None)
     request_search()
     return searched
+
+
+def _search(blocks: list[FingerprintBlock]) -> None:
+    """Passes over a block that the engine fails on, unless it fails on a whole batch."""
+    from monitoring.matching.blocks import Matcher, rematch_block
+
+    matchers: dict[int, Matcher] = {}
+    failed = []
+    for block in blocks:
+        if block.channel_id not in matchers:
+            matchers[block.channel_id] = Matcher.for_channel(block.channel_id, block.start)
+        try:
+            with blaming_the_air():
+                rematch_block(block, matchers[block.channel_id])
+        except UnmatchableAirError:
+            failed.append(block)
+            if len(failed) == BATCH_BLOCKS:
+                raise
+            logger.exception("%s cannot be searched for new masters", block.file)
+    for block in failed:
+        revision = matchers[block.channel_id].revision
+        FingerprintBlock.objects.filter(pk=block.pk).update(catalogue_revision=revision)
 
 
 def _claim() -> bool:

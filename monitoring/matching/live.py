@@ -4,22 +4,30 @@ The first, in a provisional block, says what is playing now. The second replaces
 one that lasts, so that a day of air is 1,440 files and not five times as many.
 """
 
+import logging
 from collections.abc import Sequence
+from datetime import timedelta
 from functools import partial
 
 import numpy as np
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from monitoring.channels import lock_channel
 from monitoring.engine.extract import fingerprint_blocks
 from monitoring.live import ABANDONED
 from monitoring.matching.blocks import Matcher, save_block, storing_block, update_plays_around
+from monitoring.matching.faults import UnmatchableAirError, blaming_the_air
+from monitoring.methods.listening import Listener
 from monitoring.models import CaptureJob, Channel, FingerprintBlock, Segment
 from monitoring.plays.on_air import settle_plays
 from monitoring.published.air import hear_block, listener_for
 from monitoring.segments import decode_segment
 from portal.tasks import enqueue
+
+logger = logging.getLogger(__name__)
 
 FULL_BLOCK_S = 55
 # Between segments, more than a correction of the clock.
@@ -27,6 +35,9 @@ JUMP_S = 0.1
 # Then a channel that is catching up goes to the back of the queue, so as to delay no other.
 BLOCKS_PER_TURN = 3
 LOOKED_AT = 100  # segments; more than any block holds
+# Segments within an hour. More is a fault of the installation: the channel then waits for its
+# repair, and the backlog raises an alert.
+MOST_SET_ASIDE = 50
 
 
 def match_channel(channel_id: int) -> None:
@@ -34,10 +45,10 @@ def match_channel(channel_id: int) -> None:
     for _ in range(BLOCKS_PER_TURN):
         segments, complete = _next_block(channel_id)
         if complete:
-            _match(segments, Segment.Stage.DONE)
+            _match_for_good(segments)
             continue
         waiting = [segment for segment in segments if segment.stage == Segment.Stage.WAITING]
-        if not waiting or _match(waiting, Segment.Stage.PREVIEWED):
+        if not waiting or _preview(waiting):
             return
     enqueue(match_channel, channel_id, live=True)
 
@@ -68,26 +79,84 @@ def _follows(earlier: Segment, later: Segment) -> bool:
     return later.job_id == earlier.job_id and apart_s <= JUMP_S
 
 
+def _preview(segments: Sequence[Segment]) -> bool:
+    try:
+        return _match(segments, Segment.Stage.PREVIEWED)
+    except UnmatchableAirError as error:
+        logger.warning("%s is left to its lasting block: %s", segments[0], error)
+        stage = Segment.Stage.PREVIEWED
+        return bool(_short_of(stage, segments).update(stage=stage))
+
+
+def _match_for_good(segments: Sequence[Segment]) -> None:
+    """A block that the engine fails on is halved, until the segment at fault stands alone."""
+    try:
+        _match(segments, Segment.Stage.DONE)
+    except UnmatchableAirError:
+        if half := len(segments) // 2:
+            _match_for_good(segments[:half])
+            _match_for_good(segments[half:])
+        elif _set_aside(segments[0]):
+            logger.exception("%s cannot be matched, and is set aside", segments[0])
+        else:
+            raise
+
+
+@transaction.atomic
+def _set_aside(segment: Segment) -> bool:
+    lock_channel(segment.channel_id)
+    stage, last_hour = Segment.Stage.SET_ASIDE, (segment.start - timedelta(hours=1), segment.start)
+    others = Segment.objects.filter(channel=segment.channel_id, start__range=last_hour, stage=stage)
+    if others.count() >= MOST_SET_ASIDE:
+        return False
+    if _short_of(Segment.Stage.DONE, [segment]).update(stage=stage):
+        for preview in _delete_previews([segment]):
+            update_plays_around(preview)
+    return True
+
+
+def _short_of(stage: Segment.Stage, segments: Sequence[Segment]) -> QuerySet[Segment]:
+    return Segment.objects.filter(pk__in=[segment.pk for segment in segments], stage__lt=stage)
+
+
+def _previews(segments: Sequence[Segment]) -> QuerySet[FingerprintBlock]:
+    starts = (segments[0].start, segments[-1].start)
+    return segments[0].job.blocks.filter(provisional=True, start__range=starts)
+
+
+def _delete_previews(segments: Sequence[Segment]) -> list[FingerprintBlock]:
+    if previews := list(_previews(segments)):
+        _previews(segments).delete()
+    for preview in previews:
+        transaction.on_commit(partial(default_storage.delete, str(preview.file)), robust=True)
+    return previews
+
+
 def _match(segments: Sequence[Segment], stage: Segment.Stage) -> bool:
     """Takes consecutive segments to `stage` as one block. False if another worker was quicker."""
+    job = segments[0].job
+    matcher, listener = Matcher.for_channel(job.channel_id, segments[0].start), listener_for(job)
+    with blaming_the_air():
+        return _match_with(matcher, listener, segments, stage)
+
+
+def _match_with(
+    matcher: Matcher, listener: Listener | None, segments: Sequence[Segment], stage: Segment.Stage
+) -> bool:
     job, start, end = segments[0].job, segments[0].start, segments[-1].end
     decoded = [decode_segment(segment) for segment in segments]
     samples = np.concatenate([samples for samples, _holes in decoded])
     holes = [hole for _samples, holes in decoded for hole in holes]
-    unclaimed = Segment.objects.filter(pk__in=[segment.pk for segment in segments], stage__lt=stage)
+    unclaimed = _short_of(stage, segments)
     length_s = sum(segment.duration_s for segment in segments)
     fingerprint = next(fingerprint_blocks([samples], start.timestamp(), length_s + 1), None)
     if fingerprint is None:
         return bool(unclaimed.update(stage=stage))
 
-    previews = FingerprintBlock.objects.filter(
-        job=job, provisional=True, start__range=(start, segments[-1].start)
-    )
-    matcher = Matcher.for_channel(job.channel_id, start)
-    if listener := listener_for(job):
+    if listener:
         matches = hear_block(listener, fingerprint)
     else:
-        replacing = list(previews.values_list("pk", flat=True))
+        replacing = list(_previews(segments).values_list("pk", flat=True))
         matches = matcher.match(job.channel_id, fingerprint, replacing)
 
     provisional = stage == Segment.Stage.PREVIEWED
@@ -95,11 +164,7 @@ def _match(segments: Sequence[Segment], stage: Segment.Stage) -> bool:
         if unclaimed.count() < len(segments):
             return False
         unclaimed.update(stage=stage)
-        replaced = [] if provisional else list(previews.values_list("file", flat=True))
-        if replaced:
-            previews.delete()
-            for name in replaced:
-                transaction.on_commit(partial(default_storage.delete, name), robust=True)
+        replaced = [] if provisional else _delete_previews(segments)
         block.end = max(end, start)
         save_block(block, fingerprint, matches, holes)
         if matches or replaced:

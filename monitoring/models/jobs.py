@@ -88,6 +88,7 @@ class Segment(models.Model):
         WAITING = 0
         PREVIEWED = 1  # matched in a provisional block
         DONE = 2  # part of a lasting block
+        SET_ASIDE = 3  # the engine failed on it
 
     stage = models.PositiveSmallIntegerField(choices=Stage, default=Stage.WAITING)
 

@@ -1,17 +1,22 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
 from django.core.files.storage import default_storage
-from django.db import connection
+from django.db import OperationalError, connection
 from django.utils import timezone
 from django_q.models import OrmQ
 
 from monitoring.coverage import channel_coverage
-from monitoring.live import close_job, resume_channels, store_segment
+from monitoring.live import close_job, resume_channels, retry_set_aside, store_segment
+from monitoring.matching import blocks
+from monitoring.matching.faults import UnmatchableAirError
 from monitoring.matching.live import match_channel
 from monitoring.models import FingerprintBlock, Play, Segment
+from monitoring.past_air import unsearched_blocks
 from monitoring.plays.on_air import now_playing
+from portal.s3.errors import StorageError
 from tests.monitoring.studio import LENGTH_S, START, TRUTH, about, at, live_job, stored_plays
 
 
@@ -140,3 +145,73 @@ def test_workers_racing_on_a_channel_double_nothing(studio, songs, channel, home
     match_channel(channel.pk)
     assert stored_plays() == about([TRUTH[0], ("Monsoon", TRUTH[1][1], 120)])
     assert job.blocks.count() == len(list((home / "files/blocks").rglob("*.fp"))) == 2
+
+
+@pytest.fixture
+def fail_at(monkeypatch):
+    """`fail_at(30)`: the engine fails on any air that includes this second, until `fail_at()`."""
+    seconds, match_block = [], blocks.match_block
+
+    def fail(index, air, *context):
+        if any(air.start_s <= at(second).timestamp() < air.end_s for second in seconds):
+            raise IndexError("a fault of the engine")
+        return match_block(index, air, *context)
+
+    monkeypatch.setattr(blocks, "match_block", fail)
+    return lambda *at_s: seconds.__setitem__(slice(None), at_s)
+
+
+@pytest.mark.parametrize("keeps_up", [True, False])
+def test_air_that_the_engine_fails_on_is_a_gap_until_it_is_mended(
+    studio, songs, channel, run_tasks, fail_at, caplog, keeps_up
+):
+    fail_at(30)
+    job = live_job(channel)
+    for _segment in studio.segments(job, 0, 84):
+        if keeps_up:
+            run_tasks()
+    close_job(job, "stopped")
+    run_tasks()
+    assert Segment.objects.exclude(stage=Segment.Stage.DONE).get().start == at(24)
+    assert "is set aside" in caplog.text and "a fault of the engine" in caplog.text
+    assert stored_plays() == about(TRUTH[:1])
+    assert channel_coverage(channel, at(0), at(84)).unmonitored_s == 12
+
+    fail_at()
+    retry_set_aside()
+    run_tasks()
+    assert stored_plays() == about(TRUTH[:1])
+    assert channel_coverage(channel, at(0), at(84)).unmonitored_s == 0
+    assert not job.blocks.filter(provisional=True).exists()
+
+
+def test_an_engine_that_fails_on_everything_leaves_the_air_waiting(
+    studio, channel, fail_at, monkeypatch
+):
+    monkeypatch.setattr("monitoring.matching.live.MOST_SET_ASIDE", 2)
+    fail_at(*range(60))
+    list(studio.segments(live_job(channel), 0, 60))
+    with pytest.raises(UnmatchableAirError):
+        match_channel(channel.pk)
+    stages = list(Segment.objects.order_by("start").values_list("stage", flat=True))
+    assert stages == [Segment.Stage.SET_ASIDE] * 2 + [Segment.Stage.WAITING] * 3
+
+
+@pytest.mark.parametrize("outage", [StorageError, OperationalError, OSError])
+def test_an_outage_sets_nothing_aside(studio, channel, monkeypatch, outage):
+    list(studio.segments(live_job(channel), 0, 60))
+    monkeypatch.setattr(default_storage, "save", Mock(side_effect=outage))
+    with pytest.raises(outage):
+        match_channel(channel.pk)
+    assert not Segment.objects.exclude(stage=Segment.Stage.WAITING).exists()
+
+
+def test_the_search_of_past_air_passes_over_a_block_that_the_engine_fails_on(
+    studio, channel, run_tasks, fail_at
+):
+    studio.scan(channel)
+    fail_at(190)
+    studio.register("Harbour")
+    run_tasks()
+    assert stored_plays() == about(TRUTH[:1])
+    assert not unsearched_blocks().exists()
