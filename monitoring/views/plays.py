@@ -107,6 +107,7 @@ def play_list(request: HttpRequest) -> HttpResponseBase:
         sort="-start",
         search=lambda rows, query: search(rows, query, "song__search_text"),
         filters=filters,
+        counts_ahead=10_000,
     ).respond(
         "portal/list_page.html",
         {"title": _("Plays"), "lead": _describe(plays, filters)},

@@ -12,6 +12,7 @@ from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.utils.functional import Promise
+from django.utils.translation import gettext
 
 from portal.ui import formats
 from portal.ui.forms import FilterForm
@@ -98,6 +99,7 @@ class Listing:
     filters: FilterForm | None = None  # bound to request.GET
     page_size: int = 50
     tie_break: str = "pk"  # unique, so that no row is on two pages
+    counts_ahead: int | None = None  # for millions of rows: count only so many from the page on
 
     def respond(self, template: str, context: Mapping[str, Any] | None = None) -> HttpResponseBase:
         """The page, or its rows as a file if the URL asks for an export."""
@@ -148,7 +150,25 @@ class Listing:
 
     @cached_property
     def page(self) -> Page[Any]:
-        return Paginator(self.rows, self.page_size).get_page(self.request.GET.get("page"))
+        paginator = Paginator(self.rows, self.page_size)
+        if limit := self._count_limit:
+            vars(paginator)["count"] = self.rows.order_by().values("pk")[: limit + 1].count()
+        return paginator.get_page(self.request.GET.get("page"))
+
+    @property
+    def total(self) -> str:
+        count, limit = self.page.paginator.count, self._count_limit
+        if limit and count > limit:
+            return gettext("over %s") % formats.number(limit)
+        return formats.number(count)
+
+    @property
+    def _count_limit(self) -> int | None:
+        if self.counts_ahead is None:
+            return None
+        asked = self.request.GET.get("page", "")
+        before = max(int(asked[:12]) - 1, 0) if asked.isdecimal() else 0
+        return before * self.page_size + self.counts_ahead
 
     def headings(self) -> Iterator[Heading]:
         for column in self.columns:

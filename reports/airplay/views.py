@@ -35,7 +35,7 @@ def airplay(request: HttpRequest) -> HttpResponseBase:
     plays, song = log.with_details(summary.plays), summary.selection.song
     sees_song = song and Song.objects.visible_to(request.user).filter(pk=song.pk).exists()
     return CountedListing(
-        request, "airplay", plays, log.COLUMNS, empty, "-start", total=summary.totals["plays"]
+        request, "airplay", plays, log.COLUMNS, empty, "-start", count=summary.totals["plays"]
     ).respond(
         "reports/airplay/airplay.html", {"form": form, "summary": summary, "sees_song": sees_song}
     )

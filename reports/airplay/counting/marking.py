@@ -10,37 +10,31 @@ from django.db.models import Max, Min, QuerySet
 from django.db.models.functions import TruncDate
 
 from monitoring.models import Channel, Play, Station
-from reports.airplay.models import CountedHour, CountedPlay, Recount
+from reports.airplay.health.marking import EVENTS, mark_all_songs, recheck_triggers
+from reports.airplay.models import CountedHour, CountedPlay, Recheck, Recount
 
 MARK = 'INSERT INTO airplay_recount (channel_id, start, "end")'
 MARK_SONG = f'{MARK} SELECT channel_id, start, "end" FROM monitoring_play WHERE song_id = NEW.id'
 COUNTED_COLUMNS = 'id, channel_id, song_id, start, "end", seconds, origin, status'
-EVENTS = {"insert": ["NEW"], "update": ["OLD", "NEW"], "delete": ["OLD"]}
 
 
 def remove_triggers(plan: list[tuple[Any, bool]], **signal: Any) -> None:
     """SQLite cannot alter a table while a trigger of another table names it."""
     if plan and connection.vendor == "sqlite":
         with connection.cursor() as cursor:
-            for name in _sqlite_triggers():
+            for name in _sqlite_triggers() | recheck_triggers():
                 cursor.execute(f"DROP TRIGGER IF EXISTS airplay_mark_{name}")
 
 
 def install_triggers(**signal: Any) -> None:
     """After every migration. What was written without them is unknown, so all is marked."""
-    if Recount._meta.db_table not in connection.introspection.table_names():
+    if Recheck._meta.db_table not in connection.introspection.table_names():
         return
-    is_postgresql = connection.vendor == "postgresql"
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT tgname FROM pg_trigger" if is_postgresql else "SELECT name FROM sqlite_master"
-        )
-        present = {name for (name,) in cursor.fetchall()}
-        triggers = _postgresql_triggers() if is_postgresql else _sqlite_triggers()
-        missing = [sql for name, sql in triggers.items() if f"airplay_mark_{name}" not in present]
-        for sql in missing:
-            cursor.execute(sql)
-    if missing:
+    if _install(recheck_triggers()):
+        mark_all_songs()
+    if _install(
+        _postgresql_triggers() if connection.vendor == "postgresql" else _sqlite_triggers()
+    ):
         CountedPlay.objects.all().delete()
         CountedHour.objects.all().delete()
         mark_plays(Play.objects.all())
@@ -76,6 +70,20 @@ def mark_station_after_saving(instance: Station | Channel, **signal: Any) -> Non
         CountedPlay.objects.filter(station__in=stations).delete()
         CountedHour.objects.filter(station__in=stations).delete()
         mark_plays(Play.objects.filter(channel__station__in=stations))
+
+
+def _install(triggers: dict[str, str]) -> bool:
+    """Whether any was missing."""
+    is_postgresql = connection.vendor == "postgresql"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT tgname FROM pg_trigger" if is_postgresql else "SELECT name FROM sqlite_master"
+        )
+        present = {name for (name,) in cursor.fetchall()}
+        missing = [sql for name, sql in triggers.items() if f"airplay_mark_{name}" not in present]
+        for sql in missing:
+            cursor.execute(sql)
+    return bool(missing)
 
 
 def _postgresql_triggers() -> dict[str, str]:

@@ -4,7 +4,7 @@ import time
 from datetime import date
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Case, F, IntegerField, OuterRef, Q, QuerySet, Subquery, When
 from django.db.models.functions import Cast, ExtractHour, Round, TruncDate
 
@@ -13,6 +13,7 @@ from monitoring.models import Channel, Play
 from portal.patience import BusyError, waiting_at_most
 from reports.airplay.airings import CHANNEL_DELAY, once_a_station
 from reports.airplay.clocks import channels_by_zone, moments_around
+from reports.airplay.counting import locking
 from reports.airplay.counting.hours import sum_hours
 from reports.airplay.counting.stretches import Mark, Stretch, gather
 from reports.airplay.counting.upserting import upsert
@@ -21,7 +22,6 @@ from reports.airplay.models import CountedPlay, FirstPlay, Recount
 MARKS_AT_ONCE = 5000
 PAGE_PATIENCE_S = 2
 WORKER_PATIENCE_S = 50  # the next run is due by then
-LOCK_KEY = 0x41495250  # any number that nothing else locks
 
 
 def recount(first_day: date | None = None, last_day: date | None = None) -> None:
@@ -66,9 +66,7 @@ def _recount_for(budget_s: float) -> bool:
 @transaction.atomic
 def _recount_batch(marks: QuerySet[Recount]) -> bool:
     """Whether more marks wait. A mark is read before its plays, so no change is missed."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [LOCK_KEY])
+    locking.lock(locking.PLAYS)
     station = Subquery(Channel.objects.filter(pk=OuterRef("channel")).order_by().values("station"))
     rows = list(marks.order_by("-start").values_list("pk", station, "start", "end")[:MARKS_AT_ONCE])
     stretches, covered = gather(map(Mark._make, rows))

@@ -1,4 +1,14 @@
 from reports.airplay.models.counted import CountedHour, CountedPlay, FirstPlay, Recount
+from reports.airplay.models.gaps import Recheck, StoredGap
 from reports.airplay.models.subscriptions import FirstPlayNotice, Subscription
 
-__all__ = ["CountedHour", "CountedPlay", "FirstPlay", "FirstPlayNotice", "Recount", "Subscription"]
+__all__ = [
+    "CountedHour",
+    "CountedPlay",
+    "FirstPlay",
+    "FirstPlayNotice",
+    "Recheck",
+    "Recount",
+    "StoredGap",
+    "Subscription",
+]

@@ -1,16 +1,15 @@
 from django import forms
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
-from catalog.models import Song
 from catalog.search import search
 from portal.access import signed_in_user
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty
-from reports.airplay.health import GAPS, catalogue_of, count_gaps
+from reports.airplay.health.gaps import GAPS
+from reports.airplay.health.stored import Health
 from reports.airplay.pages.listing import CountedListing
 
 COLUMNS = [
@@ -29,35 +28,35 @@ class HealthFilters(FilterForm):
 
 
 def catalogue_health(request: HttpRequest) -> HttpResponseBase:
-    songs, filters = _catalogue(request), HealthFilters(request.GET)
-    counts = count_gaps(songs)
+    health, filters = _health(request), HealthFilters(request.GET)
+    counts = health.counts
     asked = filters.cleaned_data["gap"] if filters.is_valid() else ""
     key = asked or next((key for key in GAPS if counts[key]), next(iter(GAPS)))
     listing = CountedListing(
         request,
         key,
-        GAPS[key].find(songs),
+        health.songs_with(key),
         COLUMNS,
         Empty(_("Nothing to mend"), _("No song in the catalogue has this gap.")),
         sort="title",
         search=search,
         filters=filters,
-        total=counts[key],
+        count=counts[key],
     )
     context = {"tiles": _tiles(counts), "key": key, "gap": GAPS[key]}
     return listing.respond("reports/airplay/health.html", context)
 
 
 def health_card(request: HttpRequest) -> HttpResponse:
-    context = {"tiles": _tiles(count_gaps(_catalogue(request)))}
+    context = {"tiles": _tiles(_health(request).counts)}
     return render(request, "reports/airplay/_health.html", context)
 
 
-def _catalogue(request: HttpRequest) -> QuerySet[Song]:
+def _health(request: HttpRequest) -> Health:
     user = signed_in_user(request)
     if not (user.is_label or user.is_operator):
         raise PermissionDenied
-    return catalogue_of(user)
+    return Health(user)
 
 
 def _tiles(counts: dict[str, int]) -> list[tuple[str, object, int]]:

@@ -11,11 +11,11 @@ from portal.ui.listing import Listing
 class CountedListing(Listing):
     """A list whose rows the page has counted already."""
 
-    total: int = 0
+    count: int = 0
 
     @cached_property
     def page(self) -> Page[Any]:
         paginator = Paginator(self.rows, self.page_size)
         if self.is_valid and not (self.search and self.query):
-            vars(paginator)["count"] = self.total
+            vars(paginator)["count"] = self.count
         return paginator.get_page(self.request.GET.get("page"))

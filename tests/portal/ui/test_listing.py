@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from django import forms
 
@@ -82,3 +84,18 @@ def test_an_empty_list_says_why(listing):
     assert "None so far" in page("", AuditEntry.objects.none())
     assert "Nothing matches" in page("q=three")
     assert "nonsense is not one of the available choices" in page("action=nonsense&export=csv")
+
+
+@pytest.mark.parametrize(
+    ("query", "total", "has_next"),
+    [
+        ("", "over 4", True),
+        ("page=2", "over 6", True),
+        ("page=3", "7", True),
+        ("page=99", "7", False),
+    ],
+)
+def test_a_vast_list_is_counted_only_some_way_ahead(listing, query, total, has_next):
+    AuditEntry.objects.bulk_create(AuditEntry(action="add") for _ in range(4))
+    vast = replace(listing(query), counts_ahead=4)
+    assert (vast.total, vast.page.has_next()) == (total, has_next)

@@ -7,8 +7,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from catalog.models import Conflict, Holder, Master
+from catalog.models import Conflict, Holder, Master, Song
 from monitoring.models import AirSpan, Channel, Play
+from reports.airplay.health import stored
 from reports.models import Tariff
 
 
@@ -120,7 +121,9 @@ def test_reach_tells_stations_that_do_not_play_a_song_from_those_not_heard(scene
     assert list(dropped.context["listing"].page) == [scene.london.station]
 
 
-def test_catalogue_health_finds_each_gap(scene, get):
+@pytest.mark.parametrize("state", ["changed", "far behind", "stored"])
+def test_catalogue_health_finds_each_gap(scene, get, monkeypatch, state):
+    monkeypatch.setattr(stored, "SONGS_AT_ONCE", 100 if state == "changed" else 5)
     holders = [Holder.objects.create(name=name) for name in "ABC"]
 
     def song(title, *percents, isrc=True, audio=True, **fields):
@@ -136,6 +139,8 @@ def test_catalogue_health_finds_each_gap(scene, get):
         return song
 
     def gap(name):
+        if state == "stored":
+            stored.recheck_songs()
         export = get(scene.label, "/catalogue-health/", gap=name, export="csv")
         return {title for (title,) in table(export, "title")}
 
@@ -163,6 +168,42 @@ def test_catalogue_health_finds_each_gap(scene, get):
     terms = {"basis": "play", "amount": 1, "currency": "USD", "valid_from": date(2020, 1, 1)}
     Tariff.objects.create(station=scene.london.station, right="composition", **terms)
     assert gap("shares_short") == short | {"Thirds", "Mute", "Mended"}
+
+
+def test_stored_gaps_follow_every_change_before_and_after_the_worker(scene, operator, monkeypatch):
+    def gaps(user=scene.label):
+        found = []
+        for _ in range(2):
+            health = stored.Health(user)
+            ours = {key for key, count in health.counts.items() if count}
+            assert health.counts == {key: health.songs_with(key).count() for key in health.counts}
+            found.append(ours)
+            stored.recheck_songs()
+        assert found[0] == found[1]
+        return found[0]
+
+    song, holder = Song.objects.filter(pk=scene.ours.pk), Holder.objects.create(name="A")
+    assert gaps() == {"no_audio", "shares_short"}
+    scene.ours.masters.create(sha256="0" * 64, duration_s=1)
+    scene.ours.shares.create(holder=holder, right="recording", percent=100)
+    assert gaps() == set()
+    scene.ours.shares.update(disputed=True)
+    assert gaps() == {"shares_short"}
+
+    tomorrow = timezone.localdate() + timedelta(days=1)
+    scene.ours.shares.create(holder=holder, right="recording", percent=100, valid_from=tomorrow)
+    assert gaps() == {"shares_short"}
+    monkeypatch.setattr(timezone, "localdate", lambda: tomorrow)
+    assert gaps() == set()
+
+    scene.ours.shares.all().delete()
+    scene.ours.masters.update(withdrawn_at=timezone.now())
+    song.update(isrc="")
+    assert gaps() == {"no_audio", "shares_short", "no_isrc"}
+    song.update(label=scene.square)
+    assert gaps() == set()
+    song.update(withdrawn_at=timezone.now())
+    assert gaps(operator) == {"no_audio", "shares_short"}
 
 
 def test_more_plays_songs_stations_and_zones_take_no_more_queries(scene, operator, client):

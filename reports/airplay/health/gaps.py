@@ -1,6 +1,5 @@
-"""What keeps a catalogue's songs from being heard or paid."""
+"""The gaps that a song may have, and how each is found."""
 
-from collections.abc import Callable
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -11,7 +10,6 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models import BEGINNING, Conflict, Master, Right, Share, Song
-from portal.models import User
 from reports.models import Tariff
 
 WHOLE = Decimal("99.9999995")  # shares have six places, and SQLite sums them as floats
@@ -25,7 +23,11 @@ def without_isrc(songs: QuerySet[Song]) -> QuerySet[Song]:
     return songs.filter(kind=Song.Kind.MUSIC, isrc="")
 
 
-def short_of_shares(songs: QuerySet[Song]) -> QuerySet[Song]:
+def are_compositions_charged() -> bool:
+    return Tariff.objects.filter(right=Right.COMPOSITION).exists()
+
+
+def short_of_shares(songs: QuerySet[Song], compositions_charged: bool) -> QuerySet[Song]:
     """Music whose undisputed shares in force today come to under 100%.
 
     A composition without any shares is a gap only where some tariff charges for compositions.
@@ -48,7 +50,7 @@ def short_of_shares(songs: QuerySet[Song]) -> QuerySet[Song]:
         writers=Count("right", filter=Q(right=Right.COMPOSITION)),
     )
     written = Q(composition__gt=WHOLE)
-    if not Tariff.objects.filter(right=Right.COMPOSITION).exists():
+    if not compositions_charged:
         written |= Q(writers=0)
     whole: Any = sums.filter(written, recording__gt=WHOLE).values("song")
     return Song.objects.filter(pk__in=music.values("pk").difference(whole))
@@ -64,7 +66,6 @@ class Gap(NamedTuple):
     harm: Promise
     remedy: Promise
     remedy_route: str
-    find: Callable[[QuerySet[Song]], QuerySet[Song]]
 
 
 GAPS = {
@@ -73,35 +74,23 @@ GAPS = {
         _("These songs cannot be recognised on the air."),
         _("Upload masters"),
         "catalog:upload",
-        without_audio,
     ),
     "shares_short": Gap(
         _("Shares short"),
         _("What the shares leave unclaimed or in dispute is held in suspense, and not paid."),
         _("Upload shares"),
         "catalog:load_shares",
-        short_of_shares,
     ),
     "conflicts": Gap(
         _("In conflict"),
         _("Another label claims the same sound or ISRC. The operator decides."),
         _("See the conflicts"),
         "catalog:conflicts",
-        in_conflict,
     ),
     "no_isrc": Gap(
         _("No ISRC"),
         _("Station logs can name these songs only by title, and a table of shares not at all."),
         _("Upload a sheet"),
         "catalog:upload",
-        without_isrc,
     ),
 }
-
-
-def catalogue_of(user: User) -> QuerySet[Song]:
-    return Song.objects.editable_by(user).filter(withdrawn_at=None)
-
-
-def count_gaps(songs: QuerySet[Song]) -> dict[str, int]:
-    return {key: gap.find(songs).count() for key, gap in GAPS.items()}

@@ -1,0 +1,1 @@
+"""What keeps a catalogue's songs from being heard or paid."""
