@@ -8,7 +8,15 @@ class CatalogConfig(AppConfig):
     verbose_name = _("Catalogue")
 
     def ready(self) -> None:
+        from catalog import signals
+        from catalog.roster import sponsoring
         from portal import registry
+        from portal.accounts import signals as accounts
+
+        accounts.granting_artist.connect(sponsoring.note_grant)
+        accounts.artist_withdrawn.connect(sponsoring.end_sponsorship)
+        for change in (accounts.artist_granted, signals.songs_written, signals.shares_changed):
+            change.connect(sponsoring.pause_outgrown)
 
         registry.register_exporter(
             "catalog", "catalog.ingest.sheets.export_catalogue", "every song, as ingest reads it"

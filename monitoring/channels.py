@@ -53,15 +53,16 @@ def add_channel(
         raise ValidationError(_("A channel needs a name."))
     with transaction.atomic():
         station = station_named(actor, station_name or name, timezone)
-        settings: dict[str, object] = {"name": name, "station": station, "source": source}
+        settings: dict[str, object] = {"name": name, "station": station}
         settings |= {"capture_host": capture_host, "method": method, "threshold": threshold}
-        if same := Channel.objects.filter(**settings).first():
+        same = Channel.objects.filter(**settings).first()
+        if same and same.source == source:  # which no query can compare, being encrypted
             return same
         if Channel.objects.filter(name__iexact=name).exists():
             raise ValidationError(
                 _("A channel named “%(name)s” already exists."), params={"name": name}
             )
-        channel = Channel(**settings)
+        channel = Channel(source=source, **settings)
         _prepare_method(channel)
         channel.full_clean()
         channel.save()
@@ -88,6 +89,12 @@ def change_channel(actor: User | None, channel: Channel, **settings: object) -> 
     shown = _shown_settings(channel)
     audit.record(actor, "channel.change", channel, **{name: shown[name] for name in changed})
     return channel
+
+
+def pause_without_password(pk: int, field: str, masked: str) -> str:
+    Channel.objects.filter(pk=pk).update(source=masked, paused=True)
+    name = Channel.objects.get(pk=pk).name
+    return f"The channel {name} is paused: enter its source's password again, and resume it."
 
 
 def station_named(actor: User | None, name: str, timezone: str | None) -> Station:

@@ -28,6 +28,9 @@ MASK = "***"
 HARMLESS_PARAMETERS = frozenset({"sid", "type", "format", "bitrate"})
 URL_PUNCTUATION = "/%:@!$&'()*+,;=?~"
 NAT64 = IPv6Network("64:ff9b::/96")
+# The variables that list inner networks. Only operators name sources, but anyone names a webhook.
+SOURCES = "AIRTALLY_ALLOW_NETWORKS"
+WEBHOOKS = "AIRTALLY_WEBHOOK_NETWORKS"
 
 
 class OutboundError(Exception):
@@ -68,22 +71,22 @@ def _mask_parameter(parameter: str) -> str:
     return f"{name}={MASK}" if equals else MASK
 
 
-def allowed_networks() -> list[IPv4Network | IPv6Network]:
-    entries = os.environ.get("AIRTALLY_ALLOW_NETWORKS", "").split(",")
+def allowed_networks(listed_in: str = SOURCES) -> list[IPv4Network | IPv6Network]:
+    entries = os.environ.get(listed_in, "").split(",")
     try:
         return [ip_network(entry.strip(), strict=False) for entry in entries if entry.strip()]
     except ValueError as error:
-        raise RefusedError(f"AIRTALLY_ALLOW_NETWORKS must list CIDR networks: {error}.") from None
+        raise RefusedError(f"{listed_in} must list CIDR networks: {error}.") from None
 
 
-def is_permitted(address: str) -> bool:
+def is_permitted(address: str, listed_in: str = SOURCES) -> bool:
     """Whether the address is public, or in a network that the operator has listed."""
     ip = ip_address(address)
     if isinstance(ip, IPv6Address):
         # These forms carry an IPv4 address, and that is where the packets end up.
         translated = IPv4Address(ip.packed[-4:]) if ip in NAT64 else None
         ip = ip.ipv4_mapped or ip.sixtofour or translated or ip
-    if any(ip in network for network in allowed_networks()):
+    if any(ip in network for network in allowed_networks(listed_in)):
         return True
     site_local = isinstance(ip, IPv6Address) and ip.is_site_local
     return ip.is_global and not (ip.is_multicast or ip.is_reserved or site_local)
@@ -108,30 +111,30 @@ def parse_origin(url: str) -> Origin:
     return Origin(parts.scheme, host, port or DEFAULT_PORTS[parts.scheme])
 
 
-def resolve(origin: Origin) -> list[str]:
+def resolve(origin: Origin, listed_in: str) -> list[str]:
     """The host's addresses that may be reached."""
     try:
         answers = socket.getaddrinfo(origin.host, origin.port, type=socket.SOCK_STREAM)
     except OSError:
         raise OutboundError(f"The name {origin.host} could not be resolved.") from None
     addresses = list(dict.fromkeys(str(answer[4][0]) for answer in answers))
-    permitted = [address for address in addresses if is_permitted(address)]
+    permitted = [address for address in addresses if is_permitted(address, listed_in)]
     if not permitted:
         named = origin.host if origin.host in addresses else f"{origin.host} ({addresses[0]})"
         raise RefusedError(
             f"{named} is a loopback, private or link-local address. "
-            "List its network in AIRTALLY_ALLOW_NETWORKS to allow it."
+            f"List its network in {listed_in} to allow it."
         )
     return permitted
 
 
-def check_url(url: str) -> None:
+def check_url(url: str, listed_in: str = SOURCES) -> None:
     """Raise RefusedError for a URL that `open_url` would refuse, without connecting.
 
     A name that does not resolve today passes: it is checked again at every connection.
     """
     try:
-        resolve(parse_origin(url))
+        resolve(parse_origin(url), listed_in)
     except RefusedError:
         raise
     except OutboundError:
@@ -159,9 +162,9 @@ class _IcyResponse(http.client.HTTPResponse):
         return "HTTP/1.0", int(status[1]), ""
 
 
-def _connect(origin: Origin, timeout_s: float) -> socket.socket:
+def _connect(origin: Origin, timeout_s: float, listed_in: str) -> socket.socket:
     failure = OSError()
-    for address in resolve(origin):
+    for address in resolve(origin, listed_in):
         family = socket.AF_INET6 if ":" in address else socket.AF_INET
         sock = socket.socket(family, socket.SOCK_STREAM)
         try:
@@ -242,7 +245,12 @@ class Response:
 
 
 def _request(
-    url: str, method: str, headers: Mapping[str, str], body: bytes | None, timeout_s: float
+    url: str,
+    method: str,
+    headers: Mapping[str, str],
+    body: bytes | None,
+    timeout_s: float,
+    listed_in: str,
 ) -> Response:
     origin = parse_origin(url)
     parts = urlsplit(url)
@@ -252,7 +260,7 @@ def _request(
         sent["Authorization"] = "Basic " + base64.b64encode(pair.encode()).decode()
     target = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
     # Closing the socket here leaves it open for the response, which holds its own reference.
-    with _naming_failures(origin.host), _connect(origin, timeout_s) as sock:
+    with _naming_failures(origin.host), _connect(origin, timeout_s, listed_in) as sock:
         connection = http.client.HTTPConnection(origin.host, origin.port)
         connection.default_port = DEFAULT_PORTS[origin.scheme]
         connection.sock = sock
@@ -286,13 +294,14 @@ def open_url(
     headers: Mapping[str, str] | None = None,
     body: bytes | None = None,
     timeout_s: float = 10,
+    listed_in: str = SOURCES,
 ) -> Response:
     """Send a request, and return the answer whatever its status. Use it in a `with`.
 
     Only a GET follows redirects. `timeout_s` bounds each wait for the other side.
     """
     for _ in range(MAX_REDIRECTS + 1):
-        response = _request(url, method, headers or {}, body, timeout_s)
+        response = _request(url, method, headers or {}, body, timeout_s, listed_in)
         location = response.headers.get("Location")
         if method != "GET" or response.status not in REDIRECTS or not location:
             return response

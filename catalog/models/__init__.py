@@ -6,6 +6,7 @@ from catalog.models.labels import Label
 from catalog.models.masters import Master, Revision
 from catalog.models.shares import BEGINNING, Holder, Right, Role, Share
 from catalog.models.songs import Credit, Song
+from catalog.models.sponsorships import Sponsorship
 
 __all__ = [
     "BEGINNING",
@@ -25,4 +26,5 @@ __all__ = [
     "Role",
     "Share",
     "Song",
+    "Sponsorship",
 ]

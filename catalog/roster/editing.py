@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from catalog.models import Album, Alias, Artist, Holder, Label, Revision, Song
 from catalog.models.named import Named
 from catalog.names import artists_named, find_named
+from catalog.roster.sponsoring import pause_outgrown
 from catalog.songs.writing import refresh_songs
 from catalog.text import zawgyi
 from catalog.text.folding import name_key
@@ -20,6 +21,8 @@ from portal.models import User
 def save_named(actor: User | None, subject: Label | Holder) -> None:
     Revision.lock()
     _save(actor, subject)
+    if isinstance(subject, Holder) and subject.artist_id:
+        pause_outgrown(subject.artist_id)
 
 
 @transaction.atomic

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from catalog.conflicts.opening import note_same_sound
 from catalog.models import Album, Alias, Artist, Conflict, Label, Master, Revision, Song
+from catalog.roster.sponsoring import hand_over_sponsorships, pause_outgrown
 from catalog.songs.withdrawing import check_again
 from catalog.songs.writing import refresh_songs
 from portal import audit
@@ -26,6 +27,7 @@ def merge_artists(actor: User | None, source: Artist, target: Artist) -> None:
     for credit in source.credits.all():
         if target.credits.filter(song=credit.song_id, role=credit.role).exists():
             credit.delete()
+    hand_over_sponsorships(source, target)
     target.accounts.add(*source.accounts.all())
     target.members.add(*source.members.exclude(pk=target.pk))
     target.bands.add(*source.bands.exclude(pk=target.pk))
@@ -33,6 +35,7 @@ def merge_artists(actor: User | None, source: Artist, target: Artist) -> None:
     Alias.objects.create(artist=target, name=source.name, original_name=source.original_name)
     target.save()
     refresh_songs(Song.objects.filter(credits__artist=target).distinct())
+    pause_outgrown(target.pk)
 
 
 @transaction.atomic
@@ -57,6 +60,7 @@ def merge_labels(actor: User | None, source: Label, target: Label) -> None:
         if twin := target.albums.filter(upc=album.upc).first():
             _replace(actor, album, twin)
     target.accounts.add(*source.accounts.all())
+    target.sponsorships.add(*source.sponsorships.all())
     _replace(actor, source, target)
     inner = Conflict.objects.filter(song__label=target, first_song__label=F("song__label"))
     for conflict in inner.filter(outcome__in=[Conflict.Outcome.OPEN, Conflict.Outcome.FIRST]):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from catalog.batches import fetch_in
 from catalog.models import Artist, Credit, Holder, Label, Role, Song
 from catalog.names import artists_named, find_named, holders_named, labels_named
+from catalog.roster.sponsoring import pause_outgrown
 from portal import audit
 from portal.models import User
 
@@ -47,4 +48,6 @@ def holders_for(actor: User | None, uses: Iterable[tuple[Song, str, str]]) -> di
     for holder in linked.values():
         holder.save()
         audit.record(actor, "holder.link", holder, to=str(holder.label or holder.artist))
+        if holder.artist_id:
+            pause_outgrown(holder.artist_id)
     return holders

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
 from monitoring.methods.choice import DEFAULT
+from portal.encryption.fields import SecretUrlField
 
 if TYPE_CHECKING:
     from portal.models import User
@@ -86,7 +87,12 @@ class Channel(models.Model):
     )
     name = models.CharField(_("name"), max_length=200, unique=True)
     # May hold a password: never show or log it as it is.
-    source = models.CharField(_("source"), max_length=2000, blank=True)
+    source = SecretUrlField(
+        _("source"),
+        max_length=2000,
+        blank=True,
+        if_lost="monitoring.channels.pause_without_password",
+    )
     paused = models.BooleanField(_("paused"), default=False)
     capture_host = models.CharField(_("capture machine"), max_length=100, blank=True)
     method = models.CharField(_("method"), max_length=20, default=DEFAULT)

@@ -58,6 +58,12 @@ def remove_second_factor(actor: User | None, user: User) -> None:
         audit.record(actor, "account.remove_second_factor", user)
 
 
+def remove_without_key(pk: int, field: str, masked: str) -> str:
+    user = User.objects.get(second_factor=pk)
+    remove_second_factor(None, user)
+    return f"{user} signs in with its password alone, until it turns two-factor on again."
+
+
 @transaction.atomic
 def use_code(user: User, code: str) -> bool:
     """Of either kind. Each works once."""

@@ -23,3 +23,12 @@ def mail_invitation(invitation: Invitation, offer: str, url: str) -> None:
     context = {"invitation": invitation, "offer": offer, "url": url}
     body = render_to_string("portal/accounts/invitation.txt", context)
     send_mail(_("[Airtally] You are invited"), body, None, [invitation.email])
+
+
+def mail_paused_membership(user_id: int, artist_name: str) -> None:
+    member = User.objects.get(pk=user_id)
+    url = settings.AIRTALLY_URL + reverse("portal:member", args=[member.pk])
+    context = {"member": member, "artist": artist_name, "url": url}
+    body = render_to_string("portal/accounts/paused.txt", context)
+    for operator in User.objects.filter(is_operator=True, is_active=True):
+        send_mail(_("[Airtally] Confirm an artist's account"), body, None, [operator.email])

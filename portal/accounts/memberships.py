@@ -10,7 +10,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from portal import audit
-from portal.accounts.roles import OPERATOR
+from portal.accounts.roles import ARTIST, OPERATOR, add_to_artist
+from portal.accounts.signals import artist_withdrawn
 from portal.models import User
 
 RELATIONS = {"label": "labels", "artist": "artists", "station": "stations"}
@@ -52,10 +53,18 @@ def memberships_of(user: User) -> list[Membership]:
     return [Membership(OPERATOR)] * user.is_operator + found
 
 
+def paused_memberships_of(user: User) -> list[Membership]:
+    """Those that a label gave, and that now wait for the operator's word."""
+    paused = user.sponsorships.all().paused()
+    return [Membership(ARTIST, each.artist_id, each.artist.name) for each in paused]
+
+
 @transaction.atomic
 def add_membership(actor: User | None, user: User, membership: Membership) -> None:
     if membership.role == OPERATOR:
         User.objects.filter(pk=user.pk).update(is_operator=True)
+    elif membership.role == ARTIST:
+        add_to_artist(actor, user, membership.group_id)
     else:
         getattr(user, RELATIONS[membership.role]).add(membership.group_id)
     audit.record(actor, "account.grant", user, role=membership.role, of=membership.name)
@@ -65,6 +74,8 @@ def add_membership(actor: User | None, user: User, membership: Membership) -> No
 def remove_membership(actor: User | None, user: User, membership: Membership) -> None:
     if membership.role != OPERATOR:
         getattr(user, RELATIONS[membership.role]).remove(membership.group_id)
+        if membership.role == ARTIST:
+            artist_withdrawn.send(User, user=user, artist_id=membership.group_id)
     elif user == actor:  # so there is always one left
         raise ValidationError(_("Only another operator can end your role as an operator."))
     else:

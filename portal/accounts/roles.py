@@ -10,10 +10,12 @@ from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from portal import audit
+from portal.accounts.signals import artist_granted, granting_artist
 from portal.accounts.throttling import forgive_account
 from portal.models import User
 
 OPERATOR = "operator"
+ARTIST = "artist"
 ROLES = [OPERATOR, *settings.MEMBERSHIP_FINDERS]
 MAX_NAME_LENGTH = 200
 MAX_EMAIL_LENGTH = 254
@@ -64,9 +66,19 @@ def grant_role(
 
     (group,) = import_string(settings.MEMBERSHIP_FINDERS[role])([of.strip()]).values()
     if not group.accounts.contains(user):
-        group.accounts.add(user)
         audit.record(actor, "account.grant", user, role=role, of=group.name)
+    if role == ARTIST:
+        add_to_artist(actor, user, group.pk)
+    else:
+        group.accounts.add(user)
     return Granted(user, group)
+
+
+def add_to_artist(actor: User | None, user: User, artist_id: int) -> None:
+    """The catalogue notes who vouches for the account, and may pause the membership at once."""
+    granting_artist.send(User, actor=actor, user=user, artist_id=artist_id)
+    user.artists.add(artist_id)
+    artist_granted.send(User, actor=actor, user=user, artist_id=artist_id)
 
 
 @transaction.atomic

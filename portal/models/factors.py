@@ -1,6 +1,8 @@
 from django.conf import settings
 from django.db import models
 
+from portal.encryption.fields import SecretField
+
 
 class SecondFactor(models.Model):
     """An authenticator app that the account has proved to have."""
@@ -8,7 +10,7 @@ class SecondFactor(models.Model):
     user = models.OneToOneField(
         settings.AUTH_USER_MODEL, models.CASCADE, related_name="second_factor"
     )
-    secret = models.CharField(max_length=64)
+    secret = SecretField(if_lost="portal.accounts.factors.remove_without_key")
     last_step = models.BigIntegerField()  # of 30 s: a code works once
 
     def __str__(self) -> str:

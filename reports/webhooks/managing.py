@@ -32,7 +32,7 @@ def save_webhook(
         if outbound.MASK in url:
             raise ValidationError({"url": _("Type the parts shown as *** again.")})
         try:
-            outbound.check_url(url)
+            outbound.check_url(url, outbound.WEBHOOKS)
         except outbound.RefusedError as error:
             raise ValidationError({"url": str(error)}) from None
         webhook.url = url
@@ -50,6 +50,13 @@ def replace_secret(actor: User, webhook: Webhook) -> None:
     webhook.secret = new_secret()
     webhook.save(update_fields=["secret"])
     audit.record(actor, "webhook.replace_secret", webhook)
+
+
+def pause_without_secret(pk: int, field: str, masked: str) -> str:
+    Webhook.objects.filter(pk=pk).update(paused=True, **{field: masked or new_secret()})
+    owner = Webhook.objects.get(pk=pk).owner
+    remedy = "enter its address again" if masked else "copy its new secret"
+    return f"Webhook {pk} is paused: {owner} must {remedy}, and resume it."
 
 
 @transaction.atomic

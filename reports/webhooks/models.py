@@ -9,8 +9,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
+from portal.encryption.fields import SecretField, SecretUrlField
 from portal.models import User
 from portal.outbound import redact
+
+IF_LOST = "reports.webhooks.managing.pause_without_secret"
 
 
 class Topic(models.TextChoices):
@@ -31,8 +34,9 @@ class Webhook(models.Model):
     """An address that is told of what its owner may see."""
 
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="webhooks")
-    url = models.CharField(max_length=2000)  # may hold a password: show `str()` instead
-    secret = models.CharField(max_length=100)
+    # May hold a password: show `str()` instead.
+    url = SecretUrlField(max_length=2000, if_lost=IF_LOST)
+    secret = SecretField(if_lost=IF_LOST)
     topics = models.JSONField(default=list)
     paused = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)

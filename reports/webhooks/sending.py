@@ -108,7 +108,12 @@ def _post(message: Message) -> Attempt:
         status = None
         try:
             with outbound.open_url(
-                url, method="POST", headers=headers, body=body, timeout_s=2 * ANSWER_WITHIN_S
+                url,
+                method="POST",
+                headers=headers,
+                body=body,
+                timeout_s=2 * ANSWER_WITHIN_S,
+                listed_in=outbound.WEBHOOKS,
             ) as response:
                 status = response.status
                 response.raise_for_status()

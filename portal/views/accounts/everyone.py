@@ -18,7 +18,9 @@ from portal.accounts.memberships import (
     RELATIONS,
     ROLE_NAMES,
     Membership,
+    add_membership,
     memberships_of,
+    paused_memberships_of,
     remove_membership,
 )
 from portal.accounts.tokens import revoke_token
@@ -74,7 +76,8 @@ def account_list(request: HttpRequest) -> HttpResponseBase:
     ]
     empty, filters = Empty(_("No accounts")), Filters(request.GET)
     listing = Listing(request, "accounts", users, columns, empty, "email", _search, filters)
-    return listing.respond("portal/accounts/list.html")
+    waiting = signed_in_user(request).sponsorships.model.objects.paused()
+    return listing.respond("portal/accounts/list.html", {"waiting": waiting})
 
 
 @operator_required
@@ -89,6 +92,7 @@ def account_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "member": member,
         "memberships": memberships_of(member),
+        "paused": paused_memberships_of(member),
         "has_second_factor": factors.has_second_factor(member),
         "tokens": member.tokens.filter(revoked_at=None).count(),
     }
@@ -96,7 +100,12 @@ def account_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _act(actor: User, member: User, data: Any) -> object:
-    for membership in memberships_of(member):
+    paused = paused_memberships_of(member)
+    for membership in paused:
+        if membership.key == data.get("confirm"):
+            add_membership(actor, member, membership)
+            return _("The membership is confirmed.")
+    for membership in memberships_of(member) + paused:
         if membership.key == data.get("remove"):
             remove_membership(actor, member, membership)
             return _("The membership is ended.")

@@ -13,7 +13,8 @@ from django.views.decorators.cache import never_cache
 
 from portal.access import signed_in_user
 from portal.accounts import factors
-from portal.accounts.memberships import memberships_of
+from portal.accounts.memberships import memberships_of, paused_memberships_of
+from portal.encryption.cipher import decrypt, encrypt
 from portal.models import RecoveryCode, User
 from portal.views.accounts.forms import ConfirmForm, code_field, status_of
 
@@ -25,7 +26,8 @@ class EnrolForm(ConfirmForm):
     field_order = ("code", "password")
 
     def clean_code(self) -> int:
-        step = factors.step_of(self.request.session[OFFERED_SECRET], self.cleaned_data["code"])
+        secret = decrypt(self.request.session[OFFERED_SECRET])
+        step = factors.step_of(secret, self.cleaned_data["code"])
         if step is None:
             raise ValidationError(_("The code is wrong. Check that your phone's clock is right."))
         return step
@@ -35,6 +37,7 @@ def account(request: HttpRequest) -> HttpResponse:
     user = User.objects.get(pk=signed_in_user(request).pk)
     context = {
         "memberships": memberships_of(user),
+        "paused": paused_memberships_of(user),
         "has_second_factor": factors.has_second_factor(user),
         "codes_left": RecoveryCode.objects.filter(factor__user=user).count(),
         "more": select_template(["reports/_account.html", "portal/accounts/_nothing.html"]),
@@ -49,7 +52,7 @@ def add_second_factor(request: HttpRequest) -> HttpResponse:
     user = signed_in_user(request)
     if factors.has_second_factor(user):
         return redirect("portal:account")
-    secret = request.session.setdefault(OFFERED_SECRET, pyotp.random_base32())
+    secret = decrypt(request.session.setdefault(OFFERED_SECRET, encrypt(pyotp.random_base32())))
     form = EnrolForm(request)
     if form.is_valid():
         del request.session[OFFERED_SECRET]

@@ -37,7 +37,7 @@ def receiver(monkeypatch):
         server.received, server.status, server.answering = [], 204, threading.Event()
         server.answering.set()
         server.url = f"http://127.0.0.1:{server.server_port}"
-        monkeypatch.setenv("AIRTALLY_ALLOW_NETWORKS", "127.0.0.1/32")
+        monkeypatch.setenv("AIRTALLY_WEBHOOK_NETWORKS", "127.0.0.1/32")
         tried = keep_offline(monkeypatch, server.server_port)
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
@@ -77,7 +77,7 @@ def minute(receiver, run_tasks):
         run_tasks()
         heard = []
         for path, headers, body in receiver.received:
-            secret = Webhook.objects.get(url__endswith=path).secret
+            (secret,) = (hook.secret for hook in Webhook.objects.all() if hook.url.endswith(path))
             message = standardwebhooks.Webhook(secret).verify(body, headers)
             heard.append((path[1:], message["type"], message["data"]))
         return heard
@@ -234,10 +234,24 @@ def test_the_guard_is_asked_when_saving_and_again_when_sending(
     assert not Webhook.objects.exists()
 
     listen(scene.label)
-    monkeypatch.delenv("AIRTALLY_ALLOW_NETWORKS")
+    monkeypatch.delenv("AIRTALLY_WEBHOOK_NETWORKS")
     scene.air()
     assert minute() == []
-    assert "AIRTALLY_ALLOW_NETWORKS" in Message.objects.get().attempts.get().error
+    assert "AIRTALLY_WEBHOOK_NETWORKS" in Message.objects.get().attempts.get().error
+
+
+def test_the_networks_of_radio_sources_are_closed_to_webhooks(
+    scene, listen, minute, receiver, client, monkeypatch
+):
+    listen(scene.label)
+    monkeypatch.delenv("AIRTALLY_WEBHOOK_NETWORKS")
+    monkeypatch.setenv("AIRTALLY_ALLOW_NETWORKS", "127.0.0.1/32")
+    client.force_login(scene.label)
+    page = client.post("/account/webhooks/add/", {"url": receiver.url, "topics": "plays"})
+    assert "is a loopback" in page.text and Webhook.objects.count() == 1
+    scene.air()
+    assert minute() == []
+    assert "is a loopback" in Message.objects.get().attempts.get().error
 
 
 def test_managing_a_webhook_on_its_page(scene, operator, receiver, client, run_tasks, minute):

@@ -1,0 +1,74 @@
+"""Keeps the stored secrets and the secret key in step."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from django.apps import apps
+from django.db import transaction
+from django.db.models import TextField
+from django.db.models.functions import Cast
+from django.utils.module_loading import import_string
+
+from portal import audit
+from portal.encryption.cipher import PREFIX, WrongKeyError
+from portal.encryption.fields import SecretField
+
+
+class Sealed(NamedTuple):
+    field: SecretField
+    pk: int
+    stored: str
+
+    def __str__(self) -> str:
+        return f"{self.field} of row {self.pk}"
+
+    def read(self, secret_keys: Sequence[str] = ()) -> str | None:
+        for secret_key in ("", *secret_keys):
+            with suppress(WrongKeyError):
+                return self.field.unseal(self.stored, secret_key)
+        return None
+
+    def write(self, text: str) -> None:
+        self.field.model._base_manager.filter(pk=self.pk).update(**{self.field.name: text})
+
+
+class Rekeyed(NamedTuple):
+    encrypted: int
+    to_do: list[str]
+
+
+def check_key() -> None:
+    """Raises WrongKeyError now, so that no page or task meets it later."""
+    if any(sealed.read() is None for sealed in _sealed_values(per_field=1)):
+        raise WrongKeyError
+
+
+def unreadable_secrets() -> list[Sealed]:
+    return [sealed for sealed in _sealed_values() if sealed.read() is None]
+
+
+@transaction.atomic
+def rekey(old_keys: Sequence[str], forget: bool = False) -> Rekeyed:
+    """All or nothing: raises WrongKeyError if no key reads some secret, unless told to forget."""
+    texts = {sealed: sealed.read(old_keys) for sealed in unreadable_secrets()}
+    lost = [sealed for sealed, text in texts.items() if text is None]
+    if lost and not forget:
+        raise WrongKeyError
+    for sealed, text in texts.items():
+        sealed.write(text or "")
+    to_do = [
+        import_string(field.if_lost)(pk=pk, field=field.name, masked=stored.rpartition("\n")[0])
+        for field, pk, stored in lost
+    ]
+    audit.record(None, "secrets.rekey", None, encrypted=len(texts) - len(lost), lost=len(lost))
+    return Rekeyed(len(texts) - len(lost), to_do)
+
+
+def _sealed_values(per_field: int | None = None) -> Iterator[Sealed]:
+    for model in apps.get_models():
+        for field in model._meta.local_fields:
+            if isinstance(field, SecretField):
+                rows: Any = model._base_manager.filter(**{f"{field.name}__contains": PREFIX})
+                stored = rows.order_by("pk").values_list("pk", Cast(field.name, TextField()))
+                yield from (Sealed(field, *row) for row in stored[:per_field])
