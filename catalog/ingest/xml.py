@@ -1,6 +1,9 @@
 """Parse XML from outside: no entities, no DTD, and bounded in size."""
 
-from typing import BinaryIO
+import codecs
+import io
+import re
+from typing import IO, Any, BinaryIO
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
@@ -9,6 +12,9 @@ from django.utils.translation import gettext as _
 
 from catalog.ingest import limits
 from catalog.ingest.problems import DeliveryError
+
+_DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*\sencoding\s*=\s*["']([\w.-]+)""")
+_MULTIBYTE = re.compile("gb|big5|cp9[35]|euc_|shift_jis|iso2022")  # as Python names them
 
 
 def read_xml(file: BinaryIO) -> Element:
@@ -19,7 +25,7 @@ def read_xml(file: BinaryIO) -> Element:
     file.seek(0)
     elements = depth = 0
     try:
-        for event, element in iterparse(file, ("start", "end"), forbid_dtd=True):
+        for event, element in iterparse(_parsable(file), ("start", "end"), forbid_dtd=True):
             if event == "end":
                 depth -= 1
                 element.tag = element.tag.rpartition("}")[2]
@@ -38,3 +44,11 @@ def read_xml(file: BinaryIO) -> Element:
         raise DeliveryError(_("the XML cannot be read: %(error)s") % {"error": error}) from error
     root: Element = element
     return root
+
+
+def _parsable(file: BinaryIO) -> IO[Any]:
+    """The parser itself knows Unicode and the code pages of one byte a character."""
+    declared = _DECLARED_ENCODING.match(file.read(200))
+    file.seek(0)
+    encoding = codecs.lookup(declared[1].decode()).name if declared else ""
+    return io.StringIO(file.read().decode(encoding)) if _MULTIBYTE.match(encoding) else file

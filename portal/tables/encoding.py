@@ -60,6 +60,8 @@ def _unmarked_utf16(data: bytes) -> str | None:
 def _first_bad_line(data: bytes, encoding: str) -> int | None:
     try:
         io.TextIOWrapper(io.BytesIO(), encoding)  # unlike lookup(), refuses codecs such as zlib
+        if codecs.lookup(encoding).name in ("punycode", "idna"):  # for host names, and very slow
+            raise LookupError(encoding)
     except (LookupError, ValueError):
         raise TableError.because(_("there is no encoding called %s") % encoding) from None
     decoder = codecs.getincrementaldecoder(encoding)()

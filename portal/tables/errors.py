@@ -6,6 +6,8 @@ from typing import Self
 
 from django.utils.translation import gettext as _
 
+from portal.tables import limits
+
 SHOWN_CHARACTERS = 60
 
 
@@ -49,6 +51,10 @@ class TableError(Exception):
 
     def __str__(self) -> str:
         return "\n".join(map(str, [*self.questions, *self.problems]))
+
+
+def too_many_rows() -> TableError:
+    return TableError.because(_("there are more than %s rows") % f"{limits.MAX_ROWS:,}")
 
 
 class AmbiguousCellError(Exception):

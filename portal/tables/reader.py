@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from portal.tables import limits
 from portal.tables.conventions import Clue, ConventionalCell, Conventions
 from portal.tables.delimited import delimited_sheets
-from portal.tables.errors import AmbiguousCellError, Problem, Question, TableError
+from portal.tables.errors import AmbiguousCellError, Problem, Question, TableError, too_many_rows
 from portal.tables.header import Column, Header, find_header
 from portal.tables.options import ReadOptions
 from portal.tables.sheet import FailedFormula, Sheet
@@ -88,7 +88,7 @@ class Table:
         header = self._header
         for number, raw in islice(enumerate(header.sheet.rows(), 1), header.row_number, None):
             if number > limits.MAX_ROWS:
-                raise _too_many_rows()
+                raise too_many_rows()
             if len(raw) > limits.MAX_COLUMNS and any(raw[limits.MAX_COLUMNS :]):
                 cause = _("there are more than %d columns") % limits.MAX_COLUMNS
                 raise TableError.because(cause, number)
@@ -161,11 +161,7 @@ def read_table(
 def _count_rows(sheet: Sheet) -> None:
     """Far quicker than to read every cell first."""
     if next(islice(sheet.rows(), limits.MAX_ROWS, None), None) is not None:
-        raise _too_many_rows()
-
-
-def _too_many_rows() -> TableError:
-    return TableError.because(_("there are more than %s rows") % f"{limits.MAX_ROWS:,}")
+        raise too_many_rows()
 
 
 def _content(source: TableSource) -> bytes:
@@ -176,12 +172,18 @@ def _content(source: TableSource) -> bytes:
         except OSError as error:
             raise TableError.because(_("cannot be read: %s") % error.strerror) from None
     if source.seekable():
+        source.seek(0, os.SEEK_END)
+        _check_size(source.tell())
         source.seek(0)
     data = source.read(limits.MAX_FILE_BYTES + 1)
-    if len(data) > limits.MAX_FILE_BYTES:
+    _check_size(len(data))
+    return data
+
+
+def _check_size(size_bytes: int) -> None:
+    if size_bytes > limits.MAX_FILE_BYTES:
         megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
         raise TableError.because(_("the file is larger than %d MB") % megabytes)
-    return data
 
 
 def _sheets(data: bytes, options: ReadOptions) -> list[Sheet]:

@@ -20,7 +20,7 @@ from django.utils.translation import gettext as _
 from openpyxl.utils.escape import unescape
 
 from portal.tables import limits
-from portal.tables.errors import TableError
+from portal.tables.errors import TableError, too_many_rows
 from portal.tables.sheet import FailedFormula, Sheet, StoredNumber
 
 FORMAT_LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]hms][^\]]*\]')
@@ -76,7 +76,7 @@ def _check_package(data: bytes) -> None:
             cause = _("the workbook unpacks to more than %d times its size")
             raise TableError.because(cause % limits.MAX_XLSX_PACKING_RATIO)
         if "worksheets/" in name:
-            _check_row_sizes(package, part)
+            _check_rows(package, part)
         elif "sharedstrings" in name:
             if part.file_size > limits.MAX_XLSX_STRINGS_BYTES:
                 raise _too_large(_("the workbook's text"), limits.MAX_XLSX_STRINGS_BYTES)
@@ -84,12 +84,17 @@ def _check_package(data: bytes) -> None:
             raise _too_large(_("a part of the workbook"), limits.MAX_XLSX_OTHER_PART_BYTES)
 
 
-def _check_row_sizes(package: zipfile.ZipFile, part: zipfile.ZipInfo) -> None:
-    """The parser holds a whole row in memory."""
+def _check_rows(package: zipfile.ZipFile, part: zipfile.ZipInfo) -> None:
+    """The parser holds a whole row in memory, and takes half a minute over a million."""
+    rows, seam = 0, b""
     with package.open(part) as xml:
-        while len(chunk := xml.read(limits.MAX_XLSX_ROW_BYTES)) == limits.MAX_XLSX_ROW_BYTES:
-            if not ROW_END.search(chunk) and CELL_START.search(chunk):
+        while chunk := xml.read(limits.MAX_XLSX_ROW_BYTES):
+            is_full = len(chunk) == limits.MAX_XLSX_ROW_BYTES
+            if is_full and not ROW_END.search(chunk) and CELL_START.search(chunk):
                 raise _too_large(_("a row of the workbook"), limits.MAX_XLSX_ROW_BYTES)
+            rows, seam = rows + (seam + chunk).count(b"</row>"), chunk[-5:]
+            if rows > limits.MAX_ROWS:
+                raise too_many_rows()
 
 
 def _too_large(what: str, limit_bytes: int) -> TableError:

@@ -41,6 +41,7 @@ def test_a_workbooks_escapes_give_whole_characters(escaped, title):
 
 def test_half_a_character_is_not_text():
     assert "is not valid utf-7 text" in str(refusal(b"title\n+2AA-x\n", encoding="utf-7"))
+    assert "no encoding called punycode" in str(refusal(b"title\nx\n", encoding="punycode"))
 
 
 def test_a_workbook_that_could_unpack_without_bound_is_refused():
@@ -84,6 +85,13 @@ def test_an_impossible_length_in_ddex_is_left_out(length):
     assert ("duration_s" in record.values, problems) == (False, [])
 
 
+@pytest.mark.parametrize("encoding", ["GBK", "Shift_JIS", "EUC-KR", "Big5", "UTF-16"])
+def test_ddex_is_read_in_the_encoding_that_it_declares(encoding):
+    xml = f'<?xml version="1.0" encoding="{encoding}"?>' + XML[2].decode().replace("Dawn", "日出")
+    (record,), _problems = ddex.read_ddex(io.BytesIO(xml.encode(encoding)), "a")
+    assert record.values["title"] == "日出"
+
+
 def test_a_party_without_a_reference_is_not_everyones_label():
     xml = XML[2].replace(b"<PartyReference>PPulse</PartyReference>", b"")
     xml = xml.replace(b"<ReleaseLabelReference>PAcme</ReleaseLabelReference>", b"")
@@ -108,6 +116,10 @@ def test_a_count_of_thousands_of_digits_in_a_header_is_ignored(head):
 def test_an_impossible_byte_range_is_named(size):
     with pytest.raises(SourceError, match="malformed byte range"):
         read_media_playlist(URL, MEDIA.decode().replace("1000@", f"{size}@"))
+
+
+def test_a_playlists_entry_may_be_quoted():
+    assert playlist_entries('[playlist]\nFile1 = "/a"') == ["/a"]
 
 
 def test_a_playlist_of_blank_lines_is_read():

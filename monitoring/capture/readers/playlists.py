@@ -15,7 +15,8 @@ def playlist_entries(text: str) -> list[str]:
     """The URLs in the order to try them. They may be relative."""
     lines = [line.strip() for line in text.splitlines()]
     if numbered := [entry.groups() for entry in map(PLS_ENTRY.match, lines) if entry]:
-        return [url for _, url in sorted(numbered, key=lambda entry: int(entry[0]))][:MAX_ENTRIES]
+        numbered.sort(key=lambda entry: int(entry[0]))
+        return [url.strip('"') for _, url in numbered[:MAX_ENTRIES]]
     # Without the header, a line of prose must not pass for a relative URL.
     entry = r"[^#]" if text.lstrip().startswith("#EXTM3U") else r"\w+://|/\S+$"
     return [line for line in lines if re.match(entry, line)][:MAX_ENTRIES]
