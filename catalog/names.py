@@ -3,13 +3,15 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
+from django.db.models import F
+
 from catalog.batches import fetch_in
-from catalog.models import Alias, Artist, Holder, Label
-from catalog.models.named import Named
+from catalog.models import Artist, Holder, Label
+from catalog.models.named import Aliased
 from catalog.text import zawgyi
 from catalog.text.folding import name_key, tidy
 
-N = TypeVar("N", bound=Named)
+N = TypeVar("N", bound=Aliased)
 
 
 def labels_named(names: Iterable[str]) -> dict[str, Label]:
@@ -29,11 +31,18 @@ def find_named(model: type[N], names: Iterable[str]) -> dict[str, N]:
     keys = {name: (name_key(tidy(name)), stored_key(name)) for name in dict.fromkeys(names)}
     wanted = [key for pair in keys.values() for key in pair]
     known = {each.key: each for each in fetch_in(model._default_manager.all(), "key", wanted)}
-    if issubclass(model, Artist):
-        for alias in fetch_in(Alias.objects.select_related("artist"), "key", wanted):
-            known.setdefault(alias.key, alias.artist)  # type: ignore[arg-type]
+    by_alias = model._default_manager.annotate(alias_key=F("aliases__key"))
+    for each in fetch_in(by_alias, "alias_key", (key for key in wanted if key not in known)):
+        known[each.alias_key] = each
     found = ((name, known.get(typed) or known.get(read)) for name, (typed, read) in keys.items())
     return {name: each for name, each in found if each}
+
+
+def identity_keys(model: type[Aliased], names: Iterable[str]) -> dict[str, str]:
+    """For each name a key, which is the same for all names of one label, artist or holder."""
+    wanted = set(names)
+    known = find_named(model, wanted)
+    return {name: known[name].key if name in known else stored_key(name) for name in wanted}
 
 
 def stored_key(name: str) -> str:

@@ -12,12 +12,31 @@ from catalog.text.identifiers import parse_ipi
 from portal.ui.forms import DayInput
 
 
+def _parse_lines(text: str) -> list[str]:
+    return [parse_name(line) for line in text.splitlines() if line.strip()]
+
+
+def _alias_lines() -> ParsedField:
+    """A line each, for the name of a label or holder may hold any separator."""
+    return ParsedField(
+        _parse_lines,
+        label=_("Also known as"),
+        help_text=_("Imports accept these names too. One on each line. A former name is added."),
+        widget=forms.Textarea({"rows": 2}),
+    )
+
+
 class LabelForm(forms.ModelForm[Label]):
     name = ParsedField(parse_name, label=_("Name"), required=True)
+    aliases = _alias_lines()
 
     class Meta:
         model = Label
         fields = ("name",)
+
+    def __init__(self, data: Any, instance: Label) -> None:
+        initial = {"aliases": "\n".join(instance.other_names())}
+        super().__init__(data, instance=instance, initial=initial)
 
 
 class ArtistForm(forms.ModelForm[Artist]):
@@ -66,10 +85,13 @@ class AlbumForm(forms.ModelForm[Album]):
 
 class HolderForm(forms.ModelForm[Holder]):
     name = ParsedField(parse_name, label=_("Name"), required=True)
+    aliases = _alias_lines()
     ipi = ParsedField(parse_ipi, label=_("IPI name number"))
     artist_name = ParsedField(
         parse_name, label=_("Artist"), help_text=_("The artist's accounts see this holder's money.")
     )
+
+    field_order = ("name", "aliases")
 
     class Meta:
         model = Holder
@@ -77,7 +99,9 @@ class HolderForm(forms.ModelForm[Holder]):
         help_texts = {"label": _("The label's accounts see this holder's money.")}
 
     def __init__(self, data: Any, instance: Holder) -> None:
-        super().__init__(data, instance=instance, initial={"artist_name": instance.artist or ""})
+        aliases = "\n".join(instance.other_names())
+        initial = {"aliases": aliases, "artist_name": instance.artist or ""}
+        super().__init__(data, instance=instance, initial=initial)
 
     def clean_artist_name(self) -> str:
         name: str = self.cleaned_data["artist_name"]

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.forms.fields import ParsedField
 from catalog.models import Right, Role
-from catalog.shares.setting import PLACES, Part, faults
+from catalog.shares.setting import PLACES, Part, faults, holder_keys
 from catalog.songs.fields import parse_name
 from portal.ui.forms import DayInput
 
@@ -49,7 +49,10 @@ class BasePartFormSet(forms.BaseFormSet[PartForm]):
         }
 
     def clean(self) -> None:
-        if not any(self.errors) and (found := faults(list(self.parts().values()))):
+        if any(self.errors):
+            return
+        parts = list(self.parts().values())
+        if found := faults(parts, holder_keys([parts])):
             raise forms.ValidationError([f"{capfirst(cause)}." for _place, _column, cause in found])
 
 

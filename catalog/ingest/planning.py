@@ -12,7 +12,7 @@ from catalog.ingest.problems import Problem
 from catalog.ingest.records import Audio, Record
 from catalog.ingest.tags import title_from_name
 from catalog.models import Artist, Label, Song
-from catalog.names import find_named, stored_key
+from catalog.names import identity_keys, stored_key
 from catalog.songs.fields import ALBUM_FIELDS, CREDIT_FIELDS, Values
 from catalog.songs.writing import SPELLED_FIELDS, read_field
 from catalog.text.credits import NAME_SEPARATOR, split_names
@@ -108,9 +108,7 @@ def _add_hints(records: list[Record]) -> None:
 
 def _settle_labels(records: list[Record], sender: Sender, notes: list[Problem]) -> dict[str, str]:
     """Give each record the label it will have. Returns the key of each label's name."""
-    names = {sender.label, *(record.get("label") for record in records)}
-    labels = find_named(Label, filter(None, names))
-    keys = {name: labels[name].key if name in labels else stored_key(name) for name in names}
+    keys = identity_keys(Label, [sender.label, *(record.get("label") for record in records)])
     allowed = set(sender.actor.labels.values_list("key", flat=True)) if sender.actor else set()
     strangers: dict[str, Record] = {}
     for record in records:
@@ -131,11 +129,9 @@ def _artist_keys(records: list[Record]) -> dict[str, str]:
     """For each list of names, a key that is the same whichever aliases it uses."""
     lists = {record.get(role) for record in records for role in CREDIT_FIELDS}
     names = {text: split_names(text) for text in lists}
-    artists = find_named(Artist, (name for each in names.values() for name in each))
+    keys = identity_keys(Artist, (name for each in names.values() for name in each))
     return {
-        text: NAME_SEPARATOR.join(
-            dict.fromkeys(artists[n].key if n in artists else stored_key(n) for n in each)
-        )
+        text: NAME_SEPARATOR.join(dict.fromkeys(keys[name] for name in each))
         for text, each in names.items()
     }
 
@@ -159,6 +155,8 @@ def _step(identity: Identity, known: Known, artist_keys: dict[str, str]) -> Step
     if old["album"]:
         hints = {name: value for name, value in hints.items() if name not in ALBUM_FIELDS}
     wanted = {name: value for name, value in hints.items() if not old[name]} | values
+    if song.label and song.label.key == identity.label_key:
+        wanted.pop("label", None)  # under whichever of its names
     new = {
         name: value
         for name, value in wanted.items()

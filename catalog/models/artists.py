@@ -5,7 +5,7 @@ from django.db import models
 from django.urls import reverse
 
 from catalog.models.access import GuardedQuerySet
-from catalog.models.named import Named
+from catalog.models.named import Aliased, Named
 from catalog.models.songs import Credit, Song, credited_as
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class ArtistQuerySet(GuardedQuerySet["Artist"]):
         return models.Q(models.Exists(credits.filter(own)), ~models.Exists(credits.exclude(own)))
 
 
-class Artist(Named):
+class Artist(Aliased):
     """A person or a band."""
 
     members = models.ManyToManyField("self", symmetrical=False, related_name="bands", blank=True)
@@ -46,11 +46,6 @@ class Artist(Named):
     def get_absolute_url(self) -> str:
         return reverse("catalog:artist", args=[self.pk])
 
-    def other_names(self) -> list[str]:
-        return [alias.name for alias in self.aliases.all()] if self.pk else []
 
-
-class Alias(Named):
-    """Another name of an artist. An import that meets it credits the artist."""
-
+class ArtistAlias(Named):
     artist = models.ForeignKey(Artist, models.CASCADE, related_name="aliases")

@@ -5,7 +5,7 @@ from django.db import models
 from django.urls import reverse
 
 from catalog.models.access import GuardedQuerySet
-from catalog.models.named import Named
+from catalog.models.named import Aliased, Named
 
 if TYPE_CHECKING:
     from portal.models import User
@@ -16,10 +16,14 @@ class LabelQuerySet(GuardedQuerySet["Label"]):
         return models.Q(pk__in=user.labels.all())
 
 
-class Label(Named):
+class Label(Aliased):
     accounts = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="labels", blank=True)
 
     objects = LabelQuerySet.as_manager()
 
     def get_absolute_url(self) -> str:
         return reverse("catalog:label", args=[self.pk])
+
+
+class LabelAlias(Named):
+    label = models.ForeignKey(Label, models.CASCADE, related_name="aliases")

@@ -35,3 +35,15 @@ class Named(models.Model):
 
     def other_names(self) -> list[str]:
         return []
+
+
+class Aliased(Named):
+    """Imports also find it by its aliases, among which are the names that it once had."""
+
+    aliases: Any  # the manager of its own kind of alias
+
+    class Meta(Named.Meta):
+        abstract = True
+
+    def other_names(self) -> list[str]:
+        return [alias.name for alias in self.aliases.all()] if self.pk else []

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
-from catalog.models.named import Named
+from catalog.models.named import Aliased, Named
 
 if TYPE_CHECKING:
     from portal.models import User
@@ -38,7 +38,7 @@ class HolderQuerySet(GuardedQuerySet["Holder"]):
         return models.Q(pk__in=[])
 
 
-class Holder(Named):
+class Holder(Aliased):
     """A payee. The accounts of its label or artist see its money."""
 
     label = models.ForeignKey(
@@ -53,6 +53,10 @@ class Holder(Named):
 
     def get_absolute_url(self) -> str:
         return reverse("catalog:holder", args=[self.pk])
+
+
+class HolderAlias(Named):
+    holder = models.ForeignKey(Holder, models.CASCADE, related_name="aliases")
 
 
 class ShareQuerySet(GuardedQuerySet["Share"]):

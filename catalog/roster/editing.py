@@ -1,13 +1,14 @@
 """Change labels, artists, albums and holders."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
-from catalog.models import Album, Alias, Artist, Holder, Label, Revision, Song
-from catalog.models.named import Named
+from catalog.models import Album, Artist, Holder, Label, Revision, Song
+from catalog.models.named import Aliased
 from catalog.names import artists_named, find_named
 from catalog.roster.sponsoring import pause_outgrown
 from catalog.songs.writing import refresh_songs
@@ -16,11 +17,17 @@ from catalog.text.folding import name_key
 from portal import audit
 from portal.models import User
 
+_ALIAS_TAKEN = {
+    Artist: gettext_lazy("Another artist is called “%(name)s”. Merge them if they are the same."),
+    Label: gettext_lazy("Another label is called “%(name)s”. Merge them if they are the same."),
+    Holder: gettext_lazy("Another holder is called “%(name)s”."),
+}
+
 
 @transaction.atomic
-def save_named(actor: User | None, subject: Label | Holder) -> None:
+def save_named(actor: User | None, subject: Label | Holder, aliases: Sequence[str]) -> None:
     Revision.lock()
-    _save(actor, subject)
+    _save(actor, subject, aliases)
     if isinstance(subject, Holder) and subject.artist_id:
         pause_outgrown(subject.artist_id)
 
@@ -29,21 +36,9 @@ def save_named(actor: User | None, subject: Label | Holder) -> None:
 def save_artist(
     actor: User | None, artist: Artist, aliases: Sequence[str], members: Sequence[str]
 ) -> None:
-    """A former name stays as an alias, so that the next delivery still finds the artist."""
     Revision.lock()
-    former = Artist.objects.filter(pk=artist.pk).values_list("name", flat=True)
-    names = {name_key(text): text for name in (*former, *aliases) for text in zawgyi.read(name)[:1]}
-    for name, other in find_named(Artist, names.values()).items():
-        if other != artist:
-            cause = _("Another artist is called “%(name)s”. Merge them if they are the same.")
-            raise ValidationError({"aliases": cause % {"name": name}})
-    _save(actor, artist, aliases=list(aliases), members=list(members))
-    names.pop(artist.key, None)
-    artist.aliases.all().delete()
-    for name in names.values():
-        Alias.objects.create(artist=artist, name=name)
+    _save(actor, artist, aliases, members=list(members))
     artist.members.set(set(artists_named(members).values()) - {artist})
-    artist.save()
     refresh_songs(Song.objects.filter(credits__artist=artist).distinct())
 
 
@@ -60,14 +55,35 @@ def save_album(actor: User | None, album: Album) -> None:
     refresh_songs(album.songs.all())
 
 
-def _save(actor: User | None, subject: Named, **details: object) -> None:
+def _save(actor: User | None, subject: Aliased, aliases: Sequence[str], **details: object) -> None:
+    """A former name stays as an alias, so that the next import still finds its owner."""
     if (name := zawgyi.read(subject.name).text) != subject.name:
         subject.name, subject.original_name = name, subject.name
-    if find_named(type(subject), [name]).get(name, subject) != subject:
-        raise ValidationError({"name": _("This name is taken.")})
     old = type(subject)._default_manager.filter(pk=subject.pk).first()
+    spellings = (zawgyi.read(each).text for each in ([old.name, *aliases] if old else aliases))
+    others = {name_key(text): text for text in spellings}
+    others.pop(name_key(name), None)
+    _refuse_taken_names(subject, others.values())
     subject.save()
+    subject.aliases.all().delete()
+    for other in others.values():
+        subject.aliases.create(name=other)
+    subject.save()  # its search text holds the aliases
     if isinstance(subject, Holder):
         details |= {"label": subject.label_id, "artist": subject.artist_id, "ipi": subject.ipi}
     action = f"{subject._meta.model_name}.{'edit' if old else 'add'}"
-    audit.record(actor, action, subject, former_name=str(old or ""), **details)
+    audit.record(
+        actor, action, subject, former_name=str(old or ""), aliases=list(aliases), **details
+    )
+
+
+def _refuse_taken_names(subject: Aliased, aliases: Iterable[str]) -> None:
+    for name, owner in find_named(type(subject), [subject.name, *aliases]).items():
+        if owner == subject:
+            continue
+        if name != subject.name:
+            raise ValidationError({"aliases": _ALIAS_TAKEN[type(subject)] % {"name": name}})
+        if owner.key != name_key(name):
+            cause = _("This name is taken: it is another name of “%(name)s”.")
+            raise ValidationError({"name": cause % {"name": owner}})
+        raise ValidationError({"name": _("This name is taken.")})

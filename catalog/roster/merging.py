@@ -1,4 +1,4 @@
-"""Make two labels, artists or albums one. The source is deleted."""
+"""Make two labels, artists or albums one. The source is deleted, and a name stays as an alias."""
 
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
@@ -6,7 +6,8 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from catalog.conflicts.opening import note_same_sound
-from catalog.models import Album, Alias, Artist, Conflict, Label, Master, Revision, Song
+from catalog.models import Album, Artist, Conflict, Label, Master, Revision, Song
+from catalog.models.named import Aliased
 from catalog.roster.sponsoring import hand_over_sponsorships, pause_outgrown
 from catalog.songs.withdrawing import check_again
 from catalog.songs.writing import refresh_songs
@@ -32,8 +33,6 @@ def merge_artists(actor: User | None, source: Artist, target: Artist) -> None:
     target.members.add(*source.members.exclude(pk=target.pk))
     target.bands.add(*source.bands.exclude(pk=target.pk))
     _replace(actor, source, target)
-    Alias.objects.create(artist=target, name=source.name, original_name=source.original_name)
-    target.save()
     refresh_songs(Song.objects.filter(credits__artist=target).distinct())
     pause_outgrown(target.pk)
 
@@ -84,3 +83,6 @@ def _replace(actor: User | None, source: models.Model, target: models.Model) -> 
             relation.related_model._base_manager.filter(**{name: source}).update(**{name: target})
     audit.record(actor, f"{source._meta.model_name}.merge", target, source=str(source))
     source.delete()
+    if isinstance(source, Aliased) and isinstance(target, Aliased):
+        target.aliases.create(name=source.name, original_name=source.original_name)
+        target.save()  # its search text holds the aliases

@@ -15,7 +15,7 @@ from django.utils.translation import ngettext
 
 from catalog.batches import fetch_in
 from catalog.models import BEGINNING, Revision, Role, Share, Song
-from catalog.shares.setting import PLACES, WHOLE, Part, SetKey, faults, set_shares
+from catalog.shares.setting import PLACES, WHOLE, Part, SetKey, faults, holder_keys, set_shares
 from catalog.songs.fields import parse_name
 from catalog.text.identifiers import parse_isrc
 from portal.models import User
@@ -88,8 +88,9 @@ def _gather(table: Table, rows: list[Row], actor: User | None) -> dict[SetKey, l
         else:
             table.refuse(row.number, "isrc", _("give an ISRC, or the airtally_id of a song"))
     sets = {key: [*map(_part, members)] for key, members in grouped.items()}
+    keys = holder_keys(sets.values())
     for key, parts in sets.items():
-        for place, column, cause in faults(parts):
+        for place, column, cause in faults(parts, keys):
             table.refuse(grouped[key][place].number, column, cause)
     return sets
 

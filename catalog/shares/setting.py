@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from catalog import signals
 from catalog.batches import batched, fetch_in
 from catalog.models import Holder, Revision, Share, Song
-from catalog.names import stored_key
+from catalog.names import identity_keys
 from catalog.shares.holders import holders_for
 from portal import audit
 from portal.models import User
@@ -35,8 +35,15 @@ class Part(NamedTuple):
     disputed: bool = False
 
 
-def faults(parts: Sequence[Part]) -> list[tuple[int, str, str]]:
-    """What is wrong with a set: the place of the part, its column, and the cause."""
+def holder_keys(sets: Iterable[Sequence[Part]]) -> dict[str, str]:
+    return identity_keys(Holder, (part.holder for parts in sets for part in parts))
+
+
+def faults(parts: Sequence[Part], keys: Mapping[str, str]) -> list[tuple[int, str, str]]:
+    """What is wrong with a set: the place of the part, its column, and the cause.
+
+    `keys` come from `holder_keys`, which looks up the names of many sets at once.
+    """
     found = []
     seen = set()
     for place, part in enumerate(parts):
@@ -45,7 +52,7 @@ def faults(parts: Sequence[Part]) -> list[tuple[int, str, str]]:
         elif part.percent != round(part.percent, PLACES):
             cause = _("has more than %(places)d decimal places") % {"places": PLACES}
             found.append((place, "percent", cause))
-        if (identity := (stored_key(part.holder), part.role)) in seen:
+        if (identity := (keys[part.holder], part.role)) in seen:
             cause = _("%(holder)s has a share in this role already") % {"holder": part.holder}
             found.append((place, "holder", cause))
         seen.add(identity)
@@ -59,9 +66,10 @@ def faults(parts: Sequence[Part]) -> list[tuple[int, str, str]]:
 @transaction.atomic
 def set_shares(actor: User | None, sets: Mapping[SetKey, Sequence[Part]]) -> int:
     """Make each set exactly its parts; none removes it. Returns how many sets changed."""
-    if causes := [cause for parts in sets.values() for _place, _column, cause in faults(parts)]:
-        raise ValidationError(causes)
     Revision.lock()
+    keys = holder_keys(sets.values())
+    if causes := [cause for parts in sets.values() for *_where, cause in faults(parts, keys)]:
+        raise ValidationError(causes)
     holders = holders_for(actor, ((k.song, p.holder, p.role) for k, ps in sets.items() for p in ps))
     stored: dict[tuple[int, str, date], list[Share]] = defaultdict(list)
     for share in fetch_in(

@@ -51,7 +51,7 @@ def edit_holder(request: HttpRequest, pk: int) -> HttpResponse:
     form, title = HolderForm(posted(request), holder), _("Edit “%(name)s”") % {"name": holder}
 
     def save() -> None:
-        save_named(signed_in_user(request), holder)
+        save_named(signed_in_user(request), holder, form.cleaned_data["aliases"])
         if holder.ipi and not ipi_check_digits_agree(holder.ipi):
             messages.warning(request, _("The IPI number's check digits do not agree. Is it right?"))
 

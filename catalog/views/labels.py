@@ -47,4 +47,8 @@ def edit_label(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     label = get_object_or_404(Label, pk=pk) if pk else Label()
     title = _("Edit “%(name)s”") % {"name": label} if pk else _("New label")
     form, user = LabelForm(posted(request), instance=label), signed_in_user(request)
-    return edit_page(request, form, lambda: save_named(user, label), label, title=title)
+
+    def save() -> None:
+        save_named(user, label, form.cleaned_data["aliases"])
+
+    return edit_page(request, form, save, label, title=title)

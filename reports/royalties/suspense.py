@@ -10,8 +10,7 @@ from django.db.models import Max, Min, QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from catalog.models import BEGINNING, Revision, Song
-from catalog.names import stored_key
-from catalog.shares.setting import Part, SetKey, set_shares
+from catalog.shares.setting import Part, SetKey, holder_keys, set_shares
 from portal import audit
 from portal.models import User
 from reports.models import Charge
@@ -53,8 +52,9 @@ def grant_claim(
 
 
 def _with_claim(parts: list[Part], claim: Part) -> list[Part]:
-    claimant = stored_key(claim.holder), claim.role
-    own = [part for part in parts if (stored_key(part.holder), part.role) == claimant]
+    keys = holder_keys([parts, [claim]])
+    claimant = keys[claim.holder], claim.role
+    own = [part for part in parts if (keys[part.holder], part.role) == claimant]
     held = sum((part.percent for part in own if not part.disputed), Decimal())
     # A claim only ever takes from suspense: a set that gives the holder as much stays as it is.
     if held >= claim.percent:

@@ -3,9 +3,9 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import ValidationError
 
-from catalog.models import BEGINNING, Album, Artist, Song
-from catalog.roster.editing import save_artist
-from catalog.roster.merging import merge_albums, merge_artists
+from catalog.models import BEGINNING, Album, Artist, Label, Song
+from catalog.roster.editing import save_artist, save_named
+from catalog.roster.merging import merge_albums, merge_artists, merge_labels
 from catalog.search import search
 from catalog.shares.setting import Part, SetKey, set_shares
 from catalog.songs.merging import merge_songs
@@ -68,6 +68,31 @@ def test_a_merged_artist_lives_on_as_an_alias(tmp_path, make_user):
     merge_artists(None, artist("S. Wave"), artist("Sine Wave"))
     assert {step.action for step in load(tmp_path, SHEET, "Sine").plan.steps} == {"keep"}
     assert [each.artist_name for each in Song.objects.visible_to(account)] == ["Sine Wave"] * 2
+
+
+def renamed(label, name, aliases=()):
+    label.name = name
+    save_named(None, label, aliases)
+    return label
+
+
+def test_a_renamed_and_merged_label_is_found_by_every_name_that_it_had(tmp_path):
+    load(tmp_path, "title\nNoon", "Square")
+    merge_labels(None, renamed(song("Dawn").label, "Sine Records"), song("Noon").label)
+    for name in ("SINE", "Sine Records", "Square"):
+        assert {step.action for step in load(tmp_path, SHEET, name).plan.steps} == {"keep"}
+    load(tmp_path, "title,label\nNight,Sine")
+    assert [(each.name, each.songs.count()) for each in Label.objects.all()] == [("Square", 5)]
+    assert search(Label.objects.all(), "records").count() == 1
+
+
+def test_a_former_name_is_taken_until_it_is_given_up():
+    label = renamed(song("Dawn").label, "Cosine")
+    with pytest.raises(ValidationError, match="another name of “Cosine”"):
+        save_named(None, Label(name="sine"), [])
+    save_named(None, label, [])
+    save_named(None, Label(name="sine"), [])
+    assert [each.name for each in Label.objects.all()] == ["Cosine", "sine"]
 
 
 def test_a_label_cannot_merge_away_an_artist_with_an_account(sine, make_user):

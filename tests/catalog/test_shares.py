@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.urls import reverse
 
 from catalog.models import BEGINNING, Artist, Holder, Share
 from catalog.shares.history import share_history
@@ -100,3 +101,19 @@ def test_a_label_cannot_open_an_existing_holders_money_to_its_artist(run, square
         ReadOptions(),
     )
     assert Holder.objects.get(name="Pen").artist is None
+
+
+def test_a_renamed_holder_is_the_same_payee_under_its_old_name(run, client, operator):
+    run(SHARES)
+    client.force_login(operator)
+    page = reverse("catalog:edit_holder", args=[Holder.objects.get(name="Pen").pk])
+    client.post(page, {"name": "Quill", "aliases": "Pen; Ink\r\n\r\nNib"})
+    assert "Nib\nPen\nPen; Ink</textarea>" in client.get(page).text
+
+    before = stored()
+    run(SHARES)
+    assert stored() == before
+    assert not Holder.objects.filter(name="Pen").exists()
+    row = "ZZAAA2600001,composition,{},writer,50,\n"
+    with pytest.raises(CommandError, match="Pen has a share in this role already"):
+        run(HEADER + row.format("Quill") + row.format("Pen"))

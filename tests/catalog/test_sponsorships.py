@@ -37,7 +37,7 @@ def link_a_holder(scene):
     share(scene.theirs, "Pen Name", "writer")
     holder = Holder.objects.get(name="Pen Name")
     holder.artist = scene.band
-    save_named(None, holder)
+    save_named(None, holder, [])
 
 
 ELSEWHERE = {
