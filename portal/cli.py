@@ -11,11 +11,13 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
+from portal import logs
 from portal.s3.errors import StorageError
 from portal.serving.supervisor import end_with_supervisor
 
 # These report on or change the schema themselves, or never touch the database.
 LEAVE_SCHEMA_ALONE = {"check", "makemigrations", "restore", "showmigrations", "sqlmigrate", "help"}
+SERVICES = {"serve", "web", "work", "capture"}
 NEARLY_FULL_BYTES = 1_000_000
 
 
@@ -23,8 +25,12 @@ def main() -> None:
     end_with_supervisor()
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
     arguments = sys.argv[1:] or ["help"]
+    os.umask(0o077)
+    _choose_log_format(arguments[0])
     try:
         django.setup()
+        if arguments[0] in SERVICES:
+            logs.log_crashes()
         if arguments[0] not in LEAVE_SCHEMA_ALONE and not {"-h", "--help"} & set(arguments):
             from portal import machines, schema
             from portal.encryption import keeping
@@ -46,7 +52,7 @@ def main() -> None:
         sys.exit(141)
     except OperationalError as error:
         sys.exit(_database_failure(error))
-    except StorageError as error:
+    except (ImproperlyConfigured, StorageError) as error:
         sys.exit(f"airtally: {error}")
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT):
@@ -54,6 +60,13 @@ def main() -> None:
         sys.exit(f"airtally: {error.strerror}. Make room, and run this again.")
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _choose_log_format(command: str) -> None:
+    """In the environment, so that the processes which this one starts write the same."""
+    if not os.environ.get(logs.FORMAT_VARIABLE):
+        is_collected = command in SERVICES and not sys.stderr.isatty()
+        os.environ[logs.FORMAT_VARIABLE] = "json" if is_collected else "text"
 
 
 def _database_failure(error: OperationalError) -> str:

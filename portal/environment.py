@@ -3,6 +3,8 @@
 import os
 import secrets
 import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
@@ -17,12 +19,24 @@ def whole_number(name: str, default: int, minimum: int = 1) -> int:
     return int(text)
 
 
+def one_of(name: str, choices: Sequence[str]) -> str:
+    """The first choice is the default."""
+    text = os.environ.get(name, "").strip() or choices[0]
+    for choice in choices:
+        if choice.lower() == text.lower():
+            return choice
+    raise ImproperlyConfigured(f"{name} must be {', '.join(choices[:-1])} or {choices[-1]}")
+
+
 def prepare_home() -> Path:
     data_folder = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share")
     home = Path(os.environ.get("AIRTALLY_HOME") or data_folder / "airtally").expanduser().resolve()
     try:
         home.mkdir(mode=0o700, parents=True, exist_ok=True)
-        (home / "tmp").mkdir(exist_ok=True)
+        if not any(home.iterdir()):  # made for us; a folder with other uses keeps its mode
+            with suppress(PermissionError):
+                home.chmod(0o700)
+        (home / "tmp").mkdir(mode=0o700, exist_ok=True)
     except OSError as error:
         message = f"cannot use {home} as AIRTALLY_HOME: {error.strerror}"
         raise ImproperlyConfigured(message) from error
@@ -31,6 +45,17 @@ def prepare_home() -> Path:
 
 def stored_secret_key(home: Path) -> str:
     file = home / "secret_key"
+    try:
+        key = _read_or_make_key(file)
+    except OSError as error:
+        raise ImproperlyConfigured(f"cannot use {file}: {error.strerror}") from error
+    if not key:
+        raise ImproperlyConfigured(f"{file} is empty. Put it back from a backup, or delete it.")
+    return key
+
+
+def _read_or_make_key(file: Path) -> str:
+    home = file.parent
     if not file.exists():
         from filelock import FileLock
 
@@ -39,6 +64,8 @@ def stored_secret_key(home: Path) -> str:
                 handle, draft = tempfile.mkstemp(dir=home)  # readable by its owner alone
                 with os.fdopen(handle, "w") as stream:
                     stream.write(secrets.token_urlsafe(48))
+                    stream.flush()
+                    os.fsync(handle)  # stored secrets are lost with it
                 Path(draft).rename(file)
     return file.read_text().strip()
 

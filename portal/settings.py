@@ -1,6 +1,7 @@
-"""Settings. Whatever an operator may change comes from the environment: see docs/operating.md."""
+"""Settings. Whatever an operator may change comes from the environment: see docs/settings.md."""
 
 import os
+import sys
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -9,7 +10,7 @@ import dj_database_url
 import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import api_settings, environment
+from portal import api_settings, environment, logs
 from portal.s3.configuration import storage_from_environment
 
 django_stubs_ext.monkeypatch()  # lets annotations subscript Django's classes
@@ -34,7 +35,13 @@ ALLOWED_HOSTS = [
     *os.environ.get("AIRTALLY_ALLOWED_HOSTS", "").replace(",", " ").split(),
 ]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+# With https, `web` takes every request for one that came through the proxy that ends TLS.
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _public.scheme == "https"
+if _public.scheme == "https":
+    SECURE_HSTS_SECONDS = environment.whole_number("AIRTALLY_HSTS_SECONDS", 365 * 86400, minimum=0)
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    # Browsers' preload lists bind a whole domain, all but for good: that is its owner's choice.
+    SILENCED_SYSTEM_CHECKS = ["security.W021"]
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -63,6 +70,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.serving.requests.RequestLogMiddleware",
     "portal.methods.PageMethodsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -152,6 +160,8 @@ STORAGES = {
     "default": storage_from_environment() or {"BACKEND": "portal.disk_storage.DiskStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+FILE_UPLOAD_PERMISSIONS = 0o600
+FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 FILE_UPLOAD_TEMP_DIR = AIRTALLY_HOME / "tmp"
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
 STATIC_URL = "/static/"
@@ -161,9 +171,7 @@ EMAIL_HOST = os.environ.get("AIRTALLY_EMAIL_HOST", "")
 EMAIL_PORT = environment.whole_number("AIRTALLY_EMAIL_PORT", 587)
 EMAIL_HOST_USER = os.environ.get("AIRTALLY_EMAIL_USER", "")
 EMAIL_HOST_PASSWORD = os.environ.get("AIRTALLY_EMAIL_PASSWORD", "")
-_email_security = os.environ.get("AIRTALLY_EMAIL_SECURITY") or "starttls"
-if _email_security not in ("starttls", "tls", "none"):
-    raise ImproperlyConfigured("AIRTALLY_EMAIL_SECURITY must be starttls, tls or none")
+_email_security = environment.one_of("AIRTALLY_EMAIL_SECURITY", ("starttls", "tls", "none"))
 EMAIL_USE_TLS = _email_security == "starttls"
 EMAIL_USE_SSL = _email_security == "tls"
 EMAIL_TIMEOUT = 30
@@ -195,18 +203,15 @@ Q_CLUSTER = {
     },
 }
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {
-        "django": {"handlers": [], "level": "ERROR"},
-        "waitress.queue": {"level": "ERROR"},
-        **{
-            app: {"level": os.environ.get("AIRTALLY_LOG_LEVEL", "INFO").upper()}
-            for app in ("portal", "catalog", "monitoring", "reports")
-        },
-    },
-}
+environment.one_of(logs.FORMAT_VARIABLE, logs.FORMATS)
+LOGGING = logs.configuration(
+    service=" ".join(sys.argv[1 : 3 if sys.argv[1:2] == ["work"] else 2]),
+    level=environment.one_of("AIRTALLY_LOG_LEVEL", logs.LEVELS),
+)
+
+METRICS_TOKEN = os.environ.get("AIRTALLY_METRICS_TOKEN", "").strip()
+METRICS = [
+    "portal.metrics.portal_metrics",
+    "monitoring.metrics.monitoring_metrics",
+    "reports.metrics.report_metrics",
+]

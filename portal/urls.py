@@ -3,10 +3,11 @@ from django.templatetags.static import static
 from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import RedirectView
 
-from portal.views import audit_log, health
+from portal.views import audit_log, health, metrics
 
 own_patterns: list[URLPattern | URLResolver] = [
     path("healthz", health.healthz, name="healthz"),
+    path("metrics", metrics.metrics, name="metrics"),
     path("favicon.ico", login_not_required(RedirectView.as_view(url=static("portal/logo.svg")))),
     path("audit/", audit_log.audit_log, name="audit"),
     path("", include("portal.views.accounts.urls")),

@@ -22,6 +22,7 @@ from monitoring.capture.readers.stream import listen_to_url
 from monitoring.capture.sources import FolderSource, PcmSource, Source, StreamSource, parse_source
 from monitoring.capture.spool import Spool, lock_folder
 from monitoring.capture.status import HEARTBEAT_S, Status
+from portal import logs
 from portal.outbound import OutboundError
 
 RETRY_S = (0.25, 1, 2, 4, 8, 15)
@@ -123,6 +124,7 @@ def _exit_with_supervisor() -> None:
 
 
 def main() -> None:
+    logs.start_without_django("capture")
     orders = json.loads(sys.stdin.readline() or sys.exit())
     threading.Thread(target=_exit_with_supervisor, daemon=True).start()
     Reader({Path(folder): parse_source(text) for folder, text in orders.items()}).run()

@@ -1,6 +1,8 @@
 from django.apps import AppConfig
+from django.core import checks
 
 from portal.registry import FileFacts, register_check, register_files, register_schedule
+from portal.system_packages import check_system_packages
 
 
 class DocumentsConfig(AppConfig):
@@ -10,3 +12,4 @@ class DocumentsConfig(AppConfig):
         register_schedule("reports.documents.issuing.queue_stragglers", minutes=60)
         register_files("documents.DocumentFile.file", FileFacts("size_bytes", "sha256"))
         register_check("the documents", "reports.documents.checking.check_documents")
+        checks.register(check_system_packages, deploy=True)

@@ -2,15 +2,22 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import redirect_stdout
 from typing import Any
 
 from django.template.loader import render_to_string
 from django.utils import timezone
 from icu import BreakIterator, Locale
-from weasyprint import HTML
-from weasyprint.urls import URLFetcher, URLFetcherResponse
 
+from portal.system_packages import pango_missing, require_fonts
 from reports.documents.models import Letterhead
+
+try:
+    with redirect_stdout(None):  # where WeasyPrint prints advice of its own
+        from weasyprint import HTML
+        from weasyprint.urls import URLFetcher, URLFetcherResponse
+except OSError as error:
+    raise pango_missing() from error
 
 LOGO_URL = "asset:logo"
 BURMESE_RUN = re.compile("[\u1000-\u109f\ua9e0-\ua9ff\uaa60-\uaa7f]{2,}")
@@ -37,6 +44,7 @@ def render_pdf(template: str, context: Mapping[str, Any]) -> bytes:
 
 
 def html_to_pdf(html: str, logo_png: bytes = b"") -> bytes:
+    require_fonts(html)
     page = HTML(string=mark_burmese_breaks(html), url_fetcher=OwnAssets(logo_png))
     return bytes(page.write_pdf())
 

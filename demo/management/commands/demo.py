@@ -7,6 +7,7 @@ from django.core.management.base import BaseCommand, CommandError
 from demo import filling
 from portal.serving.address import add_bind_argument, listen
 from portal.serving.everything import serve
+from portal.system_packages import check_system_packages
 
 
 class Command(BaseCommand):
@@ -23,6 +24,8 @@ class Command(BaseCommand):
             )
         address = options["bind"]
         listen(address).close()  # a port in use is better learnt before the work than after
+        for warning in check_system_packages():
+            self.stderr.write(f"Warning: {warning.msg}")
         if not filling.is_filled():
             self.stderr.write("Composing music and recognising its broadcasts, once.", str)
             filling.fill()

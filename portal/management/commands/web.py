@@ -14,6 +14,7 @@ from django.core.wsgi import get_wsgi_application
 
 from portal.environment import whole_number
 from portal.serving.address import add_bind_argument, listen
+from portal.serving.uploads import LoginFirstChannel
 
 
 class Command(BaseCommand):
@@ -29,7 +30,7 @@ class Command(BaseCommand):
         listener = socket.socket(fileno=inherited) if inherited else listen(options["bind"])
         tempfile.tempdir = str(settings.FILE_UPLOAD_TEMP_DIR)  # /tmp may be small, or in memory
         signal.signal(signal.SIGTERM, lambda number, frame: sys.exit())  # waitress then drains
-        waitress.serve(
+        server = waitress.create_server(
             get_wsgi_application(),
             sockets=[listener],
             threads=whole_number("AIRTALLY_WEB_THREADS", 8),
@@ -40,6 +41,8 @@ class Command(BaseCommand):
             **_trust(os.environ.get("AIRTALLY_PROXY", "")),
             ident="Airtally",
         )
+        server.channel_class = LoginFirstChannel
+        server.run()
 
 
 def _trust(proxy: str) -> dict[str, str]:

@@ -1,3 +1,4 @@
+import logging
 import os
 import sys
 import time
@@ -11,7 +12,10 @@ from django_q.conf import Conf
 
 from portal.serving.schedules import install_schedules
 from portal.serving.sentinel import CarefulSentinel, quiet_scheduler
+from portal.system_packages import check_system_packages
 from portal.tasks import BULK, LIVE
+
+logger = logging.getLogger(__name__)
 
 BULK_NICENESS = 5  # pages and live air get the processor first
 
@@ -31,12 +35,15 @@ class Command(BaseCommand):
             os.execve(sys.executable, command, {**os.environ, "Q_CLUSTER_NAME": queue})
         if queue == BULK:
             os.nice(BULK_NICENESS)
+            for warning in check_system_packages():
+                logger.warning("%s", warning.msg)
         install_schedules(queue)
         connections.close_all()  # forked processes must not share one
         django_q_cluster.Sentinel = CarefulSentinel  # django-q2 has no setting for these
         django_q_cluster.scheduler = quiet_scheduler
         cluster = django_q_cluster.Cluster()
         cluster.start()
+        logger.info("Ready, with %d workers", Conf.WORKERS)
         while cluster.sentinel.is_alive():
             time.sleep(0.2)
         sys.exit(bool(cluster.sentinel.exitcode))

@@ -5,6 +5,7 @@ INVITATION = {"email": "new@example.org", "to": "label:{label}"}
 
 ENTRIES = [
     Route("/healthz", get="anyone"),
+    Route("/metrics"),
     Route("/favicon.ico", both="anyone"),
     Route("/sign-in/", both="anyone"),
     Route("/sign-in/code/", both="anyone"),
