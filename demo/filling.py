@@ -46,6 +46,7 @@ def fill() -> None:
     from demo.history import fill_history
     from demo.loose_ends import begin_upload, ingest_loose_ends
     from demo.programme import write_masters
+    from demo.repeats import fill_repeats
     from demo.royalties import fill_royalties
     from reports.airplay.counting.recounting import recount
     from reports.royalties.estimates import refresh_all_estimates
@@ -60,6 +61,7 @@ def fill() -> None:
     fill_royalties()
     users = _grant_roles()
     fill_claims(users)
+    fill_repeats(users["label"])
     fill_compliance()
     fill_connections(users)
     begin_upload(users["label"])

@@ -39,6 +39,7 @@ class FingerprintBlock(models.Model):
     size_bytes = models.PositiveIntegerField(default=0)
     format_version = models.PositiveSmallIntegerField()
     catalogue_revision = models.PositiveBigIntegerField(default=0)
+    searched_for_repeats = models.BooleanField(default=False, db_default=False)
     stored_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -50,6 +51,11 @@ class FingerprintBlock(models.Model):
                 name="block_to_search",
             ),
             models.Index(fields=["stored_at"], condition=~Q(file=""), name="block_to_expire"),
+            models.Index(
+                fields=["id"],
+                condition=Q(searched_for_repeats=False) & ~Q(file=""),
+                name="block_to_cluster",
+            ),
         )
         constraints = (
             models.UniqueConstraint(fields=["job", "start"], name="block_stored_once"),

@@ -14,6 +14,7 @@ from django.core.files.storage import default_storage
 
 from catalog import models as catalog
 from monitoring import models as monitoring
+from monitoring.repeats.models import Repeat
 from portal.accounts.invitations import invite
 from portal.accounts.memberships import Membership
 from portal.accounts.tokens import issue_token
@@ -81,7 +82,7 @@ def build_world(before_closing=lambda: None):
 
 def _side(mark, number):
     side = SimpleNamespace(mark=mark, number=number)
-    for add in (_add_catalogue, _add_air, _add_terms, _add_accounts, _add_claims):
+    for add in (_add_catalogue, _add_air, _add_terms, _add_accounts, _add_claims, _add_repeat):
         add(side)
     return side
 
@@ -188,6 +189,29 @@ def _add_claims(side):
     job = side.channel.jobs.create(kind="live", **times)
     job.segments.create(
         channel=side.channel, file=file, start=times["start"], duration_s=1, size_bytes=1
+    )
+
+
+def _add_repeat(side):
+    mark = side.mark
+    side.repeat = Repeat.objects.create(
+        sample_channel=side.channel, sample_start_s=0, duration_s=60, audio=stored("unknown air")
+    )
+    end = AIRED + timedelta(seconds=60)
+    side.repeat.airings.create(channel=side.channel, start=AIRED, end=end)
+    side.repeat_claim = side.repeat.claims.create(
+        label=side.label,
+        claimant=side.label_user,
+        title=f"{mark}unaired",
+        reason=f"{mark}labelclaim",
+    )
+    side.named_repeat = Repeat.objects.create(
+        state="named",
+        song=side.unaired,
+        sample_channel=side.channel,
+        sample_start_s=0,
+        duration_s=60,
+        audio=stored(f"{mark}master"),
     )
 
 

@@ -1,0 +1,19 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_delete, post_save
+
+
+class RepeatsConfig(AppConfig):
+    name = "monitoring.repeats"
+
+    def ready(self) -> None:
+        from monitoring.models import Play
+        from monitoring.repeats.counting import note_play
+        from portal import registry
+
+        post_save.connect(note_play, Play)
+        post_delete.connect(note_play, Play)
+        registry.register_schedule("monitoring.repeats.finding.find_repeats", minutes=15)
+        registry.register_exporter(
+            "repeats", "monitoring.repeats.exports.export_repeats", "unknown repeats"
+        )
+        registry.register_bookkeeping("repeats.Search")

@@ -1,0 +1,1 @@
+"""Fingerprints of air in, clusters of airings out. No Django."""

@@ -1,0 +1,121 @@
+"""Searches unidentified air for other air, which the engine's index holds as if it were masters."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from monitoring.engine.air import Air
+from monitoring.engine.extract import MASTER_OCTAVES, MASTER_RANKS
+from monitoring.engine.findings import Findings
+from monitoring.engine.fingerprint import Fingerprint, Peaks
+from monitoring.engine.follow import FIRST_REACH_FRAMES
+from monitoring.engine.index import Index
+from monitoring.engine.match import Match
+from monitoring.engine.passes import QUICK
+from monitoring.engine.search import find_candidates
+from monitoring.engine.triplets import FRAME, FURTHEST_FRAMES, find_triplets
+from monitoring.engine.units import FRAMES_PER_S, SILENT_WORD, WORDS_PER_S
+from monitoring.repeats.clustering.spans import LONGEST_SPOT_S, Echo, Span, as_airings
+
+SHORTEST_S = 3.0
+# Twice what a play needs: a false echo joins two clusters, and a missed one seldom matters.
+LEAST_SCORE = 40.0
+LEAST_AGREEMENT = 0.3
+WINDOW_FRAMES = 195
+LEAST_NOTES, NOTES_AN_OCTAVE = 6, 12
+NOTE_RANGE = 32  # in steps of strength: a peak this far under the loudest is the codec's noise
+# To be an airing of a known repeat, air has this much of it, or is too long to be a spot.
+LEAST_SHARE = 0.75
+
+
+def splice(blocks: Sequence[Fingerprint], whole: Span, kept: Sequence[Span]) -> Fingerprint:
+    """The blocks' air as one fingerprint of `whole`, which is silent outside the kept spans."""
+    no_peaks = Peaks._make(
+        np.zeros(0, kind) for kind in (np.float32, np.float32, np.uint8, np.uint8)
+    )
+    words = np.full(int(whole.duration_s * WORDS_PER_S), SILENT_WORD, np.uint16)
+    peaks, done_s = [no_peaks], 0.0
+    ordered = sorted(blocks, key=lambda block: block.start_s)
+    for span in sorted(kept):
+        for block in ordered:
+            offset_s = block.start_s - whole.start_s
+            from_s = max(done_s, span.start_s - whole.start_s, offset_s)
+            to_s = min(span.end_s, block.end_s) - whole.start_s
+            if to_s > from_s:
+                moved = block.peaks.moved(offset_s * FRAMES_PER_S)
+                peaks.append(moved.between(from_s * FRAMES_PER_S, to_s * FRAMES_PER_S))
+                source = block.words[round((from_s - offset_s) * WORDS_PER_S) :]
+                place = words[round(from_s * WORDS_PER_S) : round(to_s * WORDS_PER_S)]
+                place[: len(source)] = source[: len(place)]
+                done_s = to_s
+    no_levels = np.zeros(0, np.int8)
+    return Fingerprint(whole.start_s, whole.duration_s, Peaks.joined(peaks), words, no_levels)
+
+
+def as_reference(air: Fingerprint) -> Fingerprint:
+    """With only the peaks that a master keeps."""
+    peaks, (low, high) = air.peaks, MASTER_OCTAVES
+    kept = (peaks.ranks < MASTER_RANKS) & (low < peaks.octaves) & (peaks.octaves < high)
+    return replace(air, start_s=0.0, peaks=peaks.where(kept))
+
+
+def find_echoes(
+    index: Index, air: Fingerprint, channel: int, place_of: Callable[[str], Span]
+) -> Iterator[Echo]:
+    """`place_of` says which air an entry of the index is."""
+    for match in _search(index, air):
+        other = place_of(match.master)
+        start_s, end_s = (
+            other.start_s + match.master_time_s(at) for at in (match.start_s, match.end_s)
+        )
+        here = Span(channel, match.start_s, match.end_s)
+        yield Echo(here, Span(other.channel, start_s, end_s), match.agreement)
+
+
+def find_known(index: Index, air: Fingerprint, channel: int) -> list[tuple[str, Span]]:
+    """The airings of the index's entries. Of two that explain the same air, the longer."""
+    matches, found = _search(index, air), []
+    for key in {match.master for match in matches}:
+        length_s = index.reference(key).duration_s
+        heard = [Span(channel, m.start_s, m.end_s) for m in matches if m.master == key]
+        found += [
+            (key, span)
+            for span in as_airings(heard, length_s)
+            if span.duration_s >= min(LEAST_SHARE * length_s, LONGEST_SPOT_S)
+        ]
+    kept: list[tuple[str, Span]] = []
+    for key, span in sorted(found, key=lambda each: (-each[1].duration_s, each[0])):
+        if not any(span.is_mostly_in(longer) for _key, longer in kept):
+            kept.append((key, span))
+    return kept
+
+
+def _search(index: Index, whole: Fingerprint) -> list[Match]:
+    """The quick pass alone, which unlike a match's goes on after the first thing it finds."""
+    if not len(index) or not len(whole.peaks.frames):
+        return []
+    air = Air(whole, ())
+    findings = Findings(index, air)
+    triplets = find_triplets(air.peaks, QUICK.rank_limit, QUICK.fan, FURTHEST_FRAMES * QUICK.zone)
+    edges = np.arange(air.block_start, air.block_end, WINDOW_FRAMES)[1:]
+    for window in np.split(triplets, triplets[:, FRAME].searchsorted(edges)):
+        for key, line in find_candidates(index, window, QUICK.allowed):
+            findings.try_peaks(key, line, FIRST_REACH_FRAMES, LEAST_SCORE)
+    return [
+        match
+        for match in findings.matches()
+        if match.duration_s >= SHORTEST_S
+        and match.score >= LEAST_SCORE
+        and match.agreement >= LEAST_AGREEMENT
+        and not _is_tone(air.peaks.between(air.frame(match.start_s), air.frame(match.end_s)))
+    ]
+
+
+def _is_tone(peaks: Peaks) -> bool:
+    """Pips and line-up tones recur exactly, and are nobody's recording."""
+    if not len(peaks.frames):
+        return True
+    is_loud = peaks.strengths >= np.percentile(peaks.strengths, 99) - NOTE_RANGE
+    notes = np.rint(peaks.octaves[is_loud & (peaks.ranks == 0)] * NOTES_AN_OCTAVE)
+    return len(np.unique(notes)) < LEAST_NOTES
