@@ -1,23 +1,38 @@
 """The index of the masters that may match now."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 from uuid import UUID
 
 from django.conf import settings
 
 from catalog.models import Master, Revision
 from monitoring.masters.fingerprints import MasterLostError, load_fingerprint
+from portal.machines import may_be_several
 
 if TYPE_CHECKING:
     from monitoring.engine.index import Index
 
 
+class _Opened(NamedTuple):
+    folder: Path
+    revision: UUID | None
+    stamps: list[list[int] | None]
+    masters: "Index"
+
+
+_opened: _Opened | None = None
+
+
 def current_index() -> "Index":
-    """Costs one small query while the catalogue's masters have not changed."""
-    return _index_at(settings.AIRTALLY_HOME / "index", Revision.current())
+    """Costs one small query while neither the catalogue's masters nor the segments have changed."""
+    global _opened
+    state, last = (_folder(), Revision.current()), _opened
+    if not last or (last.folder, last.revision) != state or last.stamps != _stamps(last.masters):
+        index = _open_index()
+        last = _opened = _Opened(*state, _stamps(index), index)
+    return last.masters
 
 
 def index_of(folder: Path, keys: Iterable[str]) -> "Index":
@@ -33,13 +48,31 @@ def index_of(folder: Path, keys: Iterable[str]) -> "Index":
 
 
 def merge_segments() -> None:
-    """Searches go on meanwhile, and change over at their next block."""
+    """Searches go on meanwhile, and change over at their next block, on every machine."""
     from monitoring.engine.index import merge_index
+    from monitoring.masters.sharing import publish_layout
 
-    if merge_index(settings.AIRTALLY_HOME / "index", current_index().keys()):
+    is_merged = merge_index(_folder(), _open_index().keys())
+    is_published = may_be_several() and publish_layout(_folder())
+    if is_merged or is_published:
         Revision.advance()
 
 
-@lru_cache(maxsize=1)
-def _index_at(folder: Path, revision: UUID | None) -> "Index":
-    return index_of(folder, Master.objects.matchable().values_list("sha256", flat=True))
+def _open_index() -> "Index":
+    keys = list(Master.objects.matchable().values_list("sha256", flat=True))
+    if may_be_several():
+        from monitoring.masters.sharing import follow_layout
+
+        follow_layout(_folder(), keys)
+    return index_of(_folder(), keys)
+
+
+def _folder() -> Path:
+    return settings.AIRTALLY_HOME / "index"
+
+
+def _stamps(index: "Index") -> list[list[int] | None]:
+    """A segment is mapped, so a write to its file would reach the kernels unchecked."""
+    from monitoring.engine.seal import stamp
+
+    return [stamp(segment.path) for segment in index.segments]
