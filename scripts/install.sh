@@ -36,6 +36,9 @@ apt_install() {
     echo "Installing ${missing[*]}" >&2
     # One broken third-party source fails the update, though the lists that we need have come.
     "${as_root[@]}" apt-get update -qq || true
+    # Older releases lack this one, and WeasyPrint then subsets its fonts by itself.
+    apt-cache show libharfbuzz-subset0 &>/dev/null ||
+        read -ra missing <<<"${missing[*]/libharfbuzz-subset0/}"
     "${as_root[@]}" apt-get -o DPkg::Lock::Timeout=300 install -qq --no-install-recommends \
         "${missing[@]}" >/dev/null || fail "$by_hand"
 }
