@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "portal",
     "catalog",
     "monitoring",
+    "monitoring.repeats",
     "reports",
     "reports.claims",
     "reports.airplay",

@@ -17,6 +17,7 @@ urlpatterns = [
     path("", include((own_patterns, "portal"))),
     path("", include("catalog.urls")),
     path("", include("monitoring.urls")),
+    path("repeats/", include("monitoring.repeats.urls")),
     path("", include("reports.urls")),
     path("account/webhooks/", include("reports.webhooks.urls")),
     path("api/v1/", include("reports.api.urls")),
