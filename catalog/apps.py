@@ -19,7 +19,7 @@ class CatalogConfig(AppConfig):
             change.connect(sponsoring.pause_outgrown)
 
         registry.register_exporter(
-            "catalog", "catalog.ingest.sheets.export_catalogue", "every song, as ingest reads it"
+            "catalog", "catalog.exports.export_catalogue", "every song, as ingest reads it"
         )
         registry.register_loader(
             "shares", "catalog.shares.loading.load_command", "who holds each song's rights"

@@ -17,6 +17,7 @@ MAX_QUERY_LENGTH = 100
 MAX_WORDS = 8
 ONE_TYPO_FROM = 4  # letters; shorter words must be exact
 TWO_TYPOS_FROM = 10
+ANY_LETTER = "_"  # as in LIKE. Folded words hold letters, marks and digits, and never this or %.
 
 
 def search(rows: QuerySet[M], query: str, field: str = "search_text") -> QuerySet[M]:
@@ -61,13 +62,13 @@ def _resembles(field: str, word: str) -> Q:
     if len(word) < ONE_TYPO_FROM or sum(map(str.isdigit, word)) >= middle:
         return _holds(field, word)  # a number or an ISRC that is nearly right is another one
     if len(word) < TWO_TYPOS_FROM:
-        head, pattern = word, _one_typo(word)
+        head, pattern = word, _typo_pattern(word)
     else:
         head, tail = word[:middle], word[middle:]
-        pattern = f"{_one_typo(head)}.?{_one_typo(tail)}"
+        pattern = f"{_typo_pattern(head)}.?{_typo_pattern(tail)}"
     # Each test spares most rows the next, slower one. SQLite runs the last in Python.
     pieces = _any([_holds(field, piece) for piece in _around_a_typo(head)])
-    shapes = _any([Q(_Like(F(field), shape)) for shape in _typo_shapes(head)])
+    shapes = _any([Q(_Like(F(field), f"%{typo}%")) for typo in _typos(head)])
     return pieces & shapes & Q(**{f"{field}__regex": pattern})
 
 
@@ -79,37 +80,29 @@ class _Like(Lookup):
         return f"{column} LIKE %s", (*parameters, self.rhs)
 
 
-def _typo_shapes(word: str) -> list[str]:
-    """LIKE patterns that admit all that `_one_typo` does, and little else."""
-    word = re.sub(r"[%\\]", "_", word)
-    shapes = [word[1:], word[:-1]]
+def _typos(word: str) -> list[str]:
+    """The word with one letter wrong, extra, missing or swapped with the next.
+
+    Text may hold anything around a word, so a typo at either end is that letter left out.
+    """
+    typos = [word[1:], word[:-1]]
     for place in range(len(word) - 1):
         before, letter, after = word[:place], word[place], word[place + 1 :]
-        shapes.append(before + after[0] + letter + after[1:])
+        typos.append(before + after[0] + letter + after[1:])
         if place:
-            shapes += [before + after, f"{before}_{after}", f"{before}_{letter}{after}"]
-    return [f"%{shape}%" for shape in dict.fromkeys(shapes)]
+            typos += [before + middle + after for middle in ("", ANY_LETTER, ANY_LETTER + letter)]
+    return list(dict.fromkeys(typos))
+
+
+def _typo_pattern(word: str) -> str:
+    forms = ("[^ ]".join(map(re.escape, typo.split(ANY_LETTER))) for typo in _typos(word))
+    return f"(?:{'|'.join(forms)})"
 
 
 def _around_a_typo(word: str) -> tuple[str, str]:
     """Two pieces, of which one typo leaves at least one whole."""
     middle = len(word) // 2
     return word[:middle], word[middle + 1 :]
-
-
-def _one_typo(word: str) -> str:
-    """A pattern for the word with one letter wrong, extra, missing or swapped with the next."""
-    letters = [re.escape(letter) for letter in word]
-    forms = []
-    for place, letter in enumerate(letters):
-        before, after = "".join(letters[:place]), letters[place + 1 :]
-        if not place or not after:
-            forms.append(before + "".join(after))
-        else:
-            forms.append(f"{before}(?:[^ ]?|[^ ]{letter}){''.join(after)}")
-        if after:
-            forms.append(before + after[0] + letter + "".join(after[1:]))
-    return f"(?:{'|'.join(forms)})"
 
 
 def _all(conditions: list[Q]) -> Q:

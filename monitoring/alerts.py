@@ -31,7 +31,7 @@ BACKLOG_CLEARED = 0.25
 DISK_WARNING, DISK_CLEARED = 1.5, 2
 
 
-class Finding(NamedTuple):
+class Diagnosis(NamedTuple):
     kind: Alert.Kind
     trouble: str  # empty while there is none
     cleared: bool
@@ -45,8 +45,8 @@ def check_health() -> None:
     open_alerts = Alert.objects.filter(closed_at=None)
     live = Channel.objects.live()
     for channel in live.select_related("station"):
-        for finding in _examine(channel, oldest_waiting.get(channel.pk, now), now):
-            _record(finding, channel, now)
+        for diagnosis in _examine(channel, oldest_waiting.get(channel.pk, now), now):
+            _record(diagnosis, channel, now)
     _record(_examine_disk(), None, now)
     # Pausing a channel is the operator's own doing, and no recovery to report.
     open_alerts.filter(channel__isnull=False).exclude(channel__in=live).update(
@@ -60,7 +60,7 @@ def check_health_in_bulk() -> None:
     check_health()
 
 
-def _examine(channel: Channel, oldest_waiting: datetime, now: datetime) -> Iterator[Finding]:
+def _examine(channel: Channel, oldest_waiting: datetime, now: datetime) -> Iterator[Diagnosis]:
     def local(time: datetime) -> str:
         return moment(time.astimezone(channel.zone))
 
@@ -72,7 +72,7 @@ def _examine(channel: Channel, oldest_waiting: datetime, now: datetime) -> Itera
     since = max(channel.configured_at, heard_at or channel.configured_at)
     is_lost = (now - since).total_seconds() > conf.STREAM_LOST_S
     lost = _("No audio since %(time)s.") % {"time": local(since)}
-    yield Finding(
+    yield Diagnosis(
         Alert.Kind.STREAM_LOST,
         f"{lost} {channel.state_detail}" if is_lost else "",
         cleared=heard_at is not None and (now - heard_at).total_seconds() < conf.STREAM_LOST_S,
@@ -83,7 +83,7 @@ def _examine(channel: Channel, oldest_waiting: datetime, now: datetime) -> Itera
         is_long = latest.end_s - latest.start_s >= conf.DEAD_AIR_S
         is_current = latest.end_s > now.timestamp() - conf.STREAM_LOST_S
         silent = _("Silent since %(time)s.") % {"time": local(from_unix(latest.start_s))}
-        yield Finding(
+        yield Diagnosis(
             Alert.Kind.DEAD_AIR,
             silent if latest.silent and is_long and is_current else "",
             cleared=not latest.silent,
@@ -91,32 +91,32 @@ def _examine(channel: Channel, oldest_waiting: datetime, now: datetime) -> Itera
 
     waited_s = (now - oldest_waiting).total_seconds()
     behind = _("Air has waited %(time)s to be matched. None is lost.") % {"time": airtime(waited_s)}
-    yield Finding(
+    yield Diagnosis(
         Alert.Kind.BACKLOG,
         behind if waited_s > conf.BACKLOG_S else "",
         cleared=waited_s < BACKLOG_CLEARED * conf.BACKLOG_S,
     )
 
 
-def _examine_disk() -> Finding:
+def _examine_disk() -> Diagnosis:
     free_bytes = disk.free_bytes()
     if free_bytes is None:
-        return Finding(Alert.Kind.DISK, "", cleared=True)
+        return Diagnosis(Alert.Kind.DISK, "", cleared=True)
     trouble = _("%(free)d MB are free. Below %(least)d MB the oldest audio is deleted early.")
     sizes = {"free": free_bytes // 10**6, "least": conf.MIN_FREE_BYTES // 10**6}
-    return Finding(
+    return Diagnosis(
         Alert.Kind.DISK,
         trouble % sizes if free_bytes < DISK_WARNING * conf.MIN_FREE_BYTES else "",
         cleared=free_bytes >= DISK_CLEARED * conf.MIN_FREE_BYTES,
     )
 
 
-def _record(finding: Finding, channel: Channel | None, now: datetime) -> None:
-    spell = {"kind": finding.kind, "channel": channel, "closed_at": None}
-    if finding.trouble:
-        detail = finding.trouble.strip()
+def _record(diagnosis: Diagnosis, channel: Channel | None, now: datetime) -> None:
+    spell = {"kind": diagnosis.kind, "channel": channel, "closed_at": None}
+    if diagnosis.trouble:
+        detail = diagnosis.trouble.strip()
         Alert.objects.get_or_create(**spell, defaults={"detail": detail, "opened_at": now})
-    elif finding.cleared and (ongoing := Alert.objects.filter(**spell)).exists():
+    elif diagnosis.cleared and (ongoing := Alert.objects.filter(**spell)).exists():
         ongoing.update(closed_at=now)
 
 

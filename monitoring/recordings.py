@@ -1,6 +1,5 @@
 """A recording of a channel is taken in: checked, stored as proof, and queued for matching."""
 
-import hashlib
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from pathlib import Path, PurePath
@@ -15,6 +14,7 @@ from monitoring.channels import lock_channel
 from monitoring.engine.errors import AudioError
 from monitoring.models import CaptureJob, Channel, Segment
 from portal import audit
+from portal.checksums import sha256_of
 from portal.models import User
 from portal.tasks import enqueue
 
@@ -84,10 +84,7 @@ def _store_recording(
 ) -> CaptureJob:
     duration_s, size_bytes = _examine(file)
     file.seek(0)
-    digest = hashlib.sha256()
-    while piece := file.read(1 << 20):
-        digest.update(piece)
-    sha256, start = digest.hexdigest(), start.astimezone(UTC)
+    sha256, start = sha256_of(file), start.astimezone(UTC)
     same = channel.jobs.filter(kind=CaptureJob.Kind.RECORDING, start=start, sha256=sha256)
     if job := same.first():
         # The cause may have been mended; if not, it fails again and nothing has changed.

@@ -43,7 +43,7 @@ def pair_files(records: list[Record], audio: list[Audio], problems: list[Problem
         for name in record.file_names:
             namesakes = next(filter(None, map(by_name.get, _name_keys(name))), [])
             found = _files_named(name, record, namesakes)
-            problems += _claim(record, name, found, owners)
+            problems += _assign(record, name, found, owners)
     with_isrc = _unique(records, lambda record: record.get("isrc"))
     with_title = _unique(
         [record for record in records if not record.file_names],
@@ -95,7 +95,7 @@ def _files_named(name: str, record: Record, namesakes: list[Audio]) -> list[Audi
     return [audio for audio in namesakes if likeness(audio) == best]
 
 
-def _claim(
+def _assign(
     record: Record, name: str, found: list[Audio], owners: dict[Audio, Record]
 ) -> Iterator[Problem]:
     folders = {path_key(audio.source.name)[:-1] for audio in found}

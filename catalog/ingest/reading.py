@@ -1,6 +1,5 @@
 """Read what a delivery says: its sheets, its DDEX messages, and the tags of its audio."""
 
-import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -13,6 +12,7 @@ from catalog.ingest.records import Audio, Record
 from catalog.ingest.sheets import ignored_columns, read_sheet, row_place
 from catalog.ingest.sources import Kind, Source
 from catalog.ingest.tags import read_tags
+from portal.checksums import sha256_of
 from portal.tables import Question, ReadOptions, TableError
 from portal.tables.limits import MAX_FILE_BYTES
 
@@ -30,10 +30,7 @@ def read_audio(source: Source) -> Audio:
         cause = _("larger than the limit of %(limit)d GB")
         raise DeliveryError(cause % {"limit": limits.MAX_AUDIO_BYTES // limits.GB})
     with source.open() as file:
-        digest = hashlib.sha256()
-        while chunk := file.read(1 << 20):
-            digest.update(chunk)
-        return Audio(source, digest.hexdigest(), read_tags(file, source.file_name))
+        return Audio(source, sha256_of(file), read_tags(file, source.file_name))
 
 
 def is_metadata(source: Source) -> bool:

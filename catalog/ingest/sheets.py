@@ -1,22 +1,16 @@
-"""The catalogue as a table: read, exported, and offered as a template."""
+"""Read a sheet: a table with a row for each song."""
 
-from collections.abc import Iterator
-from datetime import date
-from typing import Any, BinaryIO
+from typing import BinaryIO
 from uuid import UUID
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from catalog.batches import batched
 from catalog.ingest.archives import leaves_delivery
 from catalog.ingest.limits import MAX_LENGTH_S
 from catalog.ingest.problems import Problem
 from catalog.ingest.records import Record
-from catalog.models import Master, Song
-from catalog.songs.fields import PARSERS, describe_songs, separate_featured
+from catalog.songs.fields import PARSERS, separate_featured
 from catalog.text.folding import tidy
-from portal.models import User
 from portal.tables import Column, ReadOptions, Row, Table, cells, read_table
 
 FILE_SEPARATOR = " | "
@@ -105,36 +99,3 @@ def _record(table: Table, row: Row, name: str) -> Record:
         uid=row["airtally_id"],
         withdrawn=bool(row["withdrawn"]),
     )
-
-
-def export_catalogue(period: date | None = None) -> tuple[list[str], Iterator[list[Any]]]:
-    return HEADER, sheet_rows(Song.objects.current())
-
-
-def sheet_rows(songs: QuerySet[Song], reader: User | None = None) -> Iterator[list[Any]]:
-    """A row for each song. File names are private to the label that sent them."""
-    masters = Master.objects.visible_to(reader) if reader else Master.objects.all()
-    own = Song.objects.editable_by(reader) if reader else Song.objects.all()
-    for ids in batched(songs.order_by("pk").values_list("pk", flat=True)):
-        batch = Song.objects.filter(pk__in=ids).select_related("label", "album").order_by("pk")
-        files: dict[int, list[str]] = {pk: [] for pk in ids}
-        for pk, file_name in masters.filter(song__in=ids).values_list("song", "file_name"):
-            files[pk].append(file_name)
-        own_ids = set(own.filter(pk__in=ids).values_list("pk", flat=True))
-        for song, values in zip(batch, describe_songs(batch).values(), strict=True):
-            first, *others = files[song.pk] or [song.expected_file if song.pk in own_ids else ""]
-            values |= {
-                "file": first,
-                "other_files": FILE_SEPARATOR.join(others),
-                "length": _clock(song.duration_s) if song.duration_s else "",
-                "withdrawn": "yes" if song.withdrawn_at else "",
-                "airtally_id": str(song.uid),
-            }
-            yield [values[name] for name in HEADER]
-
-
-def _clock(seconds: float) -> str:
-    """As 0:03:20.5, which no reader takes for thousands or for hours and minutes."""
-    minutes, milliseconds = divmod(round(seconds * 1000), 60_000)
-    fraction = f".{milliseconds % 1000:03d}".rstrip("0").rstrip(".")
-    return f"{minutes // 60}:{minutes % 60:02d}:{milliseconds // 1000:02d}{fraction}"

@@ -1,10 +1,13 @@
 from catalog.models.albums import Album
 from catalog.models.artists import Artist, ArtistAlias
+from catalog.models.conflicts import Conflict
 from catalog.models.deliveries import Delivery, DeliveryFile
-from catalog.models.duplicates import Conflict, Duplicate
+from catalog.models.duplicates import Duplicate
+from catalog.models.holders import Holder, HolderAlias
 from catalog.models.labels import Label, LabelAlias
-from catalog.models.masters import Master, Revision
-from catalog.models.shares import BEGINNING, Holder, HolderAlias, Right, Role, Share
+from catalog.models.masters import Master
+from catalog.models.revision import Revision
+from catalog.models.shares import BEGINNING, Right, Role, Share
 from catalog.models.songs import Credit, Song
 from catalog.models.sponsorships import Sponsorship
 

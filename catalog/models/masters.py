@@ -1,4 +1,3 @@
-import uuid
 from typing import TYPE_CHECKING, Self
 
 from django.db import models
@@ -54,25 +53,3 @@ class Master(models.Model):
 
     def __str__(self) -> str:
         return self.file_name
-
-
-class Revision(models.Model):
-    """One row. Its token changes whenever the set of matchable masters may have changed."""
-
-    token = models.UUIDField(default=uuid.uuid4)
-
-    def __str__(self) -> str:
-        return str(self.token)
-
-    @classmethod
-    def current(cls) -> uuid.UUID | None:
-        return cls.objects.filter(pk=1).values_list("token", flat=True).first()
-
-    @classmethod
-    def lock(cls) -> None:
-        """Make other writers of the catalogue wait until this transaction ends."""
-        cls.objects.select_for_update().get_or_create(pk=1)
-
-    @classmethod
-    def advance(cls) -> None:
-        cls.objects.update_or_create(pk=1, defaults={"token": uuid.uuid4()})

@@ -51,7 +51,7 @@ def save_album(actor: User | None, album: Album) -> None:
     if (title := zawgyi.read(album.title).text) != album.title:
         album.title, album.original_title = title, album.title
     album.save()
-    audit.record(actor, "album.edit", album, upc=album.upc, released_on=album.released_on)
+    audit.record(actor, "album.change", album, upc=album.upc, released_on=album.released_on)
     refresh_songs(album.songs.all())
 
 
@@ -71,7 +71,7 @@ def _save(actor: User | None, subject: Aliased, aliases: Sequence[str], **detail
     subject.save()  # its search text holds the aliases
     if isinstance(subject, Holder):
         details |= {"label": subject.label_id, "artist": subject.artist_id, "ipi": subject.ipi}
-    action = f"{subject._meta.model_name}.{'edit' if old else 'add'}"
+    action = f"{subject._meta.model_name}.{'change' if old else 'add'}"
     audit.record(
         actor, action, subject, former_name=str(old or ""), aliases=list(aliases), **details
     )

@@ -29,7 +29,7 @@ def save_song(actor: User | None, song: Song, values: Values) -> Song:
     if new:
         write_songs([(song, new)])
         before = {name: old[name] for name in new if name in old}
-        audit.record(actor, "song.edit" if old else "song.add", song, old=before, new=new)
+        audit.record(actor, "song.change" if old else "song.add", song, old=before, new=new)
     if holder:
         open_conflict(actor, song, holder.merged_into or holder, isrc=holder.isrc)
     return song

@@ -8,11 +8,10 @@ from catalog.models import Artist, Song
 from catalog.roster.editing import save_artist
 from catalog.search import search
 from catalog.text.credits import NAME_SEPARATOR, split_names
-from catalog.views.saving import edit_page
 from catalog.views.song_list import respond_with_songs
 from portal.access import signed_in_user
 from portal.ui.listing import Column, Empty, Listing
-from portal.ui.submitting import posted
+from portal.ui.submitting import edit_page, posted
 
 
 def artist_list(request: HttpRequest) -> HttpResponseBase:

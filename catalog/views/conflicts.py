@@ -1,22 +1,17 @@
 from django import forms
-from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import Case, When
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
-from django.views.decorators.http import require_POST
 
 from catalog.conflicts.settling import possible_outcomes, settle_conflict
-from catalog.models import Conflict, Duplicate, Song
+from catalog.models import Conflict, Song
 from catalog.search import search
-from catalog.songs.merging import dismiss_duplicate
-from catalog.views.saving import edit_page
 from portal.access import signed_in_user
-from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
-from portal.ui.submitting import posted
+from portal.ui.submitting import edit_page, posted
 
 
 class RulingForm(forms.Form):
@@ -85,34 +80,6 @@ def conflict_page(request: HttpRequest, pk: int) -> HttpResponse:
             for side, song in sides
         ],
     )
-
-
-def duplicate_list(request: HttpRequest) -> HttpResponseBase:
-    offers = Duplicate.objects.visible_to(signed_in_user(request)).filter(dismissed=False)
-    return Listing(
-        request,
-        "duplicates",
-        offers.select_related("song", "first_song"),
-        columns=[
-            Column("song", _("Song"), sort="song__key", link=lambda d: d.song.get_absolute_url()),
-            Column("first_song", _("Sounds like"), link=lambda d: d.first_song.get_absolute_url()),
-            Column(
-                "shared_s", _("In common"), format=formats.duration, numeric=True, wide_only=True
-            ),
-            Column("decide", _("Decide"), "pk", template="catalog/_offer.html", in_export=False),
-        ],
-        empty=Empty(_("No duplicates"), _("Two songs of one label that sound the same show here.")),
-        sort="song",
-        search=lambda rows, query: search(rows, query, "song__search_text"),
-    ).respond("catalog/overlaps.html", {"title": _("Duplicates")})
-
-
-@require_POST
-def keep_apart(request: HttpRequest, pk: int) -> HttpResponse:
-    user = signed_in_user(request)
-    dismiss_duplicate(user, get_object_or_404(Duplicate.objects.editable_by(user), pk=pk))
-    messages.success(request, _("They stay two songs. An airing counts for one of them only."))
-    return redirect("catalog:duplicates")
 
 
 def _grounds(conflict: Conflict) -> str:

@@ -1,10 +1,9 @@
 """Merge two songs, artists, albums or labels: search for the one to keep, compare, confirm."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -14,6 +13,7 @@ from catalog.roster.merging import merge_albums, merge_artists, merge_labels
 from catalog.search import search
 from catalog.songs.merging import merge_songs
 from portal.access import signed_in_user
+from portal.ui.submitting import report_outcome
 
 MERGERS: dict[type, Callable[..., None]] = {
     Song: merge_songs,
@@ -41,12 +41,7 @@ def merge(request: HttpRequest, model: Any, pk: int, into: int | None = None) ->
         context |= {"query": query, "candidates": candidates}
         return render(request, "catalog/merge_search.html", context)
     target = get_object_or_404(others, pk=into)
-    if request.method == "POST":
-        try:
-            MERGERS[model](user, source, target)
-        except ValidationError as error:
-            messages.error(request, " ".join(error.messages))
-        else:
-            messages.success(request, _("Merged."))
-            return redirect(target)
+    make_one = partial(MERGERS[model], user, source, target)
+    if request.method == "POST" and report_outcome(request, make_one, _("Merged.")):
+        return redirect(target)
     return render(request, "catalog/merge.html", context | {"target": target})

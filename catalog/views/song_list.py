@@ -7,8 +7,9 @@ from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from catalog.exports import sheet_rows
 from catalog.forms.songs import SongFilters
-from catalog.ingest.sheets import HEADER, TEMPLATE_HEADER, sheet_rows
+from catalog.ingest.sheets import HEADER, TEMPLATE_HEADER
 from catalog.models import Master, Song
 from catalog.search import search
 from portal.access import signed_in_user

@@ -10,9 +10,8 @@ from catalog.forms.songs import SongForm
 from catalog.models import Conflict, Duplicate, Master, Share, Song
 from catalog.shares.history import share_history
 from catalog.songs.editing import encoding_doubts, save_song, settle_encoding
-from catalog.views.saving import edit_page
 from portal.access import signed_in_user
-from portal.ui.submitting import posted
+from portal.ui.submitting import edit_page, posted
 
 
 def song_page(request: HttpRequest, pk: int) -> HttpResponse:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -16,6 +16,7 @@ from monitoring.capture.journal import INTERRUPTED
 from monitoring.capture.status import Status
 from monitoring.capture.storing import end_jobs
 from monitoring.models import Channel
+from monitoring.times import from_unix
 
 RENEWALS_PER_LEASE = 4
 TEXT_LENGTH = 500
@@ -120,7 +121,7 @@ def _columns(status: Status, before: _Reported) -> dict[str, Any]:
         "reconnects": F("reconnects") + max(status.reconnects - before.reconnects, 0),
     }
     if status.last_audio_s:
-        columns["last_audio_at"] = datetime.fromtimestamp(status.last_audio_s, UTC)
+        columns["last_audio_at"] = from_unix(status.last_audio_s)
     return columns
 
 

@@ -3,7 +3,7 @@
 import io
 import logging
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from django.db import transaction
@@ -15,6 +15,7 @@ from monitoring.channels import lock_channel
 from monitoring.engine.errors import AudioError
 from monitoring.models import CaptureJob, Channel, Segment
 from monitoring.recordings import submit_recording
+from monitoring.times import from_unix
 
 logger = logging.getLogger(__name__)
 
@@ -26,7 +27,7 @@ def store_item(channel_id: int, item: spool.Item) -> None:
     if isinstance(item, spool.Segment):
         _store_segment(channel_id, item)
     elif isinstance(item, spool.Ending):
-        end_jobs(channel_id, _moment(item.start_s) + SEAM, item.outcome, item.detail)
+        end_jobs(channel_id, from_unix(item.start_s) + SEAM, item.outcome, item.detail)
     else:
         _store_logger_file(Channel.objects.get(pk=channel_id), item)
 
@@ -38,7 +39,7 @@ def end_jobs(channel_id: int, before: datetime, outcome: str, detail: str) -> No
 
 
 def _store_segment(channel_id: int, item: spool.Segment) -> None:
-    start, lead_in_s = _moment(item.start_s), _decoded_lead_in_s(item)
+    start, lead_in_s = from_unix(item.start_s), _decoded_lead_in_s(item)
     with transaction.atomic():
         lock_channel(channel_id)
         if Segment.objects.filter(
@@ -122,7 +123,3 @@ def _store_logger_file(channel: Channel, item: spool.LoggerFile) -> None:
 
 def _live_jobs(channel_id: int) -> QuerySet[CaptureJob]:
     return CaptureJob.objects.filter(channel=channel_id, kind=CaptureJob.Kind.LIVE)
-
-
-def _moment(unix_s: float) -> datetime:
-    return datetime.fromtimestamp(unix_s, UTC)

@@ -1,10 +1,12 @@
 from monitoring.models.alerts import Alert
 from monitoring.models.blocks import CatalogueRevision, FingerprintBlock, Match
 from monitoring.models.channels import Channel, Station
+from monitoring.models.clips import Clip
 from monitoring.models.coverage import AirSpan
-from monitoring.models.jobs import CaptureJob, Segment
+from monitoring.models.jobs import CaptureJob
 from monitoring.models.opinions import Opinion
-from monitoring.models.plays import Clip, Play
+from monitoring.models.plays import Play
+from monitoring.models.segments import Segment
 
 __all__ = [
     "AirSpan",

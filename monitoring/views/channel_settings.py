@@ -10,16 +10,13 @@ from monitoring.channels import add_channel, change_channel, checked_source
 from monitoring.forms import ChannelForm
 from monitoring.models import Channel
 from portal.access import operator_required, signed_in_user
+from portal.ui.submitting import posted
 
 
 @operator_required
 def channel_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     channel = get_object_or_404(Channel, pk=pk) if pk else None
-    form = ChannelForm(
-        request.POST if request.method == "POST" else None,
-        channel,
-        initial={"station": request.GET.get("station")},
-    )
+    form = ChannelForm(posted(request), channel, initial={"station": request.GET.get("station")})
     if form.is_valid():
         try:
             saved = _save(request, form, channel)

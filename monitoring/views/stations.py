@@ -15,6 +15,7 @@ from monitoring.health import overviews
 from monitoring.models import Play, Station
 from portal.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing, search_in
+from portal.ui.submitting import posted
 
 LATEST_PLAYS = 10
 
@@ -62,7 +63,7 @@ def station_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "title": _("Edit %(name)s") % {"name": station} if station else _("Add a station"),
         "cancel_url": station.get_absolute_url() if station else reverse("monitoring:stations"),
     }
-    form = StationForm(request.POST if request.method == "POST" else None, instance=station)
+    form = StationForm(posted(request), instance=station)
     if form.is_valid():
         save_station(signed_in_user(request), form.instance)
         messages.success(request, _("The station is saved."))

@@ -1,4 +1,4 @@
-"""The page with one form that does something."""
+"""Pages on which a form or a button does something, and may be refused."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -8,12 +8,25 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
 
 from portal.ui.listing import Text
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
+
+
+def attempt(form: forms.BaseForm, act: Callable[[], object]) -> bool:
+    """Whether the form is valid and `act` takes it. If not, the form shows the causes."""
+    if not form.is_valid():
+        return False
+    try:
+        act()
+    except ValidationError as error:
+        show_refusal(form, error)
+        return False
+    return True
 
 
 def show_refusal(form: forms.BaseForm, error: ValidationError) -> None:
@@ -33,11 +46,34 @@ def form_page(
     template: str = "portal/form_page.html",
 ) -> HttpResponse:
     """Show the form until `act` takes its data, then go back with the message that it returns."""
-    if form.is_valid():
-        try:
-            messages.success(request, str(act(form.cleaned_data)))
-        except ValidationError as error:
-            show_refusal(form, error)
-        else:
-            return redirect(back_url)
+    if attempt(form, lambda: messages.success(request, str(act(form.cleaned_data)))):
+        return redirect(back_url)
     return render(request, template, {**context, "form": form, "cancel_url": back_url})
+
+
+def edit_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    save: Callable[[], object],
+    subject: Any,
+    template: str = "portal/form_page.html",
+    **context: object,
+) -> HttpResponse:
+    """Show the form until `save` takes it, then the page of `subject`, which may be new."""
+    if attempt(form, save):
+        messages.success(request, _("Saved."))
+        return redirect(subject)
+    if subject.pk:
+        context.setdefault("cancel_url", subject.get_absolute_url())
+    return render(request, template, {"form": form, **context})
+
+
+def report_outcome(request: HttpRequest, act: Callable[[], object], done: Text) -> bool:
+    """For a button without a form: whether `act` worked. The next page says so, or why not."""
+    try:
+        act()
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+        return False
+    messages.success(request, str(done))
+    return True

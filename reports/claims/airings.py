@@ -41,6 +41,4 @@ def same_airing(song: Song, station: Station, start: datetime, end: datetime) ->
 
 
 def surviving(song: Song) -> Song:
-    while song.merged_into:
-        song = song.merged_into
-    return song
+    return song.merged_into or song

@@ -1,8 +1,9 @@
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 
 from monitoring.coverage import Coverage, station_coverage
 from monitoring.models import Station
+from monitoring.times import midnight
 
 
 def coverage_by_station(
@@ -11,7 +12,7 @@ def coverage_by_station(
     """Over each station's own days."""
     rows = []
     for station in stations:
-        start = datetime.combine(first_day, time.min, station.zone)
-        end = datetime.combine(last_day + timedelta(days=1), time.min, station.zone)
+        start = midnight(first_day, station.zone)
+        end = midnight(last_day + timedelta(days=1), station.zone)
         rows.append((station, station_coverage(station, start, end)))
     return rows

@@ -1,7 +1,6 @@
 """The task that turns a document's row into stored files."""
 
 import codecs
-import hashlib
 from collections.abc import Iterator
 from importlib import import_module
 from io import BytesIO
@@ -13,6 +12,7 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from portal.checksums import sha256_of
 from portal.tables import write_table
 from portal.tasks import enqueue
 from portal.ui.listing import export_rows
@@ -58,7 +58,7 @@ def _render(document: Document) -> Iterator[tuple[str, IO[bytes]]]:
     template = f"reports/documents/pdf/{document.kind}.html"
     yield "pdf", BytesIO(render_pdf(template, {"document": document, **contents.context}))
     header = [column.name for column in contents.columns]
-    for format in contents.twins:
+    for format in contents.table_formats:
         with TemporaryFile() as stream:
             if format == "csv":
                 stream.write(codecs.BOM_UTF8)  # or Excel takes it for the local code page
@@ -73,10 +73,3 @@ def _store(document: Document, format: str, stream: IO[bytes]) -> DocumentFile:
     name = f"documents/{document.created_at:%Y/%m}/{document.pk}.{format}"
     stored.file.save(name, File(stream), save=False)
     return stored
-
-
-def sha256_of(stream: IO[bytes]) -> str:
-    digest = hashlib.sha256()
-    while chunk := stream.read(2**20):
-        digest.update(chunk)
-    return digest.hexdigest()

@@ -12,10 +12,10 @@ from django.views.decorators.http import require_POST
 
 from monitoring.models import Station
 from portal.access import signed_in_user
+from portal.checksums import sha256_of
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.airplay.views import selection_form
-from reports.documents.making import sha256_of
 from reports.documents.models import Document, DocumentFile
 from reports.documents.ordering import order_airplay_report, retry_document
 

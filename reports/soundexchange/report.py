@@ -4,7 +4,7 @@ import re
 from calendar import monthrange
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -17,6 +17,7 @@ from catalog.batches import fetch_in
 from catalog.models import Song
 from catalog.text.identifiers import parse_isrc
 from monitoring.models import Play, Station
+from monitoring.times import midnight, next_month
 from portal.tables import Column, ReadOptions, cells, read_table
 from reports.airplay.airings import once_a_station
 
@@ -80,8 +81,8 @@ def report_of_use(station: Station, month: date, declared: Declaration) -> Repor
     plays = Play.objects.accepted().filter(
         channel__station=station,
         song__kind=Song.Kind.MUSIC,
-        start__gte=datetime.combine(month, time.min, station.zone),
-        start__lt=datetime.combine(last_day + timedelta(days=1), time.min, station.zone),
+        start__gte=midnight(month, station.zone),
+        start__lt=midnight(next_month(month), station.zone),
     )
     counts = dict(once_a_station(plays).values_list("song").annotate(Count("pk")).order_by())
     songs = sorted(
@@ -108,13 +109,13 @@ def report_of_use(station: Station, month: date, declared: Declaration) -> Repor
 
 def _warnings(songs: Sequence[Song], declared: Declaration) -> list[str]:
     lacking = {
-        _("Recordings without a listener figure, which only the station can give: %d."): sum(
+        _("Songs without a listener figure, which only the station can give: %d."): sum(
             declared.tuning_hours is None and song.pk not in declared.performances for song in songs
         ),
-        _("Recordings with neither an ISRC nor an album and a label: %d."): sum(
+        _("Songs with neither an ISRC nor an album and a label: %d."): sum(
             not song.isrc and not (song.album and song.label) for song in songs
         ),
-        _("Recordings with listeners but no play that month, left out: %d."): len(
+        _("Songs with listeners but no play that month, left out: %d."): len(
             declared.performances.keys() - {song.pk for song in songs}
         ),
     }

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from monitoring.models import Station
 from portal.tables import TableError
 from portal.tables.forms import TableUploadForm
+from portal.ui.submitting import posted
 from reports.soundexchange.forms import ReportOfUseForm
 from reports.soundexchange.report import Declaration, read_performances, report_of_use
 
@@ -18,8 +19,8 @@ def report_of_use_page(request: HttpRequest) -> HttpResponseBase:
     if not stations.exists():
         raise Http404
     last_month = timezone.now().date().replace(day=1) - timedelta(days=1)
-    form = ReportOfUseForm(request.POST or None, stations=stations, initial={"period": last_month})
-    upload = TableUploadForm(request.POST or None, request.FILES or None)
+    form = ReportOfUseForm(posted(request), stations=stations, initial={"period": last_month})
+    upload = TableUploadForm(posted(request), request.FILES or None)
     upload.fields["file"].required = False
     upload.fields["file"].label = _("Actual total performances")
     upload.fields["file"].help_text = _("Instead of hours: a table of isrc and performances.")

@@ -38,7 +38,7 @@ def take_turn(webhook_id: int) -> None:
     deadline = time.monotonic() + TURN_S
     answers = True
     try:
-        while answers and time.monotonic() < deadline and (message := _claim(webhook_id)):
+        while answers and time.monotonic() < deadline and (message := _take_next(webhook_id)):
             answers = _deliver(message)
     finally:
         Webhook.objects.filter(pk=webhook_id).update(busy_until=timezone.now())
@@ -68,7 +68,7 @@ def _due(webhook_id: int) -> QuerySet[Message]:
     )
 
 
-def _claim(webhook_id: int) -> Message | None:
+def _take_next(webhook_id: int) -> Message | None:
     """If this worker dies, the message is due again in a minute."""
     due = _due(webhook_id)
     while message := due.select_related("webhook__owner").order_by("due_at", "pk").first():

@@ -1,10 +1,8 @@
 import json
-from collections.abc import Callable
 from functools import partial
 
 from django import forms
-from django.contrib import messages
-from django.core.exceptions import BadRequest, ValidationError
+from django.core.exceptions import BadRequest
 from django.db.models import Count, OuterRef, Q, Subquery
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -13,11 +11,10 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from catalog.views.saving import edit_page
 from portal.access import signed_in_user
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
-from portal.ui.submitting import posted
+from portal.ui.submitting import edit_page, posted, report_outcome
 from reports.webhooks import managing
 from reports.webhooks.events import may_see
 from reports.webhooks.models import Attempt, Message, Topic, Webhook
@@ -117,15 +114,21 @@ def act(request: HttpRequest, pk: int) -> HttpResponse:
     failed = webhook.messages.filter(state=Message.State.FAILED)
     match request.POST.get("action"):
         case "ping":
-            _try(request, partial(managing.send_ping, webhook), _("The test is on its way."))
+            report_outcome(
+                request, partial(managing.send_ping, webhook), _("The test is on its way.")
+            )
         case "resend":
-            _try(
+            report_outcome(
                 request, partial(managing.send_again, webhook, failed), _("They are on their way.")
             )
         case "secret":
-            _try(request, partial(managing.replace_secret, user, webhook), _("The secret is new."))
+            report_outcome(
+                request, partial(managing.replace_secret, user, webhook), _("The secret is new.")
+            )
         case "delete":
-            _try(request, partial(managing.delete_webhook, user, webhook), _("It is deleted."))
+            report_outcome(
+                request, partial(managing.delete_webhook, user, webhook), _("It is deleted.")
+            )
             return redirect("webhooks:list")
         case _unknown:
             raise BadRequest
@@ -137,7 +140,7 @@ def message_page(request: HttpRequest, pk: int, message_pk: int) -> HttpResponse
     message = get_object_or_404(webhook.messages, pk=message_pk)
     if request.method == "POST":
         this = webhook.messages.filter(pk=message_pk)
-        _try(request, partial(managing.send_again, webhook, this), _("It is on its way."))
+        report_outcome(request, partial(managing.send_again, webhook, this), _("It is on its way."))
         return redirect(message)
     is_shown = bool(message.data) and may_see(signed_in_user(request), message)
     body = json.dumps(body_of(message), ensure_ascii=False, indent=2) if is_shown else ""
@@ -146,12 +149,3 @@ def message_page(request: HttpRequest, pk: int, message_pk: int) -> HttpResponse
 
 def _webhook(request: HttpRequest, pk: int) -> Webhook:
     return get_object_or_404(Webhook.objects.visible_to(signed_in_user(request)), pk=pk)
-
-
-def _try(request: HttpRequest, action: Callable[[], None], done: object) -> None:
-    try:
-        action()
-    except ValidationError as error:
-        messages.error(request, error.messages[0])
-    else:
-        messages.success(request, str(done))

@@ -170,8 +170,8 @@ HEADS = [
 
 def listen(head):
     wire = io.BufferedReader(io.BytesIO(head + streams()[0]))
-    raw = outbound._IcyResponse(SimpleNamespace(makefile=lambda mode: wire))
-    with outbound._naming_failures("radio.test"):
+    raw = outbound.client._IcyResponse(SimpleNamespace(makefile=lambda mode: wire))
+    with outbound.client._naming_failures("radio.test"):
         raw.begin()
     with outbound.Response(URL, raw) as response:
         list(_listen_to_audio(response, response.read_some()))

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from portal.access import signed_in_user
 from portal.accounts.tokens import MAX_TOKENS, issue_token, revoke_token
+from portal.ui.submitting import posted
 
 
 class TokenForm(forms.Form):
@@ -22,7 +23,7 @@ class TokenForm(forms.Form):
 @never_cache
 def tokens(request: HttpRequest) -> HttpResponse:
     user = signed_in_user(request)
-    form = TokenForm(request.POST if request.method == "POST" else None)
+    form = TokenForm(posted(request))
     context: dict[str, Any] = {}
     if form.is_valid():
         try:

@@ -7,12 +7,12 @@ from django.db.models import QuerySet
 
 from portal.ui.listing import Column
 
-# About 80 pages. A longer list is summed up in the PDF, and left whole to its twins.
+# About 80 pages. A longer list is summed up in the PDF, and left whole to its tables.
 MAX_PDF_LINES = 2000
 
 
 class Contents(NamedTuple):
     context: Mapping[str, Any]  # for the kind's template
-    rows: QuerySet[Any]  # for its CSV and XLSX twins
+    rows: QuerySet[Any]  # for the tables that go with the PDF
     columns: Sequence[Column]
-    twins: Sequence[str] = ("csv", "xlsx")
+    table_formats: Sequence[str] = ("csv", "xlsx")

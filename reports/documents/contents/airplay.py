@@ -24,5 +24,5 @@ def contents(document: Document) -> Contents:
         "log": plays if summary.totals["plays"] <= MAX_PDF_LINES else None,
         "coverage": coverage_by_station(stations, selection.first_day, selection.last_day),
     }
-    # No XLSX twin: a year of every station's plays would take too long to pack.
-    return Contents(context, plays, log.COLUMNS, twins=["csv"])
+    # No XLSX: a year of every station's plays would take too long to pack.
+    return Contents(context, plays, log.COLUMNS, table_formats=["csv"])

@@ -2,7 +2,7 @@ from portal.ui.listing import Column
 
 
 def charge_columns(prefix: str = "") -> list[Column]:
-    """What the twins of both kinds of statement say of a charge, which is at `prefix` in a row."""
+    """What the tables of both kinds of statement say of a charge, which is at `prefix` in a row."""
     attributes = {
         "month": "month",
         "isrc": "song.isrc",

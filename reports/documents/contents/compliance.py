@@ -41,4 +41,4 @@ def contents(document: Document) -> Contents:
         "spot_count": len(spots),
         "coverage": [(station, report.coverage)],
     }
-    return Contents(context, findings, EXPORTED, twins=["csv"])
+    return Contents(context, findings, EXPORTED, table_formats=["csv"])

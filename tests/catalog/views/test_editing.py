@@ -27,7 +27,7 @@ def edit(client, operator, tmp_path):
 def test_only_what_changed_is_written_and_audited(edit):
     edit("edit_song", song("Dawn").pk, title="Noon")
     assert (song("Noon").duration_s, song("Noon").artist_name) == (200.4, "Saw")
-    details = AuditEntry.objects.get(action="song.edit").details
+    details = AuditEntry.objects.get(action="song.change").details
     assert details == {"old": {"title": "Dawn"}, "new": {"title": "Noon"}}
 
 
