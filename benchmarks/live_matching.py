@@ -23,6 +23,7 @@ def main(masters: Path, recording: Path, minutes: float, folder: Path) -> None:
     from django.utils import timezone
 
     from catalog.ingest.run import ingest_paths
+    from catalog.models import Master
     from monitoring.channels import add_channel
     from monitoring.engine.scan import scan_files
     from monitoring.live import store_segment
@@ -69,11 +70,11 @@ def main(masters: Path, recording: Path, minutes: float, folder: Path) -> None:
     print(f"plays: scan {len(scanned.plays)}, live {len(live)}, starting within 2 s {same}")
     print(f"blocks: {stored_bytes / air_s * 86400 / 1e6:.0f} MB a channel-day")
 
-    note_new_masters()
+    note_new_masters([Master.objects.latest("pk").pk])
     began = time.process_time()
     searched = search_past_air(budget_s=3600)
     day_s = (time.process_time() - began) / searched * 24 * 60
-    print(f"searching past air again: {day_s:.0f} CPU s a channel-day")
+    print(f"searching past air for one new master: {day_s:.0f} CPU s a channel-day")
 
 
 if __name__ == "__main__":

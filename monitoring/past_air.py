@@ -2,14 +2,16 @@
 
 import logging
 import time
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
+from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from monitoring.matching.faults import UnmatchableAirError, blaming_the_air
-from monitoring.models import CatalogueRevision, FingerprintBlock
+from monitoring.models import Arrival, CatalogueRevision, FingerprintBlock
 from portal.tasks import enqueue
 
 logger = logging.getLogger(__name__)
@@ -20,9 +22,17 @@ BATCH_BLOCKS = 20
 CLAIM = timedelta(minutes=3)
 
 
-def note_new_masters(**_signal: Any) -> None:
+@transaction.atomic
+def note_new_masters(master_ids: Sequence[int], **_signal: Any) -> None:
     CatalogueRevision.objects.get_or_create(pk=1)
     CatalogueRevision.objects.update(number=F("number") + 1)
+    revision = CatalogueRevision.current()
+    Arrival.objects.bulk_create(
+        [Arrival(master_id=pk, revision=revision) for pk in master_ids],
+        update_conflicts=True,
+        update_fields=["revision"],
+        unique_fields=["master"],
+    )
     request_search()
 
 
@@ -65,10 +75,11 @@ def _search(blocks: list[FingerprintBlock]) -> None:
     from monitoring.matching.blocks import Matcher, rematch_block
 
     matchers: dict[int, Matcher] = {}
-    failed = []
+    searched_at, failed = min(block.catalogue_revision for block in blocks), []
     for block in blocks:
         if block.channel_id not in matchers:
-            matchers[block.channel_id] = Matcher.for_channel(block.channel_id, block.start)
+            matcher = Matcher.for_channel(block.channel_id, block.start)
+            matchers[block.channel_id] = matcher.for_arrivals_after(searched_at)
         try:
             with blaming_the_air():
                 rematch_block(block, matchers[block.channel_id])

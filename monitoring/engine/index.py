@@ -7,6 +7,7 @@ in. A removed master is masked at once and dropped at its segment's next merge.
 
 import json
 import re
+import tempfile
 import uuid
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from itertools import chain
@@ -55,11 +56,24 @@ class Index:
         return list(self._places)
 
     def durations_s(self) -> dict[str, float]:
-        return {key: segment.durations_s[n] for key, (segment, n) in self._places.items()}
+        """Of the masters that are searched for."""
+        return {
+            segment.keys[number]: segment.durations_s[number]
+            for segment, active in zip(self.segments, self.active, strict=True)
+            for number in np.flatnonzero(active)
+        }
 
     def reference(self, key: str) -> Reference:
         segment, number = self._places[key]
         return segment.reference(number)
+
+    def searching_only(self, keys: Sequence[str]) -> "Index":
+        """Searches at the cost of these few masters, and can still follow a play of any other."""
+        with tempfile.TemporaryDirectory() as folder:  # a mapped file outlives its name
+            paths = _write(Path(folder), map(self.reference, keys), ".segment")
+            narrowed = Index([Segment(path) for path in paths], keys)
+        narrowed._places = self._places
+        return narrowed
 
 
 def sync_index(folder: Path, keys: Iterable[str], load: Callable[[str], Fingerprint]) -> Index:

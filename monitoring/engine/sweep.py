@@ -36,7 +36,8 @@ def sweep_set(index: Index, rotation: tuple[str, ...]) -> SweepSet:
     fits = sum(durations_s.values()) <= SWEPT_S
     short = sorted((s, key) for key, s in durations_s.items() if fits or s <= SHORT_MASTER_S)
     keys, parts, seconds = [], [np.zeros(0, np.uint16)], 0.0
-    for key in dict.fromkeys([*(key for key in rotation if key in index), *(k for _, k in short)]):
+    in_rotation = [key for key in rotation if key in durations_s]
+    for key in dict.fromkeys([*in_rotation, *(key for _, key in short)]):
         seconds += durations_s[key]
         if seconds > SWEPT_S:
             break

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 from django.core.files.base import ContentFile
@@ -20,7 +21,7 @@ from monitoring.engine.fingerprint import FORMAT_VERSION, Fingerprint
 from monitoring.engine.index import Index
 from monitoring.engine.match import Match as EngineMatch
 from monitoring.engine.recognise import CONTEXT_S, match_block
-from monitoring.models import CaptureJob, CatalogueRevision, FingerprintBlock, Match, Play
+from monitoring.models import Arrival, CaptureJob, CatalogueRevision, FingerprintBlock, Match, Play
 from monitoring.plays.evidence import LONGEST_MATCH, MEASUREMENTS, engine_matches, matches_between
 from monitoring.plays.update import update_plays
 from monitoring.published.air import Replay
@@ -32,6 +33,8 @@ ROTATION_SIZE = 200
 ROTATION_SPAN = timedelta(days=7)
 # A match found again with its edges this close adds nothing.
 SAME_EDGE_S = 0.25
+# Up to this many new masters get a passing index of their own, of about 140 kB a song.
+FEW_ARRIVALS = 1000
 
 
 class Matcher(NamedTuple):
@@ -50,6 +53,15 @@ class Matcher(NamedTuple):
         is_small = len(index) <= ROTATION_SIZE
         return cls(revision, index, () if is_small else rotation_keys(channel_id, around), Replay())
 
+    def for_arrivals_after(self, revision: int) -> Self:
+        """For air that has been searched for the rest, whose number then costs nothing."""
+        arrivals = Arrival.objects.filter(revision__gt=revision).order_by("pk")
+        arrived = arrivals.values_list("master__sha256", flat=True)[: FEW_ARRIVALS + 1]
+        keys = tuple(key for key in arrived if key in self.masters)
+        if not keys or len(arrived) > FEW_ARRIVALS:
+            return self
+        return self._replace(masters=_searching_only(self.masters, keys))
+
     def match(
         self, channel_id: int, fingerprint: Fingerprint, replacing: Sequence[int] = ()
     ) -> list[EngineMatch]:
@@ -59,6 +71,11 @@ class Matcher(NamedTuple):
         neighbours = [neighbour for block in nearby if (neighbour := load_fingerprint(block))]
         hints = engine_matches(matches_between(channel_id, start_s, end_s))
         return match_block(self.masters, fingerprint, neighbours, hints, self.rotation)
+
+
+@lru_cache(maxsize=1)
+def _searching_only(index: Index, keys: tuple[str, ...]) -> Index:
+    return index.searching_only(keys)
 
 
 def rotation_keys(channel_id: int | None = None, around: datetime | None = None) -> list[str]:

@@ -1,5 +1,5 @@
 from monitoring.models.alerts import Alert
-from monitoring.models.blocks import CatalogueRevision, FingerprintBlock, Match
+from monitoring.models.blocks import Arrival, CatalogueRevision, FingerprintBlock, Match
 from monitoring.models.channels import Channel, Station
 from monitoring.models.clips import Clip
 from monitoring.models.coverage import AirSpan
@@ -11,6 +11,7 @@ from monitoring.models.segments import Segment
 __all__ = [
     "AirSpan",
     "Alert",
+    "Arrival",
     "CaptureJob",
     "CatalogueRevision",
     "Channel",

@@ -23,6 +23,16 @@ class CatalogueRevision(models.Model):
         return cls.objects.values_list("number", flat=True).first() or 0
 
 
+class Arrival(models.Model):
+    """The catalogue's revision at which a master last became matchable."""
+
+    master = models.OneToOneField("catalog.Master", models.CASCADE, related_name="+")
+    revision = models.PositiveBigIntegerField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.master} at revision {self.revision}"
+
+
 class FingerprintBlock(models.Model):
     """About a minute of a job's air as fingerprints, which outlive the audio.
 

@@ -154,3 +154,9 @@ def test_a_failed_build_leaves_the_index_as_it_was(catalogue):
 
 def test_an_index_can_be_sent_to_another_process(catalogue):
     assert heard(pickle.loads(pickle.dumps(catalogue.sync(0, 1))), 1) == [1]
+
+
+def test_a_narrowed_index_finds_its_few_and_still_knows_the_rest(catalogue):
+    narrowed = catalogue.sync(0, 1, 2).searching_only(["1"])
+    assert heard(narrowed, 0, 1, 2) == [1]
+    assert narrowed.reference("2").duration_s == pytest.approx(10)
