@@ -22,6 +22,7 @@ class PortalConfig(AppConfig):
         registry.register_format("home", HOME_VERSION, shared=False)
         registry.register_check("the database", "portal.verifying.database.check_database")
         registry.register_check("the files", "portal.verifying.files.check_files")
+        registry.register_check("the secrets", "portal.verifying.secrets.check_secrets")
         registry.register_cache("lost+found/")  # where `files/` is a disk of its own
         registry.register_cache("machines/")
         registry.register_bookkeeping("portal.StoredFormat", "portal.Strike", "portal.RequestCount")

@@ -1,5 +1,6 @@
 """A delivered file becomes a master: fingerprinted, stored, and then recorded in one step."""
 
+import errno
 import logging
 from typing import NamedTuple
 
@@ -47,6 +48,8 @@ def prepare_master(audio: Audio, keep: bool = True) -> Analysis | DeliveryError:
     except StorageError:
         raise  # no fault of this file: it must not be refused
     except Exception as error:
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+            raise  # nor is a full disk
         logger.debug("could not prepare %s", audio.source.name, exc_info=True)
         return DeliveryError(f"{type(error).__name__}: {error}")
     return analysis

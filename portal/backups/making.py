@@ -57,7 +57,7 @@ class _Backup:
         self.totals = Totals()
 
     def write(self) -> None:
-        keys.save_keys(self.archive)
+        keys.save_key(self.archive)
         self.inventory.list_again()
         self._copy_files()
         for _ in range(MOST_SNAPSHOTS):

@@ -26,6 +26,7 @@ class Restored(NamedTuple):
     manifest: Manifest
     rows: int
     files: int
+    has_its_key: bool
 
 
 def check_backup(path: Path) -> Manifest:
@@ -35,7 +36,7 @@ def check_backup(path: Path) -> Manifest:
         return archive.manifest
 
 
-def restore_backup(path: Path, warn: Callable[[str], None]) -> Restored:
+def restore_backup(path: Path) -> Restored:
     """Nothing is written before the whole archive has been checked. May be run again if killed."""
     formats.claim_folder(settings.AIRTALLY_HOME)
     with _opened(path) as archive, schema.migration_lock():
@@ -47,7 +48,6 @@ def restore_backup(path: Path, warn: Callable[[str], None]) -> Restored:
                     "Restore into a new AIRTALLY_HOME, with a new database if DATABASE_URL is set."
                 )
         _check(archive)
-        keys.check_keys(archive, warn)
 
         with connection.cursor() as cursor:
             cursor.execute(f"CREATE TABLE IF NOT EXISTS {schema.RESTORE_MARK} (unused integer)")
@@ -56,12 +56,12 @@ def restore_backup(path: Path, warn: Callable[[str], None]) -> Restored:
         with progress_bar("Restoring", archive.size_bytes) as advance:
             rows = load_tables(_parts(archive, advance))
             files = _restore_files(archive, advance)
-        keys.restore_keys(archive)
+        has_its_key = keys.restore_key(archive)
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
         formats.claim_database()
         with connection.cursor() as cursor:
             cursor.execute(f"DROP TABLE {schema.RESTORE_MARK}")
-        return Restored(archive.manifest, rows, files)
+        return Restored(archive.manifest, rows, files, has_its_key)
 
 
 @contextmanager

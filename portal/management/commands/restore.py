@@ -25,13 +25,17 @@ class Command(BaseCommand):
             if check:
                 self.stdout.write(f"The backup of {check_backup(file).started_at} is whole.")
                 return
-            manifest, rows, files = restore_backup(file, self.warn)
+            manifest, rows, files, has_its_key = restore_backup(file)
         except (BackupError, ImproperlyConfigured, IntegrityError, OSError) as error:
             cause = getattr(error, "strerror", None) or error
             raise CommandError(f"cannot restore {file}: {cause}") from error
         self.stdout.write(
             f"Restored the backup of {manifest.started_at}: {rows:,} rows and {files:,} files."
         )
-
-    def warn(self, text: str) -> None:
-        self.stderr.write(f"warning: {text}", self.style.WARNING)
+        if not has_its_key:
+            self.stderr.write(
+                "warning: the secret key is not the backup's. Set AIRTALLY_SECRET_KEY as it was "
+                "then, or leave it unset if it was. Otherwise everyone must sign in again, queued "
+                "tasks are dropped, and stored secrets need `airtally rekey`.",
+                self.style.WARNING,
+            )
