@@ -8,17 +8,17 @@ from portal import registry
 HOME_VERSION = 1  # of the layout of AIRTALLY_HOME
 
 
-def turn_off_jit(connection: Any, **signal: Any) -> None:
-    """PostgreSQL would spend longer compiling a page's query than running it."""
+def tune_planner(connection: Any, **signal: Any) -> None:
+    """Compiling a page's query takes longer than running it, and disks no longer seek."""
     if connection.vendor == "postgresql":
-        connection.connection.execute("SET jit = off")
+        connection.connection.execute("SET jit = off; SET random_page_cost = 1.1")
 
 
 class PortalConfig(AppConfig):
     name = "portal"
 
     def ready(self) -> None:
-        connection_created.connect(turn_off_jit)
+        connection_created.connect(tune_planner)
         registry.register_format("home", HOME_VERSION, shared=False)
         registry.register_check("the database", "portal.verifying.database.check_database")
         registry.register_check("the files", "portal.verifying.files.check_files")

@@ -119,6 +119,7 @@ class Song(models.Model):
                 condition=models.Q(merged_into__isnull=False),
                 name="song_merged",
             ),
+            models.Index(fields=["id"], condition=~models.Q(kind="music"), name="song_not_music"),
         )
         constraints = (
             models.UniqueConstraint(

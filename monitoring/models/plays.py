@@ -92,7 +92,11 @@ class Play(models.Model):
 
     class Meta:
         indexes = (
-            models.Index(fields=["channel", "start"]),
+            # Wide, so that a station's month is read without the rows of all other stations.
+            models.Index(
+                fields=["channel", "start", "end", "song", "status", "origin", "id"],
+                name="play_by_channel",
+            ),
             models.Index(fields=["channel", "end"]),
             models.Index(fields=["song", "start"]),
             models.Index(fields=["channel"], condition=Q(final=False), name="play_not_final"),

@@ -7,7 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from catalog.models import Album, Artist, Label, Song
+from catalog.models import Album, Artist, Credit, Label, Song
 from monitoring.models import Play, Station
 from portal.models import User
 from portal.ui.forms import DayInput
@@ -22,6 +22,12 @@ SUBJECTS = ("song", "album", "artist", "label", "station")
 def day_field(label: Any) -> forms.DateField:
     limits = [MinValueValidator(date(1900, 1, 1)), MaxValueValidator(date(2199, 12, 31))]
     return forms.DateField(label=label, widget=DayInput, validators=limits, required=False)
+
+
+def _has_large_roster(user: User) -> bool:
+    """Judged from some of the credits: listing the artists of a large label takes long."""
+    credits = Credit.objects.filter(song__label__in=user.labels.all()).order_by()
+    return len(set(credits.values_list("artist")[: 5 * MAX_CHOICES])) > MAX_CHOICES
 
 
 class SelectionForm(forms.Form):
@@ -42,7 +48,8 @@ class SelectionForm(forms.Form):
         aired_by_station = Exists(plays.filter(channel__station=OuterRef("pk")))
         self._add_subject("song", songs_known_to(user))
         self._add_subject("album", Album.objects.visible_to(user))
-        self._add_subject("artist", Artist.objects.visible_to(user), _("Artist"))
+        menu = None if _has_large_roster(user) else _("Artist")
+        self._add_subject("artist", Artist.objects.visible_to(user), menu)
         self._add_subject("label", Label.objects.visible_to(user), _("Label or advertiser"))
         self._add_subject(
             "station", Station.objects.filter(stations | aired_by_station), _("Station")

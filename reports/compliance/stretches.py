@@ -1,5 +1,6 @@
 """Sets of Unix seconds, held as sorted stretches that do not touch."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from typing import Self
@@ -7,14 +8,17 @@ from typing import Self
 
 class Stretches:
     def __init__(self, pairs: Iterable[tuple[float, float]] = ()) -> None:
-        self._starts: list[float] = []
-        self._ends: list[float] = []
+        starts: list[float] = []
+        ends: list[float] = []
+        reached_s = -math.inf
         for start_s, end_s in sorted(pairs):
-            if self._ends and start_s <= self._ends[-1]:
-                self._ends[-1] = max(self._ends[-1], end_s)
+            if start_s <= reached_s:
+                if end_s > reached_s:
+                    ends[-1] = reached_s = end_s
             elif start_s < end_s:
-                self._starts.append(start_s)
-                self._ends.append(end_s)
+                starts.append(start_s)
+                ends.append(reached_s := end_s)
+        self._starts, self._ends = starts, ends
 
     def __iter__(self) -> Iterator[tuple[float, float]]:
         return zip(self._starts, self._ends, strict=True)
@@ -33,6 +37,11 @@ class Stretches:
     @property
     def total_s(self) -> float:
         return sum(self._ends) - sum(self._starts)
+
+    def count_of(self, moments_s: Iterable[float]) -> int:
+        """How many of the moments lie within."""
+        ordered = sorted(moments_s)
+        return sum(bisect_left(ordered, end) - bisect_left(ordered, start) for start, end in self)
 
     def parts_within(self, start_s: float, end_s: float) -> Iterator[tuple[float, float]]:
         place = bisect_right(self._ends, start_s)

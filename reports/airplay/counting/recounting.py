@@ -121,11 +121,14 @@ def _find_first_plays(stretches: list[Stretch], counted: QuerySet[CountedPlay]) 
     )
     song_ids = candidates.values("song").union(FirstPlay.objects.filter(within).values("song"))
     earliest = Play.objects.accepted().filter(song=OuterRef("pk")).order_by("start", "pk")
-    songs = Song.objects.filter(pk__in=song_ids).values_list(
-        "pk", Subquery(earliest.values("pk")[:1]), Subquery(earliest.values("start")[:1])
-    )
-    firsts = [FirstPlay(song_id=pk, play_id=play, start=start) for pk, play, start in songs if play]
+    ids = Song.objects.filter(pk__in=song_ids).values_list(Subquery(earliest.values("pk")[:1]))
+    plays = Play.objects.filter(pk__in=ids).values_list("song", "pk", "channel__station", "start")
+    firsts = [
+        FirstPlay(song_id=song, play_id=play, station_id=station, start=start)
+        for song, play, station, start in plays
+    ]
     FirstPlay.objects.filter(within).delete()
+    changing = ["play", "station", "start"]
     FirstPlay.objects.bulk_create(
-        firsts, update_conflicts=True, update_fields=["play", "start"], unique_fields=["song"]
+        firsts, update_conflicts=True, update_fields=changing, unique_fields=["song"]
     )

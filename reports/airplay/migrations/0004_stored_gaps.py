@@ -5,31 +5,69 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('airplay', '0003_counted_hours'),
-        ('catalog', '0003_sponsorships'),
+        ("airplay", "0003_counted_hours"),
+        ("catalog", "0003_sponsorships"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Recheck',
+            name="Recheck",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('due', models.DateField(null=True)),
-                ('song', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='catalog.song')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("due", models.DateField(null=True)),
+                (
+                    "song",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="catalog.song",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='StoredGap',
+            name="StoredGap",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('gap', models.CharField(max_length=20)),
-                ('label', models.ForeignKey(db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='catalog.label')),
-                ('song', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='catalog.song')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("gap", models.CharField(max_length=20)),
+                (
+                    "label",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="catalog.label",
+                    ),
+                ),
+                (
+                    "song",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="catalog.song",
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('song', 'gap'), name='gap_stored_once')],
+                "constraints": [
+                    models.UniqueConstraint(fields=("song", "gap"), name="gap_stored_once")
+                ],
             },
         ),
     ]

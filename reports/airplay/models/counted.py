@@ -10,6 +10,8 @@ from monitoring.models.plays import aired_for
 if TYPE_CHECKING:
     from portal.models import User
 
+SUMMED = ("station", "hour", "duration_ms", "is_sample", "is_music")
+
 
 class CountedPlayQuerySet(GuardedQuerySet["CountedPlay"]):
     def _seen_by(self, user: "User") -> models.Q:
@@ -57,8 +59,9 @@ class CountedPlay(models.Model):
 
     class Meta:
         indexes = (
-            models.Index(fields=["song", "day"]),
-            models.Index(fields=["label", "day"]),
+            # With all that is summed: an artist's or a label's rows lie scattered among the others.
+            models.Index(fields=["song", "day", *SUMMED], name="counted_by_song"),
+            models.Index(fields=["label", "day", "song", *SUMMED], name="counted_by_label"),
             models.Index(fields=["station", "start"]),
         )
 
@@ -95,7 +98,7 @@ class CountedHour(models.Model):
 
 class FirstPlayQuerySet(GuardedQuerySet["FirstPlay"]):
     def _seen_by(self, user: "User") -> models.Q:
-        return aired_for(user, station="play__channel__station")
+        return aired_for(user, station="station")
 
 
 class FirstPlay(models.Model):
@@ -106,6 +109,9 @@ class FirstPlay(models.Model):
     )
     play = models.ForeignKey(
         "monitoring.Play", models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False
+    )
+    station = models.ForeignKey(
+        "monitoring.Station", models.DO_NOTHING, related_name="+", null=True, db_constraint=False
     )
     start = models.DateTimeField(db_index=True)
 

@@ -85,7 +85,7 @@ class Delivery:
 
 
 def measure_deliveries(bookings: Sequence[Booking]) -> list[Delivery]:
-    """Three queries. The bookings should come with their song and station."""
+    """Four queries. The bookings should come with their song and station."""
     deliveries = [Delivery(booking) for booking in bookings]
     if not deliveries:
         return []

@@ -1,6 +1,7 @@
 """Accepted plays as light rows: one read of them serves every section of a report."""
 
 from collections.abc import Iterable, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from django.db.models.expressions import RawSQL
@@ -27,16 +28,17 @@ class Aired(NamedTuple):
 
 
 def read_aired(plays: PlayQuerySet) -> list[Aired]:
-    rows = plays.accepted().values_list(
-        *("pk", "channel", "origin", UnixSeconds("start"), UnixSeconds("end")),
-        *("song", "song__kind", "song__country", "song__language"),
-    )
-    return list(map(Aired._make, rows))
+    """The songs are read apart: for a join, PostgreSQL would read the whole catalogue."""
+    times = UnixSeconds("start"), UnixSeconds("end")
+    rows = list(plays.accepted().values_list("pk", "channel", "origin", *times, "song"))
+    songs = Song.objects.filter(pk__in=_listed({row[-1] for row in rows}))
+    facts = {row[0]: row[1:] for row in songs.values_list("pk", "kind", "country", "language")}
+    return [Aired._make(row + facts[row[-1]]) for row in rows]
 
 
 def without_copies(plays: Sequence[Aired]) -> Sequence[Aired]:
     """Each airing of one station once, as the royalties count it."""
-    if len({play[1:3] for play in plays}) < 2:
+    if len(set(map(itemgetter(1, 2), plays))) < 2:
         return plays
     airings = (
         Airing(p.start_s * 1000, (p.end_s - p.start_s) * 1000, p.id, p.song_id, p[1:3])
@@ -47,6 +49,9 @@ def without_copies(plays: Sequence[Aired]) -> Sequence[Aired]:
 
 
 def plays_with_ids(ids: Iterable[int]) -> PlayQuerySet:
+    return Play.objects.filter(pk__in=_listed(ids)).select_related("song", "channel__station")
+
+
+def _listed(ids: Iterable[int]) -> RawSQL:
     """The ids are written into the query, for SQLite limits the number of parameters."""
-    listed = RawSQL(",".join(f"{pk:d}" for pk in ids) or "NULL", ())
-    return Play.objects.filter(pk__in=listed).select_related("song", "channel__station")
+    return RawSQL(",".join(f"{pk:d}" for pk in ids) or "NULL", ())

@@ -13,7 +13,7 @@ from monitoring.times import midnight
 from reports.compliance.hours import DAY
 from reports.compliance.models import BlockedSong, Licence
 from reports.compliance.models.terms import Dated
-from reports.compliance.sections.aired import MUSIC, plays_with_ids
+from reports.compliance.sections.aired import plays_with_ids, without_copies
 from reports.compliance.sections.scope import Scope, today_at
 from reports.compliance.stretches import Stretches
 
@@ -83,8 +83,7 @@ class Leave:
             or licensed.total_s == (self.scope.end - self.scope.start).total_seconds()
         ):
             return set()
-        plays = self.scope.counted
-        return {play.id for play in plays if play.start_s not in licensed and play.kind == MUSIC}
+        return {play.id for play in self.scope.music_outside(licensed)}
 
     @cached_property
     def _blocked(self) -> set[int]:
@@ -92,8 +91,8 @@ class Leave:
         for blocked in BlockedSong.objects.on_station(self.scope.station):
             by_song[blocked.song_id].append(blocked)
         air = {song_id: self._air_of(terms) for song_id, terms in by_song.items()}
-        plays = self.scope.counted if air else ()
-        return {p.id for p in plays if p.song_id in air and p.start_s in air[p.song_id]}
+        plays = [play for play in self.scope.aired if play.song_id in air] if air else []
+        return {play.id for play in without_copies(plays) if play.start_s in air[play.song_id]}
 
     def _air_of(self, terms: Iterable[Dated]) -> Stretches:
         """Within the report's days."""

@@ -12,7 +12,6 @@ from reports.compliance.comparing.clock import JITTER_S
 from reports.compliance.comparing.outcomes import Kind
 from reports.compliance.findings import current_findings
 from reports.compliance.models import Finding, Log
-from reports.compliance.sections.aired import MUSIC
 from reports.compliance.sections.scope import Scope
 from reports.compliance.stretches import Stretches
 
@@ -93,8 +92,7 @@ class LogAgainstAir:
     def plays_without_a_log(self) -> int:
         """Music on days for which no log was loaded. One channel's log speaks for the station."""
         logged = Stretches((log.start.timestamp(), log.end.timestamp()) for log in self.logs)
-        plays = self.scope.counted
-        return sum(play.start_s not in logged and play.kind == MUSIC for play in plays)
+        return len(self.scope.music_outside(logged))
 
 
 def _ahead(offset_s: int) -> str:

@@ -111,7 +111,7 @@ def _parts(quota: Quota, music: list[Aired], hours: Stretches) -> Iterator[Part]
     for play in music:
         times[classify(play.country, play.language)].append((play.start_s, play.end_s))
     for origin in (LOCAL, OTHER, UNKNOWN):
-        count = sum(start_s in hours for start_s, _ in times[origin])
+        count = hours.count_of(start_s for start_s, _ in times[origin])
         yield Part(Stretches(times[origin]).seconds_shared(hours), count)
 
 

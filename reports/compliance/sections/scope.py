@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
@@ -7,9 +6,11 @@ from django.utils import timezone
 
 from monitoring.models import Channel, Play, Station
 from monitoring.models.plays import PlayQuerySet
+from monitoring.plays.update import LONGEST_PLAY
 from monitoring.times import midnight
 from reports.compliance.hours import DAY
-from reports.compliance.sections.aired import Aired, read_aired, without_copies
+from reports.compliance.sections.aired import MUSIC, Aired, read_aired, without_copies
+from reports.compliance.stretches import Stretches
 
 
 def today_at(station: Station) -> date:
@@ -49,6 +50,9 @@ class Scope:
     def aired(self) -> list[Aired]:
         return read_aired(self.plays())
 
-    @cached_property
-    def counted(self) -> Sequence[Aired]:
-        return without_copies(self.aired)
+    def music_outside(self, air: Stretches) -> list[Aired]:
+        """Each airing once. Copies are sought only among the plays that are outside, or nearly."""
+        reach_s = LONGEST_PLAY.total_seconds()
+        well_inside = Stretches((start_s + reach_s, end_s - reach_s) for start_s, end_s in air)
+        near = [play for play in self.aired if play.start_s not in well_inside]
+        return [p for p in without_copies(near) if p.kind == MUSIC and p.start_s not in air]
