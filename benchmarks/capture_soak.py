@@ -24,11 +24,12 @@ from demo.music import compose
 from tests.installation import Installation, wait_for
 from tests.monitoring.capture.encoded import CODECS, ffmpeg
 from tests.monitoring.capture.rig import Rig, descendants
-from tests.monitoring.capture.servers import Air, icecast
+from tests.monitoring.capture.servers import Air, Icecast, icecast
 
 SHOW_S = 1200
 SAMPLE_S = 2
 WARM_UP_S = 45
+KINDS = {"mp3": "audio/mpeg", "aac": "audio/aac"}
 ROLES = {"capture.reader": "readers", "capture": "supervisor", "live": "live workers"}
 
 
@@ -77,20 +78,30 @@ def synthetic_show(rig: Rig) -> Path:
     return write_audio(rig.folder / "show.wav", np.concatenate(parts))
 
 
+def encode(recording: Path) -> dict[str, bytes]:
+    return {
+        codec: ffmpeg("-i", recording, "-t", SHOW_S, *CODECS[codec].split(), "-") for codec in KINDS
+    }
+
+
+def broadcast(relay: Icecast, shows: dict[str, bytes], channels: int) -> list[str]:
+    """Returns each channel's URL."""
+    airs = {codec: Air(data, loop=True) for codec, data in shows.items()}
+    urls = []
+    for number in range(channels):
+        codec = "aac" if number % 4 == 3 else "mp3"
+        air = copy(airs[codec])
+        air.start_s = time.time() - number * air.duration_s / channels
+        urls.append(relay.broadcast(f"/{number}", air, KINDS[codec]))
+    return urls
+
+
 def soak(rig: Rig, recording: Path, channels: int, minutes: float) -> None:
     rig.scan(recording)  # compiles the engine, which a running installation has long since done
-    airs = {
-        codec: Air(ffmpeg("-i", recording, "-t", SHOW_S, *CODECS[codec].split(), "-"), loop=True)
-        for codec in ("mp3", "aac")
-    }
+    shows = encode(recording)
     with icecast(burst_bytes=65536) as relay, rig.airtally.serving() as server:
-        sources = {}
-        for number in range(channels):
-            codec, kind = ("aac", "audio/aac") if number % 4 == 3 else ("mp3", "audio/mpeg")
-            air = copy(airs[codec])
-            air.start_s = time.time() - number * air.duration_s / channels
-            sources[f"Channel {number}"] = relay.broadcast(f"/{number}", air, kind)
-        rig.add_channels(sources)
+        sources = broadcast(relay, shows, channels)
+        rig.add_channels({f"Channel {number}": url for number, url in enumerate(sources)})
         listening = "SELECT 1 FROM monitoring_channel WHERE state = 'listening'"
         wait_for(lambda: len(rig.sql(listening)) == channels, "every channel")
         time.sleep(WARM_UP_S)

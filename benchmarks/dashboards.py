@@ -22,14 +22,18 @@ import django
 
 TARGET_S = 0.3
 ROUNDS = 7
+EVERYBODYS = [
+    *("/", "/on-air/", "/airplay/", "/chart/", "/first-plays/", "/plays/", "/api/v1/plays/"),
+    *("/api/v1/airplay/", "/api/v1/airplay/songs/", "/api/v1/airplay/stations/"),
+]
+OF_A_SONG = ["/reach/{hit}/", "/airplay/songs/{hit}/"]
+HEALTH = ["/catalogue-health/card/", "/catalogue-health/", "/catalogue-health/?gap=shares_short"]
+COMPLIANCE = [f"/compliance/{{station}}/{page}" for page in ("", "findings/", "breaches/")]
 PAGES = {
-    "artist": ["/", "/on-air/", "/airplay/", "/chart/", "/first-plays/"],
-    "label": [
-        *("/", "/on-air/", "/airplay/", "/chart/", "/first-plays/", "/reach/{hit}/"),
-        *("/catalogue-health/card/", "/catalogue-health/"),
-    ],
-    "station": ["/", "/on-air/", "/airplay/", "/chart/"],
-    "operator": ["/", "/on-air/", "/airplay/", "/chart/", "/plays/"],
+    "artist": [*EVERYBODYS, *OF_A_SONG],
+    "label": [*EVERYBODYS, *OF_A_SONG, *HEALTH],
+    "station": [*EVERYBODYS, *COMPLIANCE],
+    "operator": [*EVERYBODYS, *OF_A_SONG, *HEALTH],
 }
 
 
@@ -51,14 +55,18 @@ def fill(options: argparse.Namespace) -> None:
     from monitoring.models import Channel
     from portal.accounts import grant_role
     from reports.airplay.counting.recounting import recount
+    from reports.airplay.health.stored import recheck_songs
 
     with timed("catalogue and plays"):
         national_year.add_catalogue(options.songs)
+        national_year.add_masters()
         national_year.add_stations(options.stations)
+        national_year.add_terms(Channel.objects.get(name="Station 0"))
         national_year.add_plays(options.plays)
         vacuum()
     with timed("counting all the plays"):
         recount()
+        recheck_songs(patience_s=3600)
     with timed("a station's log, and closing last month"):
         national_year.add_paperwork(Channel.objects.get(name="Station 0"))
     for role in PAGES:
@@ -97,23 +105,24 @@ def time_page(client: Any, path: str, before: Callable[[], None]) -> tuple[float
     return median(times_s), max(times_s), max(queries)
 
 
-def measure() -> None:
+def measure(roles: list[str]) -> None:
     from django.test import Client
 
     from catalog.models import Song
-    from monitoring.models import Play
+    from monitoring.models import Play, Station
     from portal.models import User
 
+    station = Station.objects.get(name="Station 0").pk
     hit, total = Song.objects.earliest("pk").pk, Play.objects.count()
     print(f"{total:,} plays. Times in ms: the median of {ROUNDS} (the longest).")
-    print(f"{'':34}{'settled':>12}{'queries':>9}{'live':>12}{'queries':>9}  live / 300 ms")
-    for role, paths in PAGES.items():
+    print(f"{'':45}{'settled':>12}{'queries':>9}{'live':>12}{'queries':>9}  live / 300 ms")
+    for role in roles:
         client = Client(SERVER_NAME="localhost")
         client.force_login(User.objects.get(email=f"{role}@example.org"))
         last_id = Play.objects.latest("pk").pk
-        for path in (path.format(hit=hit) for path in paths):
+        for path in (path.format(hit=hit, station=station) for path in PAGES[role]):
             client.get(path)  # loads the templates
-            line = f"{role:9}{path:25}"
+            line = f"{role:9}{path:36}"
             for before in (lambda: None, play_everywhere):
                 median_s, longest_s, queries = time_page(client, path, before)
                 line += f"{f'{median_s * 1000:.0f} ({longest_s * 1000:.0f})':>12}{queries:9}"
@@ -125,6 +134,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in {"plays": 5_000_000, "songs": 100_000, "stations": 40}.items():
         parser.add_argument(f"--{name}", type=int, default=default)
+    parser.add_argument("--role", action="append", choices=PAGES, help="only this one's pages")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as home:
         os.environ |= {"AIRTALLY_HOME": home, "DJANGO_SETTINGS_MODULE": "portal.settings"}
@@ -139,7 +149,7 @@ def main() -> None:
             fill(options)
         elif User.objects.exclude(email__in=[f"{role}@example.org" for role in PAGES]).exists():
             sys.exit("This database holds other data. Name an empty one.")
-        measure()
+        measure(options.role or list(PAGES))
 
 
 if __name__ == "__main__":

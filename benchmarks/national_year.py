@@ -1,14 +1,16 @@
-"""Fills a PostgreSQL database with a country's airplay, for the dashboards' benchmark.
+"""A country's airplay, for the benchmarks of pages. `add_plays` needs PostgreSQL.
 
 Songs are drawn by Zipf's law. The first label owns a quarter of them, and the first artist has
 the most played song. Every fifth station is heard on two channels.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import time, timedelta
 from decimal import Decimal
 from io import BytesIO
 
-from django.db import connection
+from django.db import connection, transaction
 from django.utils import timezone
 
 from catalog.models import BEGINNING, Artist, Credit, Master, Revision, Share, Song
@@ -18,7 +20,7 @@ from monitoring.models import AirSpan, Channel, Play
 from reports.airplay.clocks import latest_today
 from reports.compliance.findings import refresh_findings
 from reports.compliance.logs.loading import load_log
-from reports.compliance.models import Licence, Quota
+from reports.compliance.models import BlockedSong, Booking, Licence, Quota
 from reports.models import Tariff
 from reports.royalties.closing import close_period
 
@@ -44,8 +46,18 @@ ADD_PLAYS = """
     LATERAL (SELECT (channel.name LIKE '%%stream')::int * INTERVAL '12 seconds' AS delay) AS lag
     ORDER BY start
 """
+DROP_AND_RESTORE = """
+    SELECT format('ALTER TABLE %%s DROP CONSTRAINT %%I', conrelid::regclass, conname),
+        format('ALTER TABLE %%s ADD CONSTRAINT %%I ', conrelid::regclass, conname)
+            || pg_get_constraintdef(oid)
+    FROM pg_constraint WHERE conrelid = %(table)s::regclass AND contype IN ('f', 'u')
+    UNION ALL
+    SELECT format('DROP INDEX %%s', indexrelid::regclass), pg_get_indexdef(indexrelid)
+    FROM pg_index WHERE indrelid = %(table)s::regclass AND NOT indisunique
+"""
 
 
+@transaction.atomic
 def add_catalogue(count: int) -> None:
     labels = list(labels_named(f"Label {number}" for number in range(LABELS)).values())
     names = [f"Artist {number}" for number in range(count // SONGS_AN_ARTIST)]
@@ -70,15 +82,19 @@ def add_catalogue(count: int) -> None:
         ]
     Credit.objects.bulk_create(credits, batch_size=5000)
     Share.objects.bulk_create(shares, batch_size=5000)
-    Master.objects.bulk_create(
-        (Master(song=song, sha256=f"{song.pk:064}", duration_s=250) for song in songs[:-100]),
-        batch_size=2000,
-    )
-    Revision.advance()
     for payee in (*labels, *artists):
         kind = "artist" if isinstance(payee, Artist) else "label"
         setattr(holders[payee.name], kind, payee)
         holders[payee.name].save(update_fields=[kind])
+
+
+def add_masters() -> None:
+    """Without audio. The last hundred songs have none."""
+    ids = list(Song.objects.order_by("pk").values_list("pk", flat=True))[:-100]
+    Master.objects.bulk_create(
+        (Master(song_id=pk, sha256=f"{pk:064}", duration_s=250) for pk in ids), batch_size=2000
+    )
+    Revision.advance()
 
 
 def add_stations(count: int) -> None:
@@ -91,6 +107,19 @@ def add_stations(count: int) -> None:
         Tariff.objects.create(station=station, right="recording", valid_from=BEGINNING, **terms)
 
 
+@contextmanager
+def indexed_afterwards(table: str) -> Iterator[None]:
+    """Building indexes and checking foreign keys once is far quicker than for each row."""
+    with connection.cursor() as cursor:
+        cursor.execute(DROP_AND_RESTORE, {"table": table})
+        steps = cursor.fetchall()
+        for drop, _restore in steps:
+            cursor.execute(drop)
+        yield
+        for _drop, restore in steps:
+            cursor.execute(restore)
+
+
 def add_plays(count: int) -> None:
     """Up to now, a day at a time, as they would have come."""
     days = -(-count // (PLAYS_A_DAY * Channel.objects.count()))
@@ -98,7 +127,7 @@ def add_plays(count: int) -> None:
     first = now - timedelta(days=days)
     constants = {"songs": Song.objects.count(), "first_song": Song.objects.earliest("pk").pk}
     constants |= {"gap_s": GAP_S, "slots": PLAYS_A_DAY}
-    with connection.cursor() as cursor:
+    with indexed_afterwards(Play._meta.db_table), connection.cursor() as cursor:
         cursor.execute("SELECT setseed(0.5)")
         for day in range(days):
             cursor.execute(ADD_PLAYS, {**constants, "midnight": first + timedelta(days=day)})
@@ -108,11 +137,20 @@ def add_plays(count: int) -> None:
     )
 
 
+def add_terms(channel: Channel) -> None:
+    """One of each, and some are breached: the licence began late, and a hit is blocked."""
+    today = latest_today()
+    terms = {"station": channel.station, "first_day": today - timedelta(days=26)}
+    blocked, advert = Song.objects.order_by("pk")[40:42]
+    Song.objects.filter(pk=advert.pk).update(kind=Song.Kind.ADVERT)
+    Licence.objects.create(**terms)
+    BlockedSong.objects.create(song=blocked, **terms)
+    Booking.objects.create(song=advert, spots=300, last_day=today, **terms)
+    Quota.objects.create(station=channel.station, languages=["my"], percent=40, from_time=time(6))
+
+
 def add_paperwork(channel: Channel) -> None:
-    """The channel's station gets a licence, a quota and a log; last month gets closed."""
-    terms = {"station": channel.station}
-    Licence.objects.create(first_day=BEGINNING, **terms)
-    Quota.objects.create(languages=["my"], percent=40, from_time=time(6), **terms)
+    """The channel's station gets a month's log; last month gets closed."""
     month = Play.objects.filter(channel=channel, start__gte=timezone.now() - timedelta(days=30))
     lines = [
         f"{play.local_start:%Y-%m-%d %H:%M:%S},{play.song},{play.song.artist_name}"

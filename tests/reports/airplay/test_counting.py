@@ -156,6 +156,7 @@ def test_a_new_time_zone_or_station_moves_the_counts(scene):
     scene.london.station = scene.yangon.station
     scene.london.save(update_fields=["station"])
     assert [row[4] for row in counted()] == [5]
+    assert set(FirstPlay.objects.values_list("station", flat=True)) == {scene.yangon.station_id}
     assert counted_hours() == hours_of(as_the_ledger_counts())
 
 
