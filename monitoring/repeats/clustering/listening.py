@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from math import log2
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from monitoring.engine.air import Air
 from monitoring.engine.extract import MASTER_OCTAVES, MASTER_RANKS
 from monitoring.engine.findings import Findings
 from monitoring.engine.fingerprint import Fingerprint, Peaks
-from monitoring.engine.follow import FIRST_REACH_FRAMES
+from monitoring.engine.follow import FIRST_REACH_FRAMES, Line, lay_out, weigh
 from monitoring.engine.index import Index
 from monitoring.engine.match import Match
 from monitoring.engine.passes import QUICK
@@ -23,6 +24,7 @@ SHORTEST_S = 3.0
 LEAST_SCORE = 40.0
 LEAST_AGREEMENT = 0.3
 WINDOW_FRAMES = 195
+BLANK_S = 2.0  # without a peak
 LEAST_NOTES, NOTES_AN_OCTAVE = 6, 12
 NOTE_RANGE = 32  # in steps of strength: a peak this far under the loudest is the codec's noise
 # To be an airing of a known repeat, air has this much of it, or is too long to be a spot.
@@ -104,12 +106,47 @@ def _search(index: Index, whole: Fingerprint) -> list[Match]:
             findings.try_peaks(key, line, FIRST_REACH_FRAMES, LEAST_SCORE)
     return [
         match
-        for match in findings.matches()
+        for found in findings.matches()
+        for match in _between_blanks(found, index, air)
         if match.duration_s >= SHORTEST_S
         and match.score >= LEAST_SCORE
         and match.agreement >= LEAST_AGREEMENT
         and not _is_tone(air.peaks.between(air.frame(match.start_s), air.frame(match.end_s)))
     ]
+
+
+def _between_blanks(match: Match, index: Index, air: Air) -> Iterator[Match]:
+    """Blanked air has no peaks to miss, so a run crosses it free. Each side must hold by itself."""
+    reference = index.reference(match.master)
+    times_s = (
+        match.start_s
+        + (reference.frames.astype(float) / FRAMES_PER_S - match.master_start_s) / match.tempo
+    )
+    times_s = times_s[(match.start_s - 0.1 <= times_s) & (times_s <= match.end_s + 0.1)]
+    sides = np.split(times_s, np.flatnonzero(np.diff(times_s) > BLANK_S) + 1)
+    if len(sides) == 1:
+        yield match
+        return
+    heard = lay_out(air.peaks, air.frames)
+    line = Line(
+        air.frame(match.start_s),
+        match.master_start_s * FRAMES_PER_S,
+        match.tempo,
+        log2(match.pitch),
+    )
+    for side in sides:
+        start_s, end_s = float(side[0]), float(side[-1])
+        score, agreement = weigh(
+            reference.frames, reference.octaves, heard, line, air.frame(start_s), air.frame(end_s)
+        )
+        yield replace(
+            match,
+            start_s=start_s,
+            end_s=end_s,
+            master_start_s=match.master_time_s(start_s),
+            score=score,
+            agreement=agreement,
+        )
 
 
 def _is_tone(peaks: Peaks) -> bool:
