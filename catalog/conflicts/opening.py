@@ -14,7 +14,7 @@ def note_same_sound(
     shared_s: float,
     copy: tuple[str, str] = ("", ""),
 ) -> bool:
-    """Offer to join the songs or, between labels, open a conflict. True if the master must wait.
+    """Offer to merge the songs or, between labels, open a conflict. True if the master must wait.
 
     `copy` is the hash and name of the file, if it is the first song's very own.
     """

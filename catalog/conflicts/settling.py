@@ -18,7 +18,7 @@ Outcome = Conflict.Outcome
 
 def possible_outcomes(conflict: Conflict) -> list[Conflict.Outcome]:
     can_differ = conflict.shared_s and not conflict.sha256
-    return [Outcome.FIRST, Outcome.CLAIM, *([Outcome.DISTINCT] if can_differ else [])]
+    return [Outcome.FIRST, Outcome.LATER, *([Outcome.DISTINCT] if can_differ else [])]
 
 
 @transaction.atomic
@@ -34,31 +34,31 @@ def settle_conflict(actor: User | None, conflict: Conflict, outcome: str, reason
     conflict.settled_at, conflict.settled_by = timezone.now(), actor
     conflict.save()
     audit.record(actor, "conflict.settle", conflict, outcome=outcome, reason=reason)
-    claim, first = conflict.song, conflict.first_song
-    if outcome == Outcome.CLAIM:
+    later, first = conflict.song, conflict.first_song
+    if outcome == Outcome.LATER:
         _award(actor, conflict)
     elif outcome == Outcome.DISTINCT:
-        _release(claim)
+        _release(later)
         _release(first)
     elif conflict.shared_s and first.masters.filter(state=Master.State.HELD).exists():
-        # The first song had the ISRC, but its audio came after the claim's.
-        if claim.masters.filter(state=Master.State.READY).exists():
-            absorb_song(actor, claim, first)
+        # The first song had the ISRC, but its audio came after the later one's.
+        if later.masters.filter(state=Master.State.READY).exists():
+            absorb_song(actor, later, first)
         _release(first)
 
 
 def _award(actor: User | None, conflict: Conflict) -> None:
-    claim, first = conflict.song, conflict.first_song
+    later, first = conflict.song, conflict.first_song
     holder = Song.objects.filter(isrc=conflict.isrc).first() if conflict.isrc else None
     if holder and (holder.merged_into or holder) == first:
         write_songs([(holder, {"isrc": ""})])
-        write_songs([(claim, {"isrc": conflict.isrc})])
+        write_songs([(later, {"isrc": conflict.isrc})])
     if conflict.shared_s:
         first.masters.filter(sha256=conflict.sha256).update(
-            label=claim.label, file_name=conflict.file_name, file_key=file_key(conflict.file_name)
+            label=later.label, file_name=conflict.file_name, file_key=file_key(conflict.file_name)
         )
-        absorb_song(actor, first, claim)
-        _release(claim)
+        absorb_song(actor, first, later)
+        _release(later)
 
 
 def _release(song: Song) -> None:

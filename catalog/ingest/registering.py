@@ -109,14 +109,14 @@ def with_findings(outcome: Outcome) -> Outcome:
     """The outcome once duplicates have been looked for. It names nothing of another label's."""
     if not (song := outcome.song):
         return outcome
-    for conflict in song.claims.all():
+    for conflict in song.conflicts.all():
         if conflict.is_open or (conflict.outcome == conflict.Outcome.FIRST and conflict.shared_s):
-            return Outcome(State.CONFLICT, conflict.claimant_summary, song)
+            return Outcome(State.CONFLICT, conflict.summary_for_later_label, song)
     if song.challenges.filter(outcome="open").exists() and song.masters.filter(state="held"):
         return Outcome(
             State.CONFLICT, _("another label has this sound: the operator will decide"), song
         )
     if offer := song.duplicates.filter(dismissed=False).select_related("first_song").first():
-        cause = _("it sounds the same as “%(song)s”: join them on the song's page")
+        cause = _("it sounds the same as “%(song)s”: merge them on the song's page")
         return Outcome(State.DUPLICATE, cause % {"song": offer.first_song}, song)
     return outcome

@@ -4,14 +4,17 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('catalog', '0005_label_and_holder_aliases'),
+        ("catalog", "0005_label_and_holder_aliases"),
     ]
 
     operations = [
         migrations.AddIndex(
-            model_name='song',
-            index=models.Index(condition=models.Q(('kind', 'music'), _negated=True), fields=['id'], name='song_not_music'),
+            model_name="song",
+            index=models.Index(
+                condition=models.Q(("kind", "music"), _negated=True),
+                fields=["id"],
+                name="song_not_music",
+            ),
         ),
     ]

@@ -22,15 +22,15 @@ class ConflictQuerySet(GuardedQuerySet["Conflict"]):
 
 
 class Conflict(models.Model):
-    """A song claims the sound or the ISRC of one that another label registered first."""
+    """A song has the sound or the ISRC of one that another label registered first."""
 
     class Outcome(models.TextChoices):
         OPEN = "open", _("Open")
         FIRST = "first", _("The first registration stands")
-        CLAIM = "claim", _("The later claim stands")
+        LATER = "later", _("The later registration stands")
         DISTINCT = "distinct", _("They are different recordings")
 
-    song = models.ForeignKey("catalog.Song", models.PROTECT, related_name="claims")
+    song = models.ForeignKey("catalog.Song", models.PROTECT, related_name="conflicts")
     first_song = models.ForeignKey("catalog.Song", models.PROTECT, related_name="challenges")
     isrc = models.CharField(max_length=12, blank=True, db_index=True)
     shared_s = models.FloatField(default=0)  # how much sound they have in common
@@ -63,8 +63,7 @@ class Conflict(models.Model):
         return self.outcome == self.Outcome.OPEN
 
     @property
-    def claimant_summary(self) -> str:
-        """What the later label may know."""
+    def summary_for_later_label(self) -> str:
         if self.outcome == self.Outcome.FIRST:
             return gettext("the operator has ruled for the label that registered it first")
         if self.shared_s:

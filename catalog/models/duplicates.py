@@ -15,7 +15,7 @@ class DuplicateQuerySet(GuardedQuerySet["Duplicate"]):
 
 
 class Duplicate(models.Model):
-    """Two songs of one label that sound the same: an offer to join them."""
+    """Two songs of one label that sound the same: an offer to merge them."""
 
     song = models.ForeignKey("catalog.Song", models.CASCADE, related_name="duplicates")
     first_song = models.ForeignKey("catalog.Song", models.CASCADE, related_name="later_duplicates")

@@ -53,7 +53,7 @@ def merge_albums(actor: User | None, source: Album, target: Album) -> None:
 
 @transaction.atomic
 def merge_labels(actor: User | None, source: Label, target: Label) -> None:
-    """The conflicts between the two become offers to join their songs."""
+    """The conflicts between the two become offers to merge their songs."""
     Revision.lock()
     for album in source.albums.exclude(upc=""):
         if twin := target.albums.filter(upc=album.upc).first():

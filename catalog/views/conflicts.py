@@ -30,13 +30,13 @@ def conflict_list(request: HttpRequest) -> HttpResponseBase:
     labels = set(user.labels.values_list("pk", flat=True))
 
     def own_song(conflict: Conflict) -> Song:
-        is_claimant = user.is_operator or conflict.song.label_id in labels
-        return conflict.song if is_claimant else conflict.first_song
+        is_later_label = user.is_operator or conflict.song.label_id in labels
+        return conflict.song if is_later_label else conflict.first_song
 
     columns = [Column("song", _("Song"), own_song, link=True)]
     if user.is_operator:
         columns += [
-            Column("claimed_by", _("Claimed by"), "song.label"),
+            Column("later", _("Then registered by"), "song.label"),
             Column("first", _("First registered by"), "first_song.label", wide_only=True),
         ]
     columns += [
@@ -67,7 +67,10 @@ def conflict_page(request: HttpRequest, pk: int) -> HttpResponse:
     choices = [(outcome.value, outcome.label) for outcome in possible_outcomes(conflict)]
     form.fields["outcome"].choices = choices  # type: ignore[attr-defined]
     labels = set(user.labels.all())
-    sides = [(_("First registration"), conflict.first_song), (_("Later claim"), conflict.song)]
+    sides = [
+        (_("First registration"), conflict.first_song),
+        (_("Later registration"), conflict.song),
+    ]
     return edit_page(
         request,
         form,

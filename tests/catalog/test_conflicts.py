@@ -61,13 +61,13 @@ def test_a_duplicate_within_a_label_is_offered_and_an_airing_counts_once(first, 
     assert not Duplicate.objects.exists()
 
 
-def test_the_first_label_keeps_its_plays_until_the_claim_is_upheld(first, tmp_path, air, run_tasks):
+def test_the_first_label_keeps_its_plays_until_the_later_is_upheld(first, tmp_path, air, run_tasks):
     claim = track(tmp_path / "claim.mp3", 1, 15)
     assert ingest(claim, label="Square").states == {"conflict": 1}
     assert matching() == {"first.flac"}
     assert air(1) == ["first"]
 
-    settle_conflict(None, Conflict.objects.get(), "claim")
+    settle_conflict(None, Conflict.objects.get(), "later")
     run_tasks()
 
     assert air(2) == ["claim", "claim"]
@@ -78,7 +78,7 @@ def test_the_first_label_keeps_its_plays_until_the_claim_is_upheld(first, tmp_pa
 
 def test_the_losers_file_stays_private_when_it_changes_song(first, tmp_path, sine, square):
     ingest(track(tmp_path / "claim.mp3", 1, 15), label="Square")
-    settle_conflict(None, Conflict.objects.get(), "claim")
+    settle_conflict(None, Conflict.objects.get(), "later")
     assert [master.file_name for master in Master.objects.visible_to(square)] == ["claim.mp3"]
     assert not Song.objects.visible_to(sine).exists()
 
@@ -93,7 +93,7 @@ def test_other_rulings_hold_when_the_file_is_sent_again(first, tmp_path, run_tas
     ingest(claim, label="Square")
     assert (matching(), Conflict.objects.get().outcome) == (files, outcome)
     with pytest.raises(ValidationError, match="already"):
-        settle_conflict(None, Conflict.objects.get(), "claim")
+        settle_conflict(None, Conflict.objects.get(), "later")
 
 
 def test_the_very_same_file_from_another_label_is_a_conflict(first, tmp_path, square):
@@ -103,7 +103,7 @@ def test_the_very_same_file_from_another_label_is_a_conflict(first, tmp_path, sq
         assert ingest(copy, label="Square").states == {"conflict": 1}
     assert (Song.objects.count(), Master.objects.get().song) == (2, song("first"))
 
-    settle_conflict(None, Conflict.objects.get(), "claim")
+    settle_conflict(None, Conflict.objects.get(), "later")
 
     assert Master.objects.visible_to(square).get().file_name == "copy.flac"
 
@@ -114,11 +114,11 @@ def test_anothers_isrc_is_never_overwritten(tmp_path):
         load(tmp_path, f"isrc,title\n{ISRC},Theirs", "Square")
     assert (song("Mine").isrc, song("Theirs").isrc, Conflict.objects.get().isrc) == (ISRC, "", ISRC)
 
-    settle_conflict(None, Conflict.objects.get(), "claim")
+    settle_conflict(None, Conflict.objects.get(), "later")
     load(tmp_path, f"isrc,title\n{ISRC},Mine", "Sine")
 
     assert (song("Mine").isrc, song("Theirs").isrc) == ("", ISRC)
-    assert Conflict.objects.get().outcome == "claim"
+    assert Conflict.objects.get().outcome == "later"
 
 
 def test_typing_anothers_isrc_opens_a_conflict(tmp_path, square):

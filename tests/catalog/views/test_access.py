@@ -99,7 +99,7 @@ def test_neither_side_of_a_conflict_sees_the_other(client, users, role, secrets)
         response = client.get(url)
         assert response.status_code == 200
         assert [word for word in secrets if word in response.getvalue().decode()] == [], url
-    assert client.post(conflict.get_absolute_url(), {"outcome": "claim"}).status_code == 403
+    assert client.post(conflict.get_absolute_url(), {"outcome": "later"}).status_code == 403
 
 
 def test_an_artist_sees_the_song_but_not_its_masters_and_cannot_withdraw_it(client, users):

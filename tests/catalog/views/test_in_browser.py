@@ -47,7 +47,7 @@ def upload_and_correct(page, folder):
 
 def join_edit_and_listen(page):
     page.goto("/conflicts/duplicates/")
-    click(page, "Join")
+    click(page, "Merge")
     see(page, "This cannot be undone")
     click(page, "Merge them")
     expect(page.locator(".master")).to_have_count(2)
@@ -71,7 +71,7 @@ def settle(page):
     page.goto("/conflicts/")
     click(page, "c")
     see(page, "First registration")
-    page.get_by_label("The later claim stands").check()
+    page.get_by_label("The later registration stands").check()
     click(page, "Settle")
     see(page, "Saved.")
 
@@ -86,4 +86,4 @@ def test_upload_preview_merge_edit_and_conflict(airtally, tmp_path):
         join_edit_and_listen(label)
         settle(visit("operator"))
         label.goto("/conflicts/")
-        see(label, "The later claim stands")
+        see(label, "The later registration stands")
