@@ -1,4 +1,4 @@
-"""Monitoring's settings. Each is explained in docs/monitoring.md."""
+"""Monitoring's settings. Each is explained in docs/settings.md."""
 
 from portal.environment import whole_number
 

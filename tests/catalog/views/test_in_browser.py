@@ -45,7 +45,7 @@ def upload_and_correct(page, folder):
     expect(page.get_by_role("row", name="c.ogg")).to_contain_text("Conflict")
 
 
-def join_edit_and_listen(page):
+def merge_edit_and_listen(page):
     page.goto("/conflicts/duplicates/")
     click(page, "Merge")
     see(page, "This cannot be undone")
@@ -83,7 +83,7 @@ def test_upload_preview_merge_edit_and_conflict(airtally, tmp_path):
     with airtally.serving() as server, browsing(server) as visit:
         label = visit("label", PHONE)
         upload_and_correct(label, tmp_path)
-        join_edit_and_listen(label)
+        merge_edit_and_listen(label)
         settle(visit("operator"))
         label.goto("/conflicts/")
         see(label, "The later registration stands")
