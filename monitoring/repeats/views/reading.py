@@ -73,7 +73,7 @@ def repeat_list(request: HttpRequest) -> HttpResponseBase:
     filters = RepeatFilters(request.GET, user)
     return Listing(
         request, "repeats", repeats, columns, empty, "-airings", search, filters
-    ).respond("portal/list_page.html", {"title": _("Unknown repeats"), "lead": lead})
+    ).respond("monitoring/repeats/repeats.html", {"title": _("Unknown repeats"), "lead": lead})
 
 
 def visible_repeat(request: HttpRequest, pk: int) -> Repeat:
