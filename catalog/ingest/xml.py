@@ -22,8 +22,10 @@ def read_xml(file: BinaryIO) -> Element:
     if file.seek(0, 2) > limits.MAX_XML_BYTES:
         cause = _("the XML is larger than %(limit)d MB")
         raise DeliveryError(cause % {"limit": limits.MAX_XML_BYTES // limits.MB})
-    file.seek(0)
-    elements = depth = 0
+    if _count_elements(file) > limits.MAX_XML_ELEMENTS:
+        cause = _("the XML has more than %(limit)d elements")
+        raise DeliveryError(cause % {"limit": limits.MAX_XML_ELEMENTS})
+    depth = 0
     try:
         for event, element in iterparse(_parsable(file), ("start", "end"), forbid_dtd=True):
             if event == "end":
@@ -31,13 +33,9 @@ def read_xml(file: BinaryIO) -> Element:
                 element.tag = element.tag.rpartition("}")[2]
                 continue
             depth += 1
-            elements += 1
             if depth > limits.MAX_XML_DEPTH:
                 cause = _("the XML is nested more than %(limit)d deep")
                 raise DeliveryError(cause % {"limit": limits.MAX_XML_DEPTH})
-            if elements > limits.MAX_XML_ELEMENTS:
-                cause = _("the XML has more than %(limit)d elements")
-                raise DeliveryError(cause % {"limit": limits.MAX_XML_ELEMENTS})
     except DefusedXmlException as error:
         raise DeliveryError(_("XML with a DTD or entities is not accepted")) from error
     except (ParseError, ValueError, LookupError) as error:
@@ -46,8 +44,16 @@ def read_xml(file: BinaryIO) -> Element:
     return root
 
 
+def _count_elements(file: BinaryIO) -> int:
+    """By their opening brackets, as parsing so many would take a quarter of a minute."""
+    file.seek(0)
+    data = file.read().replace(b"\0", b"")  # it may be UTF-16
+    return data.count(b"<") - sum(map(data.count, (b"</", b"<?", b"<!")))
+
+
 def _parsable(file: BinaryIO) -> IO[Any]:
     """The parser itself knows Unicode and the code pages of one byte a character."""
+    file.seek(0)
     declared = _DECLARED_ENCODING.match(file.read(200))
     file.seek(0)
     encoding = codecs.lookup(declared[1].decode()).name if declared else ""
