@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import re
 import tarfile
 import time
 from collections.abc import Callable, Iterator
@@ -155,7 +156,8 @@ def _read(content: IO[bytes], size_bytes: int) -> bytes:
 
 
 def _name_in(header: bytes) -> str | None:
-    if header[154:156] != b"\0 ":  # the end of the header's own checksum, which that cannot cover
+    # The header's own checksum would not notice another spelling of itself.
+    if not re.fullmatch(rb"[0-7]{6}\0 ", header[148:156]):
         return None
     try:
         return tarfile.TarInfo.frombuf(header, "utf-8", "replace").name
