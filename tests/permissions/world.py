@@ -113,7 +113,7 @@ def _add_catalogue(side):
         side.song.shares.create(right="recording", holder=holder, percent=45)
     side.rival_label = catalog.Label.objects.create(name=f"{mark}rival label")
     rival = side.rival_label.songs.create(title=f"{mark}rival song")
-    side.conflict = side.unaired.claims.create(first_song=rival, shared_s=100)
+    side.conflict = side.unaired.conflicts.create(first_song=rival, shared_s=100)
     side.duplicate = side.unaired.duplicates.create(first_song=side.song, shared_s=100)
 
 
