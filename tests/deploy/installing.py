@@ -115,8 +115,8 @@ def see_the_demo(airtally):
     with airtally.serving("demo") as server:
         password = re.search(r"label@example.org +(\w+)", server.log.read_text())[1]
         get = signed_in(server, "label@example.org", password)
-        document = re.search(r'href="(/documents/\d+/)"', get("/documents/").decode())[1]
-        link = wait_for(lambda: re.search(r'href="([^"]+pdf)"', get(document).decode()), "a PDF")
+        find_link = re.compile(r'href="([^"]+\.pdf)"').search
+        link = wait_for(lambda: find_link(get("/documents/").decode()), "a worker to make a PDF")
         assert pdf_pages(get(link[1]))
         assert "Traceback" not in server.log.read_text()
 
