@@ -1,9 +1,9 @@
 """Find labels, artists and holders by name, and create those that are new."""
 
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from catalog.batches import fetch_in
 from catalog.models import Artist, Holder, Label
@@ -31,9 +31,9 @@ def find_named(model: type[N], names: Iterable[str]) -> dict[str, N]:
     keys = {name: (name_key(tidy(name)), stored_key(name)) for name in dict.fromkeys(names)}
     wanted = [key for pair in keys.values() for key in pair]
     known = {each.key: each for each in fetch_in(model._default_manager.all(), "key", wanted)}
-    by_alias = model._default_manager.annotate(alias_key=F("aliases__key"))
-    for each in fetch_in(by_alias, "alias_key", (key for key in wanted if key not in known)):
-        known[each.alias_key] = each
+    by_alias: QuerySet[Any] = model._default_manager.annotate(alias_key=F("aliases__key"))
+    for owner in fetch_in(by_alias, "alias_key", (key for key in wanted if key not in known)):
+        known[owner.alias_key] = owner
     found = ((name, known.get(typed) or known.get(read)) for name, (typed, read) in keys.items())
     return {name: each for name, each in found if each}
 
