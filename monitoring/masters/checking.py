@@ -90,9 +90,10 @@ def _agrees(reference: Reference, master: Master) -> bool:
             fingerprint = Fingerprint.from_bytes(file.read())
     except (FileNotFoundError, FingerprintError):
         return True  # the check of the files names this
-    arrays = zip(reference[2:], (*fingerprint.peaks, fingerprint.words), strict=True)
+    held: list[np.ndarray] = list(reference[2:])
+    stored: list[np.ndarray] = [*fingerprint.peaks, fingerprint.words]
     is_as_long = reference.duration_s == fingerprint.duration_s
-    return is_as_long and all(np.array_equal(held, stored) for held, stored in arrays)
+    return is_as_long and all(map(np.array_equal, held, stored))
 
 
 def _rebuild(path: Path) -> None:
