@@ -1,5 +1,6 @@
 """A stored recording is matched, a block at a time, so that memory stays flat."""
 
+import logging
 from collections.abc import Callable, Iterable
 
 from django.db import transaction
@@ -21,11 +22,14 @@ from monitoring.matching.blocks import (
     storing_block,
     update_plays_around,
 )
+from monitoring.matching.faults import UnmatchableAirError, blaming_the_air
 from monitoring.models import CaptureJob, Segment
 from monitoring.past_air import request_search
 from monitoring.published.air import hear_stream, listener_for
 from monitoring.recordings import LONGEST_RECORDING
 from portal.tasks import enqueue
+
+logger = logging.getLogger(__name__)
 
 
 def match_recording(
@@ -37,15 +41,13 @@ def match_recording(
         return
     matcher = Matcher.for_channel(job.channel_id, job.start)
     damage: list[Damage] = []
-    outcome, detail = CaptureJob.Outcome.FINISHED, ""
     try:
-        with job.segments.get().file.open("rb") as file:
-            chunks = (stream_audio_aside if jobs > 1 else stream_audio)(file, damage.append)
-            _store_blocks(job, chunks, matcher, damage, on_progress or (lambda seconds: None))
-    except AudioError as error:
-        outcome, detail = CaptureJob.Outcome.FAILED, str(error)
-    except (FileNotFoundError, Segment.DoesNotExist):
-        outcome, detail = CaptureJob.Outcome.FAILED, "its file is missing from storage"
+        with blaming_the_air():
+            detail = _match_file(job, matcher, damage, on_progress or (lambda seconds: None), jobs)
+    except UnmatchableAirError as error:  # or it would be queued again for ever
+        logger.exception("%s cannot be matched", job)
+        detail = f"the recogniser failed on it ({error})"
+    outcome = CaptureJob.Outcome.FAILED if detail else CaptureJob.Outcome.FINISHED
 
     job.refresh_from_db()
     _rematch_seams(job)
@@ -56,6 +58,25 @@ def match_recording(
         job.segments.update(stage=Segment.Stage.DONE, duration_s=job.duration_s)
         enqueue("monitoring.proof.clips.cut_clips_of_job", job.pk)
         request_search()  # for masters that arrived meanwhile
+
+
+def _match_file(
+    job: CaptureJob,
+    matcher: Matcher,
+    damage: list[Damage],
+    on_progress: Callable[[float], None],
+    jobs: int,
+) -> str:
+    """Gives what is wrong with the file, if anything."""
+    try:
+        with job.segments.get().file.open("rb") as file:
+            chunks = (stream_audio_aside if jobs > 1 else stream_audio)(file, damage.append)
+            _store_blocks(job, chunks, matcher, damage, on_progress)
+    except AudioError as error:
+        return str(error)
+    except (FileNotFoundError, Segment.DoesNotExist):
+        return "its file is missing from storage"
+    return ""
 
 
 def _store_blocks(

@@ -132,6 +132,18 @@ def test_an_interrupted_scan_is_finished_by_a_worker(studio, songs, channel, run
     assert FingerprintBlock.objects.count() == 4
 
 
+def test_a_recording_that_the_engine_fails_on_says_so_and_can_be_scanned_again(
+    studio, songs, channel, monkeypatch
+):
+    with monkeypatch.context() as patch:
+        patch.setattr("monitoring.engine.recognise.match_block", lambda *args: 1 / 0)
+        job = scan_into_channel(None, channel, studio.recording(), START)
+    assert job.outcome == "failed"
+    assert "the recogniser failed on it (ZeroDivisionError" in job.detail
+    assert scan_into_channel(None, channel, studio.recording(), START).outcome == "finished"
+    assert stored_plays() == about(TRUTH)
+
+
 def test_a_cut_off_recording_keeps_what_it_holds(studio, songs, channel, tmp_path):
     whole = studio.recording().read_bytes()
     (cut := tmp_path / "cut.wav").write_bytes(whole[: len(whole) * 84 // 197])
