@@ -19,6 +19,13 @@ def whole_number(name: str, default: int, minimum: int = 1) -> int:
     return int(text)
 
 
+def usable_cores() -> int:
+    """A container, or `taskset`, may allow fewer than the machine has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def one_of(name: str, choices: Sequence[str]) -> str:
     """The first choice is the default."""
     text = os.environ.get(name, "").strip() or choices[0]

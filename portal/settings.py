@@ -182,7 +182,7 @@ DEFAULT_FROM_EMAIL = os.environ.get("AIRTALLY_EMAIL_FROM") or "Airtally <airtall
 
 # Two clusters, so that a night of uploads never stands in front of live air. A task's lock starts
 # when it is fetched, and it may then wait behind two others: hence `retry` over three time-outs.
-_cores = os.cpu_count() or 1
+_cores = environment.usable_cores()
 Q_CLUSTER = {
     "name": "bulk",
     "orm": "default",

@@ -1,6 +1,5 @@
 """Ingest from disk: find, read, plan, write the songs, register the masters, check them."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -27,6 +26,7 @@ from catalog.ingest.registering import (
 )
 from catalog.ingest.sources import Kind, Source, close_archives
 from catalog.recogniser import Analysis, get_recogniser
+from portal.environment import usable_cores
 from portal.progress import progress_bar
 from portal.tables import ReadOptions
 
@@ -60,7 +60,7 @@ def ingest_paths(
     on_refusal: Callable[[Problem], None] = lambda problem: None,
 ) -> Report:
     """Register files, folders, ZIPs and DDEX deliveries. Running it again finishes the work."""
-    run = _Run(Sender(label=label), jobs or os.cpu_count() or 1, dry_run, on_refusal)
+    run = _Run(Sender(label=label), jobs or usable_cores(), dry_run, on_refusal)
     try:
         run.ingest([Path(path) for path in paths], sheet and Path(sheet), options or ReadOptions())
     finally:

@@ -21,6 +21,7 @@ from monitoring.published.options import add_method_arguments, chosen_method
 from monitoring.recordings import scan_into_channel
 from monitoring.scan_output import FORMATS, Line, lines_of, write_lines
 from monitoring.times import read_station_time
+from portal.environment import usable_cores
 from portal.progress import progress_bar
 from portal.ui.formats import duration
 
@@ -65,7 +66,7 @@ class Command(BaseCommand):
             self.stderr.write("No masters are registered: add some with `airtally ingest`.")
 
         self.failed = False
-        jobs = options["jobs"] or _cores()
+        jobs = options["jobs"] or usable_cores()
         scanner = self._scanner(choice, jobs) if channel is None else None
         with progress_bar("Scanning", _total_s(files)) as advance:
             if scanner:
@@ -158,12 +159,6 @@ def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise ArgumentTypeError(f"must be a whole number from 1, not {text!r}")
     return int(text)
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _total_s(files: Sequence[str]) -> float | None:
