@@ -28,7 +28,10 @@ EVERYBODYS = [
 ]
 OF_A_SONG = ["/reach/{hit}/", "/airplay/songs/{hit}/"]
 HEALTH = ["/catalogue-health/card/", "/catalogue-health/", "/catalogue-health/?gap=shares_short"]
-COMPLIANCE = [f"/compliance/{{station}}/{page}" for page in ("", "findings/", "breaches/")]
+COMPLIANCE = [
+    f"/compliance/{page}"
+    for page in ("card/", "{station}/", "{station}/findings/", "{station}/breaches/")
+]
 PAGES = {
     "artist": [*EVERYBODYS, *OF_A_SONG],
     "label": [*EVERYBODYS, *OF_A_SONG, *HEALTH],
@@ -141,10 +144,12 @@ def main() -> None:
         django.setup()
         from portal.models import User
         from portal.schema import migrate_if_needed
+        from portal.serving.garbage import collect_garbage_seldom
 
         if django.db.connection.vendor != "postgresql":
             sys.exit("Run this under scripts/with-postgres.sh, or set DATABASE_URL.")
         migrate_if_needed()
+        collect_garbage_seldom()
         if not User.objects.exists():
             fill(options)
         elif User.objects.exclude(email__in=[f"{role}@example.org" for role in PAGES]).exists():

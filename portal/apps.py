@@ -9,9 +9,10 @@ HOME_VERSION = 1  # of the layout of AIRTALLY_HOME
 
 
 def tune_planner(connection: Any, **signal: Any) -> None:
-    """Compiling a page's query takes longer than running it, and disks no longer seek."""
+    """Compiling a query takes longer than running it, disks do not seek, and sums need room."""
     if connection.vendor == "postgresql":
-        connection.connection.execute("SET jit = off; SET random_page_cost = 1.1")
+        settings = "SET jit = off; SET random_page_cost = 1.1; SET work_mem = '32MB'"
+        connection.connection.execute(settings)
 
 
 class PortalConfig(AppConfig):

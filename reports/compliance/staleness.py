@@ -66,12 +66,14 @@ def stale_days(
     }
     awaiting = {key for key, each in compared.items() if each.awaits_search}
     unsearched = _unsearched(start_s, ends_s) if awaiting else {}
-    inputs = (logs, _plays(start_s, ends_s), _monitored(start_s, ends_s))
+    inputs, plays = (logs, _monitored(start_s, ends_s)), _plays(start_s, ends_s)
 
     stale = []
     for channel_id, day in wanted:
         around = [(channel_id, day + step) for step in (-1, 0, 1)]
         facts: list[object] = [source.get(key) for source in inputs for key in around]
+        parts = range(day * DAY_S // MARGIN_S - 1, (day + 1) * DAY_S // MARGIN_S + 1)
+        facts += [plays.get((channel_id, part)) for part in parts]
         if (channel_id, day) in awaiting:
             facts += [unsearched.get(key) for key in around]
         digest = hashlib.sha256(repr(facts).encode()).hexdigest()
@@ -88,12 +90,13 @@ def _starting(start_s: int, ends_s: dict[int, int]) -> Q:
     return reduce(or_, each)
 
 
-def _plays(start_s: int, ends_s: dict[int, int]) -> dict[ChannelDay, tuple[int | None, ...]]:
+def _plays(start_s: int, ends_s: dict[int, int]) -> dict[tuple[int, int], tuple[int | None, ...]]:
+    """By channel and stretch of MARGIN_S, so that a play at noon leaves the days around alone."""
     plays = Play.objects.filter(_starting(start_s, ends_s)).exclude(status=Play.Status.REJECTED)
     spots = Song.objects.exclude(kind=Song.Kind.MUSIC).values("pk")
     # Weighted by the id, so that changes to two plays do not cancel out.
     weight = F("pk") % 1009 + 1
-    sums = plays.values_list("channel", UnixSeconds("start") / DAY_S).annotate(
+    sums = plays.values_list("channel", UnixSeconds("start") / MARGIN_S).annotate(
         ids=Sum("pk"),
         accepted=Sum("pk", filter=Q(status=Play.Status.ACCEPTED)),
         spots=Sum("pk", filter=Q(song__in=spots)),
@@ -101,7 +104,7 @@ def _plays(start_s: int, ends_s: dict[int, int]) -> dict[ChannelDay, tuple[int |
         starts=Sum(UnixSeconds("start") * weight),
         ends=Sum(UnixSeconds("end") * weight),
     )
-    return {(channel_id, day): tuple(rest) for channel_id, day, *rest in sums}
+    return {(channel_id, part): tuple(rest) for channel_id, part, *rest in sums}
 
 
 def _monitored(start_s: int, ends_s: dict[int, int]) -> Counter[ChannelDay]:

@@ -6,6 +6,7 @@ STATION = "compliance/<int:station_pk>"
 
 urlpatterns = [
     path("compliance/", report.stations, name="compliance"),
+    path("compliance/card/", report.home_card, name="compliance-card"),
     path("compliance/<int:pk>/", report.summary, name="compliance-station"),
     path("compliance/<int:pk>/findings/", report.findings, name="compliance-findings"),
     path("compliance/<int:pk>/breaches/", report.breaches, name="compliance-breaches"),

@@ -119,7 +119,7 @@ def _air(month: date, stations: list[Station]) -> Iterator[Concern]:
         start, end = month_bounds(month, station.zone)
         coverage = station_coverage(station, start, end)
         if coverage.total_s and coverage.monitored_share < FULL_COVERAGE:
-            share = formats.percent(coverage.monitored_share, places=1)
+            share = formats.share(coverage.monitored_share)
             text = _("%(station)s was monitored for %(share)s of the month.")
             values = {"station": station, "share": share}
             concern = Concern("coverage", text % values, station.get_absolute_url())

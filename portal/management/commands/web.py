@@ -14,6 +14,7 @@ from django.core.wsgi import get_wsgi_application
 
 from portal.environment import whole_number
 from portal.serving.address import add_bind_argument, listen
+from portal.serving.garbage import collect_garbage_seldom
 from portal.serving.uploads import LoginFirstChannel
 
 
@@ -42,6 +43,7 @@ class Command(BaseCommand):
             ident="Airtally",
         )
         server.channel_class = LoginFirstChannel
+        collect_garbage_seldom()
         server.run()
 
 

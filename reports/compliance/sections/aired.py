@@ -1,4 +1,4 @@
-"""Accepted plays as light rows: one read of them serves every section of a report."""
+"""Accepted plays as light rows, as a report goes through a month of them."""
 
 from collections.abc import Iterable, Sequence
 from operator import itemgetter

@@ -11,7 +11,7 @@ from django.utils import timezone
 from monitoring.models import AirSpan, Channel
 from reports.compliance.hours import DAY
 from reports.compliance.models import Quota
-from reports.compliance.sections.aired import MUSIC, Aired, without_copies
+from reports.compliance.sections.aired import MUSIC, Aired, read_aired, without_copies
 from reports.compliance.sections.scope import Scope
 from reports.compliance.stretches import Stretches
 
@@ -68,7 +68,7 @@ def measure_quotas(scope: Scope) -> list[QuotaResult]:
     if not quotas:
         return []
     plays = defaultdict(list)
-    for play in scope.aired:
+    for play in read_aired(scope.plays()):
         plays[play.channel_id].append(play)
     spans = defaultdict(list)
     start_s, end_s = scope.start.timestamp(), scope.end.timestamp()

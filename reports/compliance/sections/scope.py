@@ -2,12 +2,13 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
+from django.db.models import Q
 from django.utils import timezone
 
 from monitoring.models import Channel, Play, Station
 from monitoring.models.plays import PlayQuerySet
 from monitoring.plays.update import LONGEST_PLAY
-from monitoring.times import midnight
+from monitoring.times import from_unix, midnight
 from reports.compliance.hours import DAY
 from reports.compliance.sections.aired import MUSIC, Aired, read_aired, without_copies
 from reports.compliance.stretches import Stretches
@@ -46,13 +47,13 @@ class Scope:
             channel__in=self.channel_ids, start__gte=self.start, start__lt=self.end
         )
 
-    @cached_property
-    def aired(self) -> list[Aired]:
-        return read_aired(self.plays())
-
     def music_outside(self, air: Stretches) -> list[Aired]:
         """Each airing once. Copies are sought only among the plays that are outside, or nearly."""
         reach_s = LONGEST_PLAY.total_seconds()
-        well_inside = Stretches((start_s + reach_s, end_s - reach_s) for start_s, end_s in air)
-        near = [play for play in self.aired if play.start_s not in well_inside]
+        edges_s = [self.start.timestamp()]
+        for start_s, end_s in Stretches((first + reach_s, last - reach_s) for first, last in air):
+            edges_s += [start_s, end_s]
+        edges = [*map(from_unix, edges_s), self.end]
+        gaps = (Q(start__gte=a, start__lt=b) for a, b in zip(edges[::2], edges[1::2], strict=True))
+        near = read_aired(self.plays().filter(Q(*gaps, _connector=Q.OR)))
         return [p for p in without_copies(near) if p.kind == MUSIC and p.start_s not in air]

@@ -6,7 +6,7 @@ from functools import wraps
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import Max, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -23,7 +23,7 @@ from portal.ui import formats
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.compliance.columns import CELLS, COLUMNS
-from reports.compliance.forms.days import DaysForm
+from reports.compliance.forms.days import DaysForm, usual_scope
 from reports.compliance.models import Finding, Log
 from reports.compliance.report import Report
 from reports.documents.models import Document
@@ -71,6 +71,15 @@ def stations(request: HttpRequest) -> HttpResponseBase:
     return Listing(
         request, "stations", rows, columns, empty, sort="name", search=search_in("name")
     ).respond("portal/list_page.html", {"title": _("Compliance")})
+
+
+def home_card(request: HttpRequest) -> HttpResponseBase:
+    """Of one station only, so that it takes as long however many the account has."""
+    station = signed_in_user(request).stations.first()
+    if station is None:
+        raise PermissionDenied
+    context = {"report": Report(usual_scope(station))}
+    return render(request, "reports/compliance/_card.html", context)
 
 
 @about_a_report

@@ -6,6 +6,7 @@ BOOKING = {"song": "{advert}", "first_day": "2024-04-01", "last_day": "2024-04-3
 
 ENTRIES = [
     Route("/compliance/", get="accounts"),
+    Route("/compliance/card/", get="stations"),
     Route("/compliance/{station}/", get=OWNER),
     Route("/compliance/{station}/findings/", get=OWNER),
     Route("/compliance/{station}/breaches/", get=OWNER),

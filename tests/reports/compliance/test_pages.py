@@ -143,9 +143,10 @@ def test_the_home_page_of_a_station_leads_with_what_needs_attention(air, client)
     fill(air, timezone.localdate() - timedelta(days=3))
     client.force_login(air.station)
     page = client.get("/").text
-    assert page.index("1 play is missing from the log.") < page.index("Latest plays")
+    assert page.index('hx-get="/compliance/card/"') < page.index("Latest plays")
+    assert "1 play is missing from the log." in client.get("/compliance/card/").text
     client.force_login(air.label)
-    assert "missing from the log" not in client.get("/").text
+    assert "/compliance/card/" not in client.get("/").text
 
 
 def test_findings_are_searched_filtered_and_kept_as_text(air, client):
