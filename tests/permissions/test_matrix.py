@@ -20,7 +20,13 @@ pytestmark = pytest.mark.django_db
 
 METHODS = ("get", "post", "put", "patch", "delete")
 WRITE = re.compile(r'(?:INSERT(?: OR IGNORE)? INTO|UPDATE|DELETE FROM) "(\w+)"')
-BOOKKEEPING = {"django_session", "portal_apitoken", "portal_strike", "catalog_revision"}
+BOOKKEEPING = {
+    "django_session",
+    "portal_requestcount",
+    "portal_apitoken",
+    "portal_strike",
+    "catalog_revision",
+}
 INLINE = re.compile(
     r"<style|<script(?![^>]*\b(?:src=|type=.application/json))|<[^>]+ (?:style|on\w+)="
 )
