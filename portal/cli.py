@@ -1,6 +1,8 @@
 """The `airtally` command: Django's command line, on a home that is always ready."""
 
+import atexit
 import errno
+import gc
 import os
 import shutil
 import sys
@@ -28,7 +30,7 @@ def main() -> None:
     os.umask(0o077)
     _choose_log_format(arguments[0])
     try:
-        django.setup()
+        _set_up_django()
         if arguments[0] in SERVICES:
             logs.log_crashes()
         if arguments[0] not in LEAVE_SCHEMA_ALONE and not {"-h", "--help"} & set(arguments):
@@ -60,6 +62,15 @@ def main() -> None:
         sys.exit(f"airtally: {error.strerror}. Make room, and run this again.")
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _set_up_django() -> None:
+    """What is imported stays, so a search of it for garbage, now or on leaving, is time lost."""
+    gc.disable()
+    django.setup()
+    gc.freeze()
+    gc.enable()
+    atexit.register(gc.freeze)
 
 
 def _choose_log_format(command: str) -> None:

@@ -5,6 +5,7 @@ from django.utils.module_loading import import_string
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
+from portal.serving.garbage import collect_garbage_seldom
 from tests.installation import PASSWORD, Installation
 
 SHARING = ("demo", "durability")
@@ -26,6 +27,10 @@ def pytest_collection_modifyitems(items):
         together = item.path.parent if item.path.parent.name in SHARING else item.path
         group = str(together.relative_to(item.config.rootpath))
         item.add_marker(pytest.mark.xdist_group(group.replace("/", ".")))
+
+
+def pytest_collection_finish():
+    collect_garbage_seldom()
 
 
 @pytest.fixture(autouse=True)
