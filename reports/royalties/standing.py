@@ -11,7 +11,7 @@ from django.db.models import Min, QuerySet, Sum
 from catalog.models import Holder
 from reports.models import Period
 from reports.royalties.arithmetic.money import from_minor
-from reports.royalties.ledger.accounts import read_accounts
+from reports.royalties.ledger.accounts import joint_movements
 
 
 class Money(NamedTuple):
@@ -33,8 +33,7 @@ def by_currency(amounts: Iterable[tuple[str, int]]) -> list[Money]:
 
 
 def balances(holders: QuerySet[Holder]) -> list[Money]:
-    accounts = read_accounts(holders).items()
-    return by_currency((currency, account.balance_minor) for (_, currency), account in accounts)
+    return by_currency(joint_movements(holders))
 
 
 def estimated(rows: QuerySet[Any]) -> list[Estimated]:

@@ -171,7 +171,7 @@ class Migration(migrations.Migration):
                 ("is_music", models.BooleanField(default=True)),
                 ("start", models.DateTimeField()),
                 ("end", models.DateTimeField()),
-                ("day", models.DateField(db_index=True)),
+                ("day", models.DateField()),
                 ("duration_ms", models.IntegerField()),
                 ("hour", models.SmallIntegerField()),
                 ("is_sample", models.BooleanField()),
@@ -233,6 +233,9 @@ class Migration(migrations.Migration):
                             "is_music",
                         ],
                         name="counted_by_label",
+                    ),
+                    models.Index(
+                        fields=["day", "song", "is_music", "duration_ms"], name="counted_by_day"
                     ),
                     models.Index(
                         fields=["station", "start"], name="airplay_cou_station_85164d_idx"

@@ -50,7 +50,7 @@ class CountedPlay(models.Model):
     is_music = models.BooleanField(default=True)
     start = models.DateTimeField()
     end = models.DateTimeField()
-    day = models.DateField(db_index=True)
+    day = models.DateField()
     duration_ms = models.IntegerField()
     hour = models.SmallIntegerField()
     is_sample = models.BooleanField()
@@ -62,6 +62,7 @@ class CountedPlay(models.Model):
             # With all that is summed: an artist's or a label's rows lie scattered among the others.
             models.Index(fields=["song", "day", *SUMMED], name="counted_by_song"),
             models.Index(fields=["label", "day", "song", *SUMMED], name="counted_by_label"),
+            models.Index(fields=["day", "song", "is_music", "duration_ms"], name="counted_by_day"),
             models.Index(fields=["station", "start"]),
         )
 

@@ -50,8 +50,13 @@ def _plays_by_day(selection: Selection) -> list[Point]:
 
 
 def _latest_plays(week: Summary) -> QuerySet[Play]:
-    ever = week.selection.ever_counted
-    counted = week.selection.as_last_counted() if week.totals["plays"] >= LATEST_PLAYS else ever
+    counted, plays = week.selection.ever_counted, 0
+    for day, sums in sorted(week.days.items(), reverse=True):
+        if (plays := plays + sums.plays) >= LATEST_PLAYS:
+            # The day before is still running at stations further west.
+            recent = week.selection.over(day - timedelta(days=1), week.selection.last_day)
+            counted = recent.as_last_counted()
+            break
     return _in_full(counted.order_by("-start").values("play")[:LATEST_PLAYS])
 
 

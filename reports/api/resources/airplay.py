@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, F, QuerySet, Sum
 from drf_spectacular.utils import extend_schema, extend_schema_serializer
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -89,7 +89,8 @@ class Airplay(Resource):
     @action(detail=False, serializer_class=SongAirplaySerializer)
     def songs(self, request: Request) -> Response:
         """The totals of each song."""
-        counted = self._counted().as_last_counted().values("song_id")
+        # Ordered by the bare id, PostgreSQL would go through other labels' hits, song by song.
+        counted = self._counted().as_last_counted().values("song_id", place=F("song_id") + 0)
         sums = counted.annotate(count=Count("*"), ms=Sum("duration_ms"))
         return self._named(sums, "song", Song.objects.all())
 
@@ -101,7 +102,7 @@ class Airplay(Resource):
         return self._named(sums, "station", Station.objects.all())
 
     def order(self) -> Sequence[str]:
-        return ("song_id",) if self.action == "songs" else ("station_id",)
+        return ("place",) if self.action == "songs" else ("station_id",)
 
     def _named(self, sums: QuerySet[Any, Any], name: str, objects: QuerySet[Any]) -> Response:
         """Only the page's songs or stations are read: a join would read them for every play."""

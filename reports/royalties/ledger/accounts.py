@@ -1,12 +1,15 @@
 """Where each holder's account stands."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from django.db.models import F, QuerySet, Sum
 
 from catalog.models import Holder
 from reports.models import Payment, Statement
+
+MOVEMENT = F("earnings_minor") + F("adjustments_minor") - F("withholding_minor")
 
 
 @dataclass(slots=True)
@@ -24,13 +27,19 @@ def read_accounts(holders: QuerySet[Holder] | None = None) -> dict[tuple[int, st
     """By holder id and currency. An account that has never moved is empty."""
     only = {} if holders is None else {"holder__in": holders}
     accounts: dict[tuple[int, str], Account] = defaultdict(Account)
-    movement = F("earnings_minor") + F("adjustments_minor") - F("withholding_minor")
     statements = Statement.objects.filter(**only).values_list("holder", "currency")
     for holder_id, currency, earned, withheld, paid in statements.annotate(
-        earned=Sum(movement), withheld=Sum("withholding_minor"), shown=Sum("paid_minor")
+        earned=Sum(MOVEMENT), withheld=Sum("withholding_minor"), shown=Sum("paid_minor")
     ):
         accounts[holder_id, currency] = Account(earned - paid, withheld, -paid)
     payments = Payment.objects.filter(**only).values_list("holder", "currency")
     for holder_id, currency, paid in payments.annotate(Sum("amount_minor")):
         accounts[holder_id, currency].paid_since_minor += paid
     return accounts
+
+
+def joint_movements(holders: QuerySet[Holder]) -> Iterator[tuple[str, int]]:
+    """Currencies and amounts that add up to the balances of all these accounts."""
+    for model, amount in ((Statement, MOVEMENT), (Payment, -F("amount_minor"))):
+        rows = model.objects.filter(holder__in=holders).order_by()
+        yield from rows.values_list("currency").annotate(minor=Sum(amount))
