@@ -13,7 +13,10 @@ from tests.installation import wait_for
 
 @pytest.fixture
 def site(copy_site, postgres):
-    yield copy_site("postgresql")
+    copy = copy_site("postgresql")
+    # Until a checkpoint, a crash sets back the sequences of a database made from a template.
+    postgres.administer("CHECKPOINT")
+    yield copy
     if not (postgres.folder / "data/postmaster.pid").exists():
         postgres.start()
 

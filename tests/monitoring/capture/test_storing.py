@@ -90,9 +90,10 @@ def test_storing_everything_twice_changes_nothing(channel):
         spool.Ending(EPOCH_S + 41, "lost", ""),
     ]
     store(channel, items)
-    before = list(channel.jobs.values()), list(channel.segments.values())
+    tables = [rows.order_by("start").values() for rows in (channel.jobs, channel.segments)]
+    before = [list(rows.all()) for rows in tables]
     store(channel, items)
-    assert (list(channel.jobs.values()), list(channel.segments.values())) == before
+    assert [list(rows.all()) for rows in tables] == before
     assert [job["detail"] for job in before[0]] == ["It dropped.", ""]
 
 
