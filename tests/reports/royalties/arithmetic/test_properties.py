@@ -50,12 +50,14 @@ tariff = st.builds(
     min_seconds=st.sampled_from([Decimal(0), Decimal(30)]),
     fee_percent=decimals(100, 4),
     holdback_percent=decimals(100, 1),
+    background_percent=st.just(Decimal(100)) | decimals(100, 4),
 )
 play = st.tuples(
     st.builds(lambda day, ms: day * DAY_MS + ms, st.integers(0, 3), st.integers(0, 900_000)),
     st.sampled_from([0, 30_000, 200_000]) | st.integers(0, 400_000),
     st.sampled_from(SONGS),
     st.sampled_from(["fm", "web"]),
+    st.booleans(),  # background
 )
 months = st.builds(
     Month,
@@ -67,6 +69,14 @@ months = st.builds(
         st.tuples(st.sampled_from(SONGS), first_days), stakes(), min_size=2, max_size=5
     ),
 )
+
+
+def discount(terms):
+    return 1 - Fraction(terms.background_percent) / 100
+
+
+def weighted_ms(entry):
+    return entry.duration_ms - entry.background_ms * discount(entry.terms)
 
 
 def price(month):
@@ -119,18 +129,17 @@ def test_each_charge_lies_within_a_minor_unit_of_its_exact_value(month):
         rate = Fraction(terms.rate) * MINOR_UNITS[terms.currency]
         if terms.basis != "pool":
             for entry in own:
-                units = (
-                    entry.plays if terms.basis == "play" else Fraction(entry.duration_ms, 60_000)
-                )
+                plays = entry.plays - entry.background_plays * discount(terms)
+                units = plays if terms.basis == "play" else weighted_ms(entry) / 60_000
                 assert -Fraction(1, 2) < entry.amount_minor - rate * units <= Fraction(1, 2)
             continue
         first = max(terms.valid_from, MONTH).day
         days = min([day for day in starts if day > first], default=31) - first
         assert abs(sum(entry.amount_minor for entry in own) - rate * days / 30) <= Fraction(1, 2)
         songs = [entry for entry in own if entry.song_id]
-        pool, pool_ms = sum(e.amount_minor for e in songs), sum(e.duration_ms for e in songs)
+        pool, pool_ms = sum(e.amount_minor for e in songs), sum(map(weighted_ms, songs))
         for entry in songs:
-            assert abs(entry.amount_minor - Fraction(pool * entry.duration_ms, pool_ms)) < 1
+            assert abs(entry.amount_minor - pool * weighted_ms(entry) / pool_ms) < 1
 
 
 @given(st.integers(0, 1000) | st.integers(0, 10**15), decimals(100, 4), stakes())
