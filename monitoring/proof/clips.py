@@ -1,25 +1,21 @@
 """A play's clip is cut from the stored air: when it is first wanted, or before the air expires."""
 
-import io
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from functools import partial
 
-import av
-import numpy as np
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import transaction
 
 from monitoring.channels import lock_channel
 from monitoring.engine.arrays import Floats
-from monitoring.engine.units import RATE
 from monitoring.models import CaptureJob, Clip, Play, Segment
 from monitoring.proof.air import clip_times, segments_of
-from monitoring.proof.tape import Tape
-from monitoring.segments import stream_segment
+from monitoring.proof.mp3 import encode_mp3
+from monitoring.proof.reading import AirReader
 
-BIT_RATE = 24_000  # constant, so that a browser seeks exactly
+BIT_RATE = 24_000
 # Audio is decoded from its file's start; further in than this, a page should not wait for it.
 QUICK_REACH = timedelta(minutes=30)
 SAME_EDGE = timedelta(seconds=1)
@@ -60,36 +56,26 @@ def cut_clips_of_job(job_id: int) -> None:
 
 def cut_clips(plays: Iterable[Play]) -> None:
     """Plays must come in order of start, so that a long recording is decoded once for all."""
-    tapes: dict[int, Tape] = {}
+    reader = AirReader()
     for play in plays:
         if current_clip(play) or not (segments := segments_of(play)):
             continue
-        tapes = {s.pk: tapes.get(s.pk) or Tape(stream_segment(s)) for s in segments}
-        start, end = clip_times(play)
-        samples = _samples(play, segments, tapes)
+        samples = _samples(play, segments, reader)
         if samples.any():
+            start, end = clip_times(play)
             stored_at = max(segment.stored_at for segment in segments)
-            _store(play, Clip(start=start, end=end, air_stored_at=stored_at), _encode(samples))
+            clip = Clip(start=start, end=end, air_stored_at=stored_at)
+            _store(play, clip, encode_mp3(samples, BIT_RATE))
 
 
 def air_as_mp3(play: Play, segments: Sequence[Segment]) -> bytes:
     """What the play's clip would hold. The play need not be a stored one."""
-    return _encode(_samples(play, segments, {s.pk: Tape(stream_segment(s)) for s in segments}))
+    return encode_mp3(_samples(play, segments, AirReader()), BIT_RATE)
 
 
-def _samples(play: Play, segments: Sequence[Segment], tapes: dict[int, Tape]) -> Floats:
+def _samples(play: Play, segments: Sequence[Segment], reader: AirReader) -> Floats:
     start, end = clip_times(play)
-    samples = np.zeros(round((end - start).total_seconds() * RATE), np.float32)
-    for segment in segments:
-        begins_s = (segment.start - start).total_seconds()
-        length_s = len(samples) / RATE
-        if segment.job.kind == CaptureJob.Kind.LIVE:
-            length_s = min(length_s, begins_s + segment.duration_s)
-        from_s = max(0.0, begins_s)
-        air = tapes[segment.pk].read(from_s - begins_s + segment.lead_in_s, length_s - from_s)
-        place = samples[round(from_s * RATE) :][: len(air)]
-        place[:] = air[: len(place)]
-    return samples
+    return reader.read(segments, start.timestamp(), (end - start).total_seconds()).samples
 
 
 def _store(play: Play, clip: Clip, audio: bytes) -> None:
@@ -108,16 +94,3 @@ def delete_clip(clip: Clip) -> None:
         for name in filter(None, (clip.audio.name, clip.picture.name)):
             transaction.on_commit(partial(default_storage.delete, name), robust=True)
         clip.delete()
-
-
-def _encode(samples: Floats) -> bytes:
-    output = io.BytesIO()
-    with av.open(output, "w", format="mp3") as container:
-        stream = container.add_stream("libmp3lame", RATE, {"compression_level": "7"}, layout="mono")
-        assert isinstance(stream, av.AudioStream)
-        stream.bit_rate = BIT_RATE
-        frame = av.AudioFrame.from_ndarray(samples.clip(-1, 1)[None], "fltp", "mono")
-        frame.sample_rate, frame.pts = RATE, 0
-        container.mux(stream.encode(frame))
-        container.mux(stream.encode(None))
-    return output.getvalue()

@@ -1,0 +1,43 @@
+"""A stretch of air, put together from the segments that hold it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from monitoring.engine.arrays import Floats
+from monitoring.engine.units import RATE
+from monitoring.models import CaptureJob, Segment
+from monitoring.proof.tape import Tape
+from monitoring.segments import stream_segment
+
+
+class Stretch(NamedTuple):
+    samples: Floats  # silent where no air is kept
+    kept_share: float
+
+
+class AirReader:
+    """Asked in order of start, it decodes a long recording once for all its stretches."""
+
+    def __init__(self) -> None:
+        self._tapes: dict[int, Tape] = {}
+
+    def read(self, segments: Sequence[Segment], start_s: float, duration_s: float) -> Stretch:
+        """`start_s` is Unix time."""
+        self._tapes = {s.pk: self._tapes.get(s.pk) or Tape(stream_segment(s)) for s in segments}
+        samples = np.zeros(round(duration_s * RATE), np.float32)
+        is_kept = np.zeros(len(samples), bool)
+        for segment in segments:
+            begins_s = segment.start.timestamp() - start_s
+            from_s, to_s = max(0.0, begins_s), len(samples) / RATE
+            if segment.job.kind == CaptureJob.Kind.LIVE:
+                to_s = min(to_s, begins_s + segment.duration_s)
+            if to_s > from_s:
+                air = self._decode(segment, from_s - begins_s, to_s - from_s)
+                place = slice(round(from_s * RATE), round(from_s * RATE) + len(air))
+                samples[place], is_kept[place] = air[: len(samples[place])], True
+        return Stretch(samples, float(is_kept.mean()))
+
+    def _decode(self, segment: Segment, offset_s: float, duration_s: float) -> Floats:
+        return self._tapes[segment.pk].read(segment.lead_in_s + offset_s, duration_s)
