@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F, OuterRef, Subquery, Sum
-from django.db.models.functions import Coalesce
+from django.db.models.functions import Coalesce, Least
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -33,7 +33,8 @@ def latest_statements() -> StatementQuerySet:
 
     paid_since = total(Payment, "amount_minor") - total(Statement, "paid_minor")
     statements = Statement.objects.filter(period=Period.objects.order_by("pk").last())
-    return statements.annotate(due_minor=F("payable_minor") - paid_since)
+    debt = Least("carried_forward_minor", 0)  # a payment reversed since then goes to this first
+    return statements.annotate(due_minor=F("payable_minor") + debt - paid_since)
 
 
 def amounts_due() -> StatementQuerySet:
@@ -57,9 +58,7 @@ def record_payment(
         raise ValidationError({"amount": str(error)}) from None
     if not amount_minor:
         raise ValidationError({"amount": _("must be more than zero")})
-    # It is already tomorrow somewhere.
-    if (paid_on - timezone.localdate()).days > 1:
-        raise ValidationError({"paid_on": _("lies in the future")})
+    _check_day(paid_on)
     fields = {"currency": currency, "amount_minor": amount_minor, "paid_on": paid_on}
     if holder.payments.filter(**fields, reference=reference, reversal=None).exists():
         return None
@@ -68,9 +67,7 @@ def record_payment(
         cause = _("is more than the balance of %(balance)s %(currency)s")
         values = {"balance": from_minor(owed_minor, currency), "currency": currency}
         raise ValidationError({"amount": cause % values})
-    payment = holder.payments.create(**fields, reference=reference)
-    audit.record(actor, "payment.record", payment, paid_on=paid_on, reference=reference)
-    return payment
+    return _store(actor, Payment(holder=holder, reference=reference, **fields))
 
 
 @transaction.atomic
@@ -79,13 +76,33 @@ def pay_all_due(
 ) -> int:
     """Record the rest of a period's payout list as paid, unless a later close has replaced it."""
     lock_ledger()
+    _check_day(paid_on)
     due = amounts_due().filter(period=period, currency=currency).select_related("holder")
-    recorded = 0
+    # What is still due is unpaid, even if an earlier payment looks the same.
     for statement in due:
-        amount = from_minor(statement.due_minor, currency)  # type: ignore[attr-defined]
-        note = reference or statement.number
-        recorded += bool(record_payment(actor, statement.holder, currency, amount, paid_on, note))
-    return recorded
+        payment = Payment(
+            holder=statement.holder,
+            currency=currency,
+            amount_minor=statement.due_minor,  # type: ignore[attr-defined]
+            paid_on=paid_on,
+            reference=reference or statement.number,
+        )
+        _store(actor, payment)
+    return len(due)
+
+
+def _check_day(paid_on: date) -> None:
+    # It is already tomorrow somewhere.
+    if (paid_on - timezone.localdate()).days > 1:
+        raise ValidationError({"paid_on": _("lies in the future")})
+
+
+def _store(actor: User | None, payment: Payment) -> Payment:
+    payment.save()
+    audit.record(
+        actor, "payment.record", payment, paid_on=payment.paid_on, reference=payment.reference
+    )
+    return payment
 
 
 @transaction.atomic

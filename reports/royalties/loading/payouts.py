@@ -44,9 +44,15 @@ TERMS_COLUMNS = [
 def load_payments(source: TableSource, options: ReadOptions, actor: User | None = None) -> str:
     table = read_table(source, PAYMENT_COLUMNS, options)
     payments = []
+    first_rows: dict[tuple[object, ...], int] = {}
     for row, holder in _with_holders(table):
+        values = (row["currency"], row["amount"], row["paid_on"], row["reference"] or "")
+        # Taken as a copy, a second payment would stay payable and be sent again.
+        if (first := first_rows.setdefault((holder, *values), row.number)) != row.number:
+            cause = f"repeats row {first}: remove it, or give it a reference of its own"
+            table.refuse(row.number, "reference", cause)
+            continue
         try:
-            values = (row["currency"], row["amount"], row["paid_on"], row["reference"] or "")
             payments.append(record_payment(actor, holder, *values))
         except ValidationError as error:
             refuse_fields(table, row.number, error)

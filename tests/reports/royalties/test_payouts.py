@@ -80,6 +80,32 @@ def test_a_payout_list_is_paid_once_and_a_reversal_owes_it_again(singer):
     assert singer("2026-02") == "30.00 0.00 0.00 0.00 0.00 30.00 0.00"
 
 
+def test_two_lists_of_one_amount_paid_on_one_day_are_both_recorded(singer):
+    for month in ("2026-01", "2026-02"):
+        singer(month, plays=3)
+        period = Period.objects.latest("pk")
+        assert pay_all_due(None, period, "USD", date(2026, 3, 10), "bank run") == 1
+    assert singer("2026-03") == "30.00 30.00 0.00 0.00 0.00 0.00 0.00"
+
+
+def test_a_reversed_payment_is_due_again_only_as_far_as_it_exceeds_a_debt(books, singer):
+    singer("2026-01", plays=3)
+    books.load("payments", "Singer,USD,30.00,2026-02-10")
+    Play.objects.filter(start__day__gt=10).update(status="rejected")
+    assert singer("2026-02") == "30.00 30.00 0.00 -20.00 0.00 0.00 -20.00"
+    reverse_payment(None, Payment.objects.get())
+    assert [statement.due_minor for statement in amounts_due()] == [1000]  # one play stands
+    assert pay_all_due(None, Period.objects.latest("pk"), "USD", date(2026, 3, 10)) == 1
+
+
+def test_equal_rows_are_two_payments_only_with_references_of_their_own(books, singer):
+    singer("2026-01", plays=3)
+    row = "Singer,USD,10,2026-02-10"
+    with pytest.raises(CommandError, match="row 3, column reference: repeats row 2"):
+        books.load("payments", row, row)
+    assert "2 recorded" in books.load("payments", f"{row},first", f"{row},second")
+
+
 def test_bad_payments_are_refused_by_row_and_none_is_recorded(books, singer):
     singer("2026-01", plays=1)
     rows = ["Singer,USD,6", "Singer,USD,5", "Nobody,USD,1", "Singer,USD,0.001", "Singer,EUR,1"]
