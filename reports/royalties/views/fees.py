@@ -1,3 +1,4 @@
+from django.db.models import F
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
@@ -7,11 +8,11 @@ from reports.models import FeeStatement
 from reports.royalties.views.shared import (
     CURRENCY_COLUMN,
     PERIOD_COLUMN,
+    PeriodFilter,
     charge_columns,
     money_column,
     search_songs,
 )
-from reports.royalties.views.statements import PeriodFilter
 
 
 def fee_statements(request: HttpRequest) -> HttpResponseBase:
@@ -21,12 +22,13 @@ def fee_statements(request: HttpRequest) -> HttpResponseBase:
         Column("number", _("Number"), sort="number", wide_only=True),
         CURRENCY_COLUMN,
         money_column("adjustments", _("Adjustments"), wide_only=True),
-        money_column("total", _("Total"), sort="charged_minor"),
+        money_column("total", _("Total"), sort="owed_minor"),
     ]
+    statements = FeeStatement.objects.visible_to(request.user).select_related("period")
     return Listing(
         request,
         "fees",
-        FeeStatement.objects.visible_to(request.user).select_related("period"),
+        statements.annotate(owed_minor=F("charged_minor") + F("adjustments_minor")),
         columns,
         Empty(_("No fee statements yet"), _("One is issued when the operator closes a month.")),
         sort="-period",

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django import urls
-from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import Value
 from django.db.models.functions import Greatest
@@ -13,7 +12,7 @@ from django.views.decorators.http import require_POST
 from catalog.models import Holder
 from portal.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing, search_in
-from portal.ui.submitting import form_page, posted
+from portal.ui.submitting import form_page, posted, report_outcome
 from reports.models import Payment, Period, Tariff, Withholding
 from reports.royalties import payments
 from reports.royalties.arithmetic.money import from_minor
@@ -142,9 +141,9 @@ def terms(request: HttpRequest, pk: int) -> HttpResponse:
 @operator_required
 def reverse(request: HttpRequest, pk: int) -> HttpResponse:
     payment = get_object_or_404(Payment, pk=pk)
-    try:
-        payments.reverse_payment(signed_in_user(request), payment)
-        messages.success(request, _("The payment is reversed, and owed again."))
-    except ValidationError as error:
-        messages.error(request, error.messages[0])
+    report_outcome(
+        request,
+        lambda: payments.reverse_payment(signed_in_user(request), payment),
+        _("The payment is reversed, and owed again."),
+    )
     return redirect(_account_url(payment.holder_id))

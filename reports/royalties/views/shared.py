@@ -1,8 +1,9 @@
-"""The columns and the form handling that the royalty pages have in common."""
+"""The columns and filters that the royalty pages have in common."""
 
 from datetime import date
 from typing import Any
 
+from django import forms
 from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.formats import date_format
@@ -11,7 +12,15 @@ from django.utils.translation import gettext_lazy as _
 from catalog.models import Right
 from catalog.search import search
 from portal.ui import formats
+from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Search, Text
+from reports.models import Period
+
+
+class PeriodFilter(FilterForm):
+    period = forms.ModelChoiceField(Period.objects.all(), label=_("Period"), empty_label=_("All"))
+
+    lookups = {"period": "period"}
 
 
 def money_column(name: str, label: Text, sort: str = "", **options: Any) -> Column:

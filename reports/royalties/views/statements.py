@@ -10,20 +10,15 @@ from catalog.models import Right
 from monitoring.models import Station
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
-from reports.models import Period, Statement
+from reports.models import Statement
 from reports.royalties.views.shared import (
     CURRENCY_COLUMN,
     PERIOD_COLUMN,
+    PeriodFilter,
     charge_columns,
     money_column,
     search_songs,
 )
-
-
-class PeriodFilter(FilterForm):
-    period = forms.ModelChoiceField(Period.objects.all(), label=_("Period"), empty_label=_("All"))
-
-    lookups = {"period": "period"}
 
 
 class LineFilters(FilterForm):

@@ -87,6 +87,14 @@ def test_a_station_is_led_by_its_latest_fees(january, as_):
     assert "Fees for February US$1.00" in text(as_.north.get("/"))
 
 
+def test_fee_statements_are_sorted_by_their_total_with_its_adjustments(january, as_):
+    january.close("2026-01")
+    january.load("tariffs", "North,play,3.00,USD,2026-01-01,30,10", flags=["--replace"])
+    january.close("2026-02")
+    rows = as_.north.get("/fees/?sort=-total").context["listing"].rows
+    assert [row.total for row in rows] == [12, 6]
+
+
 def test_estimates_are_marked_and_private(january, as_):
     refresh_all_estimates()
     assert "Earned so far in January US$0.90 Estimate of" in text(as_.singer.get("/"))
