@@ -20,7 +20,6 @@ from reports.royalties.ledger.lock import lock_ledger
 from reports.royalties.ledger.reckoning import reckon
 from reports.royalties.ledger.tally import Tally
 from reports.royalties.months import month_end
-from reports.royalties.signals import period_closed
 
 
 class Closing(NamedTuple):
@@ -63,7 +62,6 @@ def close_period(actor: User | None, month: date) -> Closing:
 
     Estimate.objects.filter(month__in=months).delete()
     audit.record(actor, "period.close", period, statements=period.statements.count())
-    period_closed.send(Period, period=period, actor=actor)
     enqueue("reports.documents.issuing.issue_documents", period.pk)
     return Closing(period, was_closed_already=False)
 

@@ -16,7 +16,6 @@ from reports.royalties.attention import concerns
 from reports.royalties.closing import close_period
 from reports.royalties.guards import FROZEN_TABLES, REFUSAL
 from reports.royalties.months import open_months
-from reports.royalties.signals import period_closed
 from reports.royalties.totals import closed_totals, estimated_totals
 from tests.reports.royalties.books import A, command
 
@@ -50,16 +49,14 @@ def test_closing_again_changes_nothing_even_after_a_late_play(january):
     assert AuditEntry.objects.filter(action="period.close").count() == 1
 
 
-def test_a_close_that_fails_at_its_last_step_leaves_nothing(january):
-    def fail(**arguments):
+def test_a_close_that_fails_at_its_last_step_leaves_nothing(january, monkeypatch):
+    def fail(*arguments):
         raise OSError("disk full")
 
-    period_closed.connect(fail)
-    try:
+    with monkeypatch.context() as patch:
+        patch.setattr("reports.royalties.closing.enqueue", fail)
         with pytest.raises(OSError, match="disk full"):
             close_period(None, JANUARY)
-    finally:
-        period_closed.disconnect(fail)
     assert not any(model.objects.exists() for model in (Period, Charge, Line, Statement))
     assert january.close("2026-01")["Label"] == "3.60"
 
