@@ -4,12 +4,12 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from portal.access import signed_in_user
+from portal.ui.submitting import form_page
 from reports.compliance.terms import remove_term, save_term
 
 
@@ -21,13 +21,10 @@ def term_page(
         remove_term(user, term)
         messages.success(request, _("Removed."))
         return redirect(back_url)
-    if form.is_valid():
-        try:
-            save_term(user, term)
-        except ValidationError as error:
-            form.add_error(None, error.messages[0])
-        else:
-            messages.success(request, _("Saved."))
-            return redirect(back_url)
-    context = {"form": form, "title": title, "lead": lead, "cancel_url": back_url}
-    return render(request, "reports/compliance/term.html", context)
+
+    def save(_data: dict[str, Any]) -> str:
+        save_term(user, term)
+        return _("Saved.")
+
+    context = {"title": title, "lead": lead}
+    return form_page(request, form, save, back_url, context, "reports/compliance/term.html")

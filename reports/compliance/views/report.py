@@ -7,7 +7,7 @@ from functools import wraps
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -24,7 +24,7 @@ from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.compliance.columns import CELLS, COLUMNS
 from reports.compliance.forms.days import DaysForm, usual_scope
-from reports.compliance.models import Finding, Log
+from reports.compliance.models import Finding, Licence, Log
 from reports.compliance.report import Report
 from reports.documents.models import Document
 from reports.documents.ordering import order_document
@@ -54,8 +54,11 @@ def stations(request: HttpRequest) -> HttpResponseBase:
     if len(few := visible[:2]) == 1 and not request.GET:
         return redirect("reports:compliance-station", few[0].pk)
     logs = Log.objects.filter(channel__station=OuterRef("pk")).order_by("-loaded_at")
+    endless_first = F("last_day").desc(nulls_first=True)
+    licences = Licence.objects.filter(station=OuterRef("pk")).order_by(endless_first)
     rows = visible.annotate(
-        last_log=Subquery(logs.values("loaded_at")[:1]), licence_ends=Max("licences__last_day")
+        last_log=Subquery(logs.values("loaded_at")[:1]),
+        licence_ends=Subquery(licences.values("last_day")[:1]),
     )
     columns = [
         Column(

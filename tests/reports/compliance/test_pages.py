@@ -128,6 +128,16 @@ def test_an_operator_sets_a_quota_by_names(air, client, operator):
     assert 'value="my, shn"' in client.get(url("compliance-quota", quota.station, quota)).text
 
 
+def test_a_licence_renewed_without_an_end_is_not_listed_as_ending(air, client, operator):
+    renewed, lapsed = air.here.station, air.london.station
+    for station in (renewed, lapsed):
+        Licence.objects.create(station=station, first_day=FIRST, last_day=date(2025, 3, 31))
+    Licence.objects.create(station=renewed, first_day=date(2025, 4, 1))
+    client.force_login(operator)
+    ends = {row: row.licence_ends for row in client.get(url("compliance")).context["listing"].rows}
+    assert (ends[renewed], ends[lapsed]) == (None, date(2025, 3, 31))
+
+
 def test_a_station_books_only_adverts_that_it_knows_of(air, client):
     spot = air.song("Secret Soda", kind="advert")
     client.force_login(air.station)
@@ -137,6 +147,7 @@ def test_a_station_books_only_adverts_that_it_knows_of(air, client):
     play = air.aired(spot, "06:00")
     assert "Secret Soda" in client.post(address, data, follow=True).text
     assert play.get_absolute_url() in client.get(url("booking", Booking.objects.get())).text
+    assert "already books some of these hours" in client.post(address, data).text
 
 
 def test_the_home_page_of_a_station_leads_with_what_needs_attention(air, client):
