@@ -12,6 +12,8 @@ from catalog.roster.sponsoring import hand_over_sponsorships, pause_outgrown
 from catalog.songs.withdrawing import check_again
 from catalog.songs.writing import refresh_songs
 from portal import audit
+from portal.accounts.invitations import is_offered_by_operator, move_invitations
+from portal.accounts.memberships import Membership
 from portal.models import User
 
 
@@ -21,6 +23,9 @@ def merge_artists(actor: User | None, source: Artist, target: Artist) -> None:
     opens_money = source.accounts.exists() or source.holders.exists()
     if opens_money and actor and not actor.is_operator:
         raise ValidationError(_("This artist has an account or shares: ask the operator to merge."))
+    if actor and not actor.is_operator and is_offered_by_operator("artist", source.pk):
+        # It would carry the operator's word over to an artist of the label's choosing.
+        raise ValidationError(_("Someone is invited as this artist: ask the operator to merge."))
     if actor and source.bands.exclude(pk__in=Artist.objects.editable_by(actor)).exists():
         raise ValidationError(
             _("This artist is in another label's band: ask the operator to merge.")
@@ -82,6 +87,9 @@ def _replace(actor: User | None, source: models.Model, target: models.Model) -> 
             name = relation.field.name
             relation.related_model._base_manager.filter(**{name: source}).update(**{name: target})
     audit.record(actor, f"{source._meta.model_name}.merge", target, source=str(source))
+    if isinstance(target, Label | Artist):
+        role = "label" if isinstance(target, Label) else "artist"
+        move_invitations(source.pk, Membership(role, target.pk, target.name))
     source.delete()
     if isinstance(source, Aliased) and isinstance(target, Aliased):
         target.aliases.create(name=source.name, original_name=source.original_name)

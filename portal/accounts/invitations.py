@@ -77,11 +77,32 @@ def invite(actor: User, email: str, offer: Membership) -> Sent:
 
 
 def find_invitation(secret: str) -> Invitation | None:
-    """It stands only while its sender could send it again."""
     invitation = Invitation.objects.filter(digest=digest_of(secret)).first()
-    if invitation is None or invitation.has_expired or not invitation.invited_by.is_active:
-        return None
-    return invitation if offer_in(invitation).key in offers_of(invitation.invited_by) else None
+    return invitation if invitation and _stands(invitation) else None
+
+
+def _stands(invitation: Invitation) -> bool:
+    """Only while its sender could send it again."""
+    if invitation.has_expired or not invitation.invited_by.is_active:
+        return False
+    return offer_in(invitation).key in offers_of(invitation.invited_by)
+
+
+def is_offered_by_operator(role: str, group_id: int) -> bool:
+    sent = Invitation.objects.filter(role=role, group_id=group_id, invited_by__is_operator=True)
+    return any(map(_stands, sent))
+
+
+def move_invitations(source_id: int, target: Membership) -> None:
+    """After a merge. Someone who was invited to both keeps the target's link, if it works."""
+    moving = Invitation.objects.filter(role=target.role, group_id=source_id)
+    to_target = Invitation.objects.filter(role=target.role, group_id=target.group_id)
+    for twin in to_target.filter(email__in=moving.values("email")):
+        if _stands(twin):
+            moving.filter(email=twin.email).delete()
+        else:
+            twin.delete()
+    moving.update(group_id=target.group_id, group_name=target.name)
 
 
 @transaction.atomic
