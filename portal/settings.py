@@ -165,6 +165,9 @@ FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 FILE_UPLOAD_TEMP_DIR = AIRTALLY_HOME / "tmp"
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
+# Only these take a body of up to AIRTALLY_MAX_REQUEST_MB: see portal/serving/allowances.py.
+DELIVERY_ROUTES = ("catalog:upload", "catalog:add_files", "api:upload-list", "api:upload-files")
+RECORDING_ROUTES = ("monitoring:upload", "api:recording-list")
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # an installed package needs no collectstatic
 

@@ -2,21 +2,15 @@
 
 import socket
 import time
-from collections.abc import Mapping
 from contextlib import suppress
-from importlib import import_module
 from typing import Any, NamedTuple
 
-from django.conf import settings
-from django.contrib import auth
 from django.db import close_old_connections
-from django.http import HttpRequest, parse_cookie
 from waitress.channel import HTTPChannel
-from waitress.utilities import Error, InternalServerError
+from waitress.utilities import Error, InternalServerError, RequestEntityTooLarge
 
-from portal.accounts.tokens import use_token
+from portal.serving.allowances import STRANGER_BYTES, allowed_bytes
 
-STRANGER_BYTES = 2**20
 LINGER_S = 5
 
 
@@ -29,22 +23,12 @@ class SignInFirst(Error):
         return status, [*headers, ("WWW-Authenticate", "Bearer")], body
 
 
-def is_signed_in(headers: Mapping[str, str]) -> bool:
-    close_old_connections()
-    scheme, _, secret = headers.get("AUTHORIZATION", "").partition(" ")
-    if scheme.lower() == "bearer" and use_token(secret.strip()):
-        return True
-    request = HttpRequest()
-    key = parse_cookie(headers.get("COOKIE", "")).get(settings.SESSION_COOKIE_NAME)
-    request.session = import_module(settings.SESSION_ENGINE).SessionStore(key)
-    return auth.get_user(request).is_authenticated
-
-
 class LoginFirstChannel(HTTPChannel):
-    """Stops reading at a large body until a worker thread has checked who sends it."""
+    """Stops reading at a large body until a worker thread has checked who sends it, and where."""
 
     request: Any
     checked: Any = None
+    allowance_bytes: float = STRANGER_BYTES  # of the checked request
     is_waiting = False
     is_refused = False
     linger_until_s = 0.0
@@ -59,17 +43,18 @@ class LoginFirstChannel(HTTPChannel):
             return
         super().received(data)
         request = self.request
-        if request is None or request is self.checked:
-            return
-        if max(request.content_length, request.body_bytes_received) > STRANGER_BYTES:
+        allowance_bytes = self.allowance_bytes if request is self.checked else STRANGER_BYTES
+        # A body in chunks states no length, and comes here again if it outgrows its allowance.
+        if request is not None and _size_bytes(request) > allowance_bytes:
             self.checked, self.is_waiting = request, True
             self.server.add_task(_Check(self))
 
     def check(self) -> None:
         refusal = InternalServerError("The login could not be checked. Try again.")
         try:
-            is_known = is_signed_in(self.checked.headers)
-            refusal = None if is_known else SignInFirst("Sign in, and then send this again.")
+            close_old_connections()
+            self.allowance_bytes = allowed_bytes(self.checked.path, self.checked.headers)
+            refusal = _refusal(_size_bytes(self.checked), self.allowance_bytes)
         finally:
             if refusal:
                 self._refuse(refusal)
@@ -91,6 +76,18 @@ class LoginFirstChannel(HTTPChannel):
                 self.will_close, self.linger_until_s = False, time.monotonic() + LINGER_S
                 return
         super().handle_close()
+
+
+def _size_bytes(request: Any) -> int:
+    return max(request.content_length, request.body_bytes_received)
+
+
+def _refusal(size_bytes: int, allowance_bytes: float) -> Error | None:
+    if size_bytes <= allowance_bytes:
+        return None
+    if allowance_bytes == STRANGER_BYTES:
+        return SignInFirst("Sign in, and then send this again.")
+    return RequestEntityTooLarge(f"You may send at most {allowance_bytes // 2**20} MB here.")
 
 
 class _Check(NamedTuple):

@@ -122,6 +122,11 @@ def test_a_strangers_upload_is_refused_before_its_end(site, route, framing):
         assert answer.status == 401 and b"Sign in" in answer.read()
 
 
+def test_an_account_cannot_send_gigabytes_to_a_page_that_takes_no_audio(site, label):
+    answer = label.ask("/songs/shares/", b"x", Content_Length=10_000 * MEBIBYTE)
+    assert answer.status == 413 and b"at most 512 MB" in answer.body
+
+
 def test_a_large_body_with_a_token_reaches_the_api(site):
     token = site.airtally("user", "token", "label@example.org").stdout.strip()
     answer = site.visit().ask(
