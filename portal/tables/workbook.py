@@ -153,6 +153,6 @@ def _shown_time(value: date | time | timedelta, codes: str) -> str:
     minutes, seconds = divmod(Decimal(str(value.total_seconds())), 60)
     clock = f"{minutes // 60}:{minutes % 60:02}"
     # A length typed as 3:20 is stored as 3 h 20 min, but shown, and meant, as 3:20.
-    return (
-        clock if "s" not in codes and not seconds else f"{clock}:{seconds:04f}".removesuffix(".0")
-    )
+    if "s" not in codes and not seconds:
+        return clock
+    return f"{clock}:{seconds:09.6f}".rstrip("0").removesuffix(".")

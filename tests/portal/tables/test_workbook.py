@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 import xlsxwriter
 
+from portal.tables import Column, cells
 from tests.portal.tables.reading import read, refusal
 
 SHEET = "xl/worksheets/sheet1.xml"
@@ -64,6 +65,15 @@ def test_cells_mean_what_their_author_saw():
             "length": 185,
             "upc": "4006381333931",
         },
+    ]
+
+
+@pytest.mark.parametrize("microsecond", [0, 500_000, 250_000, 125_000])
+def test_a_time_keeps_its_fraction_in_the_first_seconds_of_a_minute(microsecond):
+    columns = [Column("time", cells.clock), Column("length", cells.seconds)]
+    row = [(time(14, 5, 9, microsecond), "hh:mm:ss"), (time(0, 3, 5, microsecond), "mm:ss.000")]
+    assert read(workbook(Log=[["time", "length"], row]), columns) == [
+        {"time": time(14, 5, 9, microsecond), "length": 185 + Decimal(microsecond) / 10**6}
     ]
 
 
