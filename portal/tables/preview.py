@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 from portal.tables.errors import TableError
 from portal.tables.header import MAX_TITLE_CHARACTERS
 from portal.tables.limits import MAX_COLUMNS, MAX_ROWS_TO_HEADER
+from portal.tables.opening import TableSource, content_of, sheets_in
 from portal.tables.options import ReadOptions
-from portal.tables.reader import PADDING, TableSource, _content, _sheets
-from portal.tables.sheet import Sheet
+from portal.tables.sheet import PADDING, Sheet
 
 SAMPLE_ROWS = 5
 
@@ -25,7 +25,7 @@ class Preview(NamedTuple):
 
 def preview_table(source: TableSource, options: ReadOptions) -> list[Preview]:
     """Every row that might be the header, with the rows under it. The likeliest comes first."""
-    sheets = _sheets(_content(source), options)
+    sheets = sheets_in(content_of(source), options)
     sheets = [sheet for sheet in sheets if sheet.name == options.worksheet] or sheets
     ranked = [candidate for sheet in sheets for candidate in _candidates(sheet)]
     if not ranked:

@@ -1,29 +1,20 @@
 """Turn a file into typed rows, gathering everything that is wrong with it."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from django.utils.translation import gettext as _
 
 from portal.tables import limits
 from portal.tables.conventions import Clue, ConventionalCell, Conventions
-from portal.tables.delimited import delimited_sheets
 from portal.tables.errors import AmbiguousCellError, Problem, Question, TableError, too_many_rows
 from portal.tables.header import Column, Header, find_header
+from portal.tables.opening import TableSource, content_of, sheets_in
 from portal.tables.options import ReadOptions
-from portal.tables.sheet import FailedFormula, Sheet
-
-TableSource = str | os.PathLike[str] | IO[bytes]
-
-ZIP_SIGNATURE = b"PK\x03\x04"
-OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
-# Joiners are not among these: they matter in Burmese and Sinhala.
-PADDING = " \t\r\n\x1a\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+from portal.tables.sheet import PADDING, FailedFormula, Sheet
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,10 +140,10 @@ def _check_cell(cell: str) -> None:
 def read_table(
     source: TableSource, columns: Sequence[Column], options: ReadOptions | None = None
 ) -> Table:
-    """Open a CSV, TSV or XLSX file. The content tells the format, whatever the name says."""
+    """Open a CSV, TSV or XLSX file. Its rows are read as the table is iterated."""
     options = options or ReadOptions()
-    data = _content(source)
-    header = find_header(_sheets(data, options), columns, options.worksheet)
+    data = content_of(source)
+    header = find_header(sheets_in(data, options), columns, options.worksheet)
     if header.sheet.delimiter and max(map(data.count, (b"\n", b"\r"))) >= limits.MAX_ROWS:
         _count_rows(header.sheet)
     return Table(header, columns, options)
@@ -162,37 +153,3 @@ def _count_rows(sheet: Sheet) -> None:
     """Far quicker than to read every cell first."""
     if next(islice(sheet.rows(), limits.MAX_ROWS, None), None) is not None:
         raise too_many_rows()
-
-
-def _content(source: TableSource) -> bytes:
-    if isinstance(source, str | os.PathLike):
-        try:
-            with Path(source).open("rb") as file:
-                return _content(file)
-        except OSError as error:
-            raise TableError.because(_("cannot be read: %s") % error.strerror) from None
-    if source.seekable():
-        source.seek(0, os.SEEK_END)
-        _check_size(source.tell())
-        source.seek(0)
-    data = source.read(limits.MAX_FILE_BYTES + 1)
-    _check_size(len(data))
-    return data
-
-
-def _check_size(size_bytes: int) -> None:
-    if size_bytes > limits.MAX_FILE_BYTES:
-        megabytes = limits.MAX_FILE_BYTES // limits.MEGABYTE
-        raise TableError.because(_("the file is larger than %d MB") % megabytes)
-
-
-def _sheets(data: bytes, options: ReadOptions) -> list[Sheet]:
-    if data.startswith(OLD_EXCEL_SIGNATURE):
-        raise TableError.because(
-            _("this is an old or password-protected workbook: save it as XLSX without a password")
-        )
-    if data.startswith(ZIP_SIGNATURE):
-        from portal.tables.workbook import workbook_sheets  # openpyxl is slow to import
-
-        return workbook_sheets(data)
-    return delimited_sheets(data, options.encoding)

@@ -3,6 +3,9 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+# Trimmed from cells. Joiners are not among these: they matter in Burmese and Sinhala.
+PADDING = " \t\r\n\x1a\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+
 
 class StoredNumber(str):
     """A workbook's numeric cell, spelled with a decimal point: never ambiguous."""
