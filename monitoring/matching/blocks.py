@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.db.models import Max, QuerySet
 
 from catalog.models import Master, Song
@@ -21,6 +21,7 @@ from monitoring.engine.fingerprint import FORMAT_VERSION, Fingerprint
 from monitoring.engine.index import Index
 from monitoring.engine.match import Match as EngineMatch
 from monitoring.engine.recognise import CONTEXT_S, match_block
+from monitoring.matching.faults import retrying_integrity_errors
 from monitoring.models import Arrival, CaptureJob, CatalogueRevision, FingerprintBlock, Match, Play
 from monitoring.plays.evidence import LONGEST_MATCH, MEASUREMENTS, engine_matches, matches_between
 from monitoring.plays.update import update_plays
@@ -138,6 +139,9 @@ def storing_block(
             except BaseException:
                 block.pk = None
                 raise
+    except IntegrityError:  # foreign keys are checked only at the commit
+        block.pk = None
+        raise
     finally:
         if block.pk is None:
             default_storage.delete(str(block.file))
@@ -171,10 +175,15 @@ def rematch_block(block: FingerprintBlock, matcher: Matcher) -> None:
     if (found := matcher.replay.matches(block)) is None:
         fingerprint = load_fingerprint(block)
         found = matcher.match(block.channel_id, fingerprint, [block.pk]) if fingerprint else []
+    _store_rematch(block, found, matcher.revision)
+
+
+@retrying_integrity_errors
+def _store_rematch(block: FingerprintBlock, found: Sequence[EngineMatch], revision: int) -> None:
     with transaction.atomic():
         lock_channel(block.channel_id)
         stored = FingerprintBlock.objects.filter(pk=block.pk)
-        if not stored.update(catalogue_revision=matcher.revision) or not found:
+        if not stored.update(catalogue_revision=revision) or not found:
             return
         start_s, end_s = block.start.timestamp(), block.end.timestamp()
         known = engine_matches(block.matches.all())

@@ -19,7 +19,12 @@ from monitoring.channels import lock_channel
 from monitoring.engine.extract import fingerprint_blocks
 from monitoring.live import ABANDONED
 from monitoring.matching.blocks import Matcher, save_block, storing_block, update_plays_around
-from monitoring.matching.faults import UnmatchableAirError, blaming_the_air
+from monitoring.matching.crashes import avoiding_crashes, forget_crashes
+from monitoring.matching.faults import (
+    UnmatchableAirError,
+    blaming_the_air,
+    retrying_integrity_errors,
+)
 from monitoring.methods.listening import Listener
 from monitoring.models import CaptureJob, Channel, FingerprintBlock, Segment
 from monitoring.plays.on_air import settle_plays
@@ -96,10 +101,11 @@ def _match_for_good(segments: Sequence[Segment]) -> None:
         if half := len(segments) // 2:
             _match_for_good(segments[:half])
             _match_for_good(segments[half:])
-        elif _set_aside(segments[0]):
-            logger.exception("%s cannot be matched, and is set aside", segments[0])
-        else:
+            return
+        forget_crashes("matching", segments)
+        if not _set_aside(segments[0]):
             raise
+        logger.exception("%s cannot be matched, and is set aside", segments[0])
 
 
 @transaction.atomic
@@ -136,10 +142,11 @@ def _match(segments: Sequence[Segment], stage: Segment.Stage) -> bool:
     """Takes consecutive segments to `stage` as one block. False if another worker was quicker."""
     job = segments[0].job
     matcher, listener = Matcher.for_channel(job.channel_id, segments[0].start), listener_for(job)
-    with blaming_the_air():
+    with blaming_the_air(), avoiding_crashes("matching", segments):
         return _match_with(matcher, listener, segments, stage)
 
 
+@retrying_integrity_errors
 def _match_with(
     matcher: Matcher, listener: Listener | None, segments: Sequence[Segment], stage: Segment.Stage
 ) -> bool:

@@ -1,7 +1,7 @@
 """A stored recording is matched, a block at a time, so that memory stays flat."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from django.db import transaction
 from django.db.models import Value
@@ -13,6 +13,8 @@ from monitoring.engine.aside import stream_audio_aside
 from monitoring.engine.decode import Damage, stream_audio
 from monitoring.engine.errors import AudioError
 from monitoring.engine.extract import fingerprint_blocks
+from monitoring.engine.fingerprint import Fingerprint
+from monitoring.engine.match import Match
 from monitoring.engine.recognise import CONTEXT_S, match_stream
 from monitoring.matching.blocks import (
     Matcher,
@@ -22,7 +24,13 @@ from monitoring.matching.blocks import (
     storing_block,
     update_plays_around,
 )
-from monitoring.matching.faults import UnmatchableAirError, blaming_the_air
+from monitoring.matching.crashes import CrashError, avoiding_crashes, forget_crashes
+from monitoring.matching.faults import (
+    UnmatchableAirError,
+    blaming_the_air,
+    passing_over,
+    retrying_integrity_errors,
+)
 from monitoring.models import CaptureJob, Segment
 from monitoring.past_air import request_search
 from monitoring.published.air import hear_stream, listener_for
@@ -52,7 +60,7 @@ def match_recording(
     job.refresh_from_db()
     _rematch_seams(job)
     with transaction.atomic():
-        job.outcome, job.detail = outcome, detail
+        job.outcome, job.detail = outcome, detail[:500]
         job.damaged_s = sum(stretch.duration_s for stretch in damage)
         job.save(update_fields=["outcome", "detail", "damaged_s"])
         job.segments.update(stage=Segment.Stage.DONE, duration_s=job.duration_s)
@@ -69,9 +77,13 @@ def _match_file(
 ) -> str:
     """Gives what is wrong with the file, if anything."""
     try:
-        with job.segments.get().file.open("rb") as file:
+        segment = job.segments.get()
+        with avoiding_crashes("matching", [segment]), segment.file.open("rb") as file:
             chunks = (stream_audio_aside if jobs > 1 else stream_audio)(file, damage.append)
             _store_blocks(job, chunks, matcher, damage, on_progress)
+    except CrashError:
+        forget_crashes("matching", [segment])
+        raise
     except AudioError as error:
         return str(error)
     except (FileNotFoundError, Segment.DoesNotExist):
@@ -102,16 +114,27 @@ def _store_blocks(
             for stretch in damage
             if (start_s := origin_s + stretch.start_s) + stretch.duration_s > fingerprint.start_s
         ]
-        with storing_block(job, fingerprint, matcher.revision) as block:
-            if not job.blocks.filter(start=block.start).exists():
-                save_block(block, fingerprint, matches, holes)
-                if matches:
-                    update_plays_around(block)
-            CaptureJob.objects.filter(pk=job.pk).update(
-                end=Greatest("end", Value(block.end)), touched_at=timezone.now()
-            )
+        _store_block(job, fingerprint, matcher.revision, matches, holes)
         on_progress(fingerprint.end_s - reported_s)
         reported_s = fingerprint.end_s
+
+
+@retrying_integrity_errors
+def _store_block(
+    job: CaptureJob,
+    fingerprint: Fingerprint,
+    revision: int,
+    matches: Sequence[Match],
+    holes: Sequence[tuple[float, float]],
+) -> None:
+    with storing_block(job, fingerprint, revision) as block:
+        if not job.blocks.filter(start=block.start).exists():
+            save_block(block, fingerprint, matches, holes)
+            if matches:
+                update_plays_around(block)
+        CaptureJob.objects.filter(pk=job.pk).update(
+            end=Greatest("end", Value(block.end)), touched_at=timezone.now()
+        )
 
 
 def _rematch_seams(job: CaptureJob) -> None:
@@ -120,4 +143,6 @@ def _rematch_seams(job: CaptureJob) -> None:
         blocks = list(blocks_between(job.channel_id, edge_s - CONTEXT_S, edge_s + CONTEXT_S))
         if any(block.job_id != job.pk for block in blocks):
             for block in sorted(blocks, key=lambda block: block.start):
-                rematch_block(block, Matcher.for_channel(job.channel_id, block.start))
+                matcher = Matcher.for_channel(job.channel_id, block.start)
+                with passing_over(block, "matched beside its new neighbour"):
+                    rematch_block(block, matcher)

@@ -1,5 +1,6 @@
 """A stretch of air, put together from the segments that hold it."""
 
+import logging
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,9 +8,12 @@ import numpy as np
 
 from monitoring.engine.arrays import Floats
 from monitoring.engine.units import RATE
+from monitoring.matching.crashes import CrashError, avoiding_crashes
 from monitoring.models import CaptureJob, Segment
 from monitoring.proof.tape import Tape
 from monitoring.segments import stream_segment
+
+logger = logging.getLogger(__name__)
 
 
 class Stretch(NamedTuple):
@@ -40,4 +44,10 @@ class AirReader:
         return Stretch(samples, float(is_kept.mean()))
 
     def _decode(self, segment: Segment, offset_s: float, duration_s: float) -> Floats:
-        return self._tapes[segment.pk].read(segment.lead_in_s + offset_s, duration_s)
+        """A segment that crashes the decoder must not stop retention, which cuts clips first."""
+        try:
+            with avoiding_crashes("decoding", [segment]):
+                return self._tapes[segment.pk].read(segment.lead_in_s + offset_s, duration_s)
+        except CrashError as error:
+            logger.warning("The audio in %s is left out: %s", segment.file, error)
+            return np.zeros(0, np.float32)

@@ -1,9 +1,7 @@
 """Searches a batch of new air: for the settled repeats, and what is left for other unknown air."""
 
-import logging
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
 
@@ -16,7 +14,7 @@ from monitoring.engine.errors import FingerprintError
 from monitoring.engine.fingerprint import Fingerprint
 from monitoring.engine.index import Index, merge_index, sync_index
 from monitoring.matching.blocks import blocks_between, load_fingerprint
-from monitoring.matching.faults import UnmatchableAirError, blaming_the_air
+from monitoring.matching.faults import passing_over
 from monitoring.models import CaptureJob, Channel, FingerprintBlock
 from monitoring.repeats.clustering import listening, spans
 from monitoring.repeats.clustering.echoes import join_echoes, later_airings
@@ -25,8 +23,6 @@ from monitoring.repeats.counting import heard_plays, recount
 from monitoring.repeats.lease import Lease
 from monitoring.repeats.models import Echo, Passage, Repeat
 from monitoring.repeats.regrouping import add_known_airing, regroup
-
-logger = logging.getLogger(__name__)
 
 PASSAGE_BLOCKS = 9
 BATCH_BLOCKS = 240  # four hours: what is in memory, and what a kill can undo
@@ -96,7 +92,7 @@ def _hear(span: Span, settled: Index, lease: Lease) -> _Heard:
     span = span._replace(start_s=max(span.start_s, min((b.start_s for b in blocks), default=0)))
     air = listening.splice(blocks, span, parts)
     known = []
-    with _passing_over(span):
+    with passing_over(span, "searched for known repeats"):
         known = listening.find_known(settled, air, span.channel)
     if known:
         parts = without(parts, (airing for _key, airing in known), listening.SHORTEST_S)
@@ -132,22 +128,12 @@ def _find_echoes(batch: Sequence[_Heard], lease: Lease) -> None:
     for heard in batch:
         lease.keep()
         passage, earlier = heard.passage, Index(pool.segments, places)
-        with _passing_over(passage.span):
+        with passing_over(passage.span, "searched for echoes"):
             found = listening.find_echoes(
                 earlier, heard.air, passage.channel_id, places.__getitem__
             )
             heard.echoes = join_echoes(later_airings(list(found), station_of))
         places[passage.key] = passage.span
-
-
-@contextmanager
-def _passing_over(span: Span) -> Iterator[None]:
-    """Air that the engine fails on must not hold up the air behind it."""
-    try:
-        with blaming_the_air():
-            yield
-    except UnmatchableAirError:
-        logger.exception("%s cannot be searched for repeats", span)
 
 
 def _settled_ids() -> dict[str, int]:

@@ -1,6 +1,7 @@
 import io
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -142,6 +143,19 @@ def test_a_recording_that_the_engine_fails_on_says_so_and_can_be_scanned_again(
     assert "the recogniser failed on it (ZeroDivisionError" in job.detail
     assert scan_into_channel(None, channel, studio.recording(), START).outcome == "finished"
     assert stored_plays() == about(TRUTH)
+
+
+def test_a_long_error_is_cut_to_fit_the_job(studio, channel, monkeypatch):
+    error = TypeError("no matching definition " * 100)
+    monkeypatch.setattr("monitoring.engine.recognise.match_block", Mock(side_effect=error))
+    job = studio.scan(channel, 0, 40)
+    assert (job.outcome, len(job.detail)) == ("failed", 500)
+
+
+def test_a_seam_that_the_engine_fails_on_leaves_no_recording_open(studio, channel, monkeypatch):
+    studio.scan(channel, 0, 40)
+    monkeypatch.setattr("monitoring.matching.blocks.match_block", lambda *args: 1 / 0)
+    assert studio.scan(channel, 40, 80).outcome == "finished"
 
 
 def test_a_cut_off_recording_keeps_what_it_holds(studio, songs, channel, tmp_path):
