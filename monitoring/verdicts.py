@@ -3,6 +3,7 @@ from django.utils import timezone
 
 from monitoring.channels import lock_channel
 from monitoring.models import Play
+from monitoring.plays.manual import refuse_double
 from portal import audit
 from portal.models import User
 
@@ -13,12 +14,15 @@ VERDICTS = (Play.Status.ACCEPTED, Play.Status.REJECTED)
 def judge_play(actor: User | None, play: Play, status: str, note: str = "") -> None:
     """Accepts or rejects a play for good: only another verdict changes it.
 
-    Raises Play.DoesNotExist if matching has joined the play to another in the meantime.
+    Raises Play.DoesNotExist if matching has joined the play to another in the meantime, and
+    ValidationError for accepting a manual play of an airing that has another.
     """
     if status not in VERDICTS:
         raise ValueError(f"a verdict is accepted or rejected, not {status!r}")
     lock_channel(play.channel_id)
     play.refresh_from_db()
+    if play.origin == Play.Origin.MANUAL and status == Play.Status.ACCEPTED:
+        refuse_double(play)
     audit.record(actor, "play.judge", play, was=play.status, status=str(status), note=note)
     play.status, play.verdict_note = status, note
     play.verdict_at, play.verdict_by = timezone.now(), actor

@@ -1,11 +1,16 @@
 """When two songs turn out to be one, so are their plays."""
 
+from collections.abc import Iterable
+
 from django.db.models import Exists, OuterRef
+from django.utils.translation import gettext as _
 
 from catalog.models import Song
 from monitoring.channels import lock_channel
 from monitoring.models import Play
+from monitoring.plays.manual import double_of, manual_plays_over
 from monitoring.plays.update import VERDICT_FIELDS, discard_play, update_plays
+from monitoring.verdicts import judge_play
 
 
 def move_plays(source: Song, target: Song) -> None:
@@ -34,4 +39,15 @@ def move_plays(source: Song, target: Song) -> None:
 
     plays.exclude(pk__in=twins).update(song=target)
     for play in overlapping:
+        if play.origin == Play.Origin.MANUAL:
+            play.song = target
+            _reject_doubles(manual_plays_over(play))
         update_plays(play.channel_id, play.start.timestamp(), play.end.timestamp())
+
+
+def _reject_doubles(plays: Iterable[Play]) -> None:
+    """Of an airing's manual plays an accepted one stays, then the longer, then the older."""
+    for play in sorted(plays, key=lambda p: (p.status == Play.Status.ACCEPTED, p.seconds, -p.pk)):
+        if other := double_of(play):
+            note = _("The same airing as play %s, since their songs were merged.") % other.pk
+            judge_play(None, play, Play.Status.REJECTED, note)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Self
 
@@ -27,6 +27,10 @@ VERDICT_FIELDS = ("status", "verdict_at", "verdict_by_id", "verdict_note")
 class Window:
     start_s: float
     end_s: float
+
+    @classmethod
+    def between(cls, start: datetime, end: datetime) -> Self:
+        return cls(start.timestamp(), end.timestamp())
 
     def widened(self, by_s: float) -> Self:
         return type(self)(self.start_s - by_s, self.end_s + by_s)

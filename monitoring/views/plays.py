@@ -1,4 +1,5 @@
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -43,6 +44,9 @@ def give_verdict(request: HttpRequest, pk: int) -> HttpResponse:
         judge_play(signed_in_user(request), play, **form.cleaned_data)
     except Play.DoesNotExist:
         raise Http404 from None
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+        return redirect(play)
     accepted = play.status == Play.Status.ACCEPTED
     messages.success(
         request, _("The play is accepted.") if accepted else _("The play is rejected.")

@@ -1,26 +1,16 @@
 """The stored plays that a claim is about."""
 
 from datetime import datetime, timedelta
-from typing import NamedTuple, Self
 
 from django.db.models import QuerySet
 
 from catalog.models import Song
 from monitoring.models import Play, Station
 from monitoring.plays.pairing import same_air
-from monitoring.plays.update import LONGEST_PLAY
+from monitoring.plays.update import LONGEST_PLAY, Window
 
 # People remember the time of an airing only roughly.
 NEARBY = timedelta(minutes=10)
-
-
-class _Times(NamedTuple):
-    start_s: float
-    end_s: float
-
-    @classmethod
-    def between(cls, start: datetime, end: datetime) -> Self:
-        return cls(start.timestamp(), end.timestamp())
 
 
 def plays_on(station: Station, start: datetime, end: datetime) -> QuerySet[Play]:
@@ -35,9 +25,9 @@ def same_airing(song: Song, station: Station, start: datetime, end: datetime) ->
 
     An airing just before or after, of a song played twice running, is not among them.
     """
-    claimed = _Times.between(start, end)
+    claimed = Window.between(start, end)
     plays = plays_on(station, start, end).filter(song=surviving(song))
-    return [play for play in plays if same_air(claimed, _Times.between(play.start, play.end))]
+    return [play for play in plays if same_air(claimed, Window.between(play.start, play.end))]
 
 
 def surviving(song: Song) -> Song:

@@ -20,6 +20,8 @@ from reports.claims.models import Claim
 from reports.claims.opening import close_claim
 from reports.royalties.manual_plays import add_manual_play, manual_play
 
+_BEST_FIRST = (Play.Status.ACCEPTED, Play.Status.REVIEW, Play.Status.REJECTED)
+
 
 @transaction.atomic
 def refuse_claim(actor: User | None, claim: Claim, answer: str) -> None:
@@ -46,13 +48,13 @@ def grant_missed_play(
     start: datetime,
     seconds: Decimal,
 ) -> None:
-    """Accepts the play if it was heard after all, and otherwise enters it by hand."""
+    """Accepts the play if it was heard or entered after all, and otherwise enters it by hand."""
     _decide(actor, claim, Claim.State.GRANTED, answer)
     song = surviving(claim.song)
     wanted = manual_play(channel, song, start, seconds)
     known = same_airing(song, claim.station, wanted.start, wanted.end)
     if known:
-        claim.play = min(known, key=lambda play: play.status != Play.Status.ACCEPTED)
+        claim.play = min(known, key=lambda play: _BEST_FIRST.index(play.status))
         judge_play(actor, claim.play, Play.Status.ACCEPTED, _note(claim))
     else:
         claim.play = add_manual_play(actor, channel, song, start, seconds)

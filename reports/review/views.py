@@ -1,6 +1,7 @@
 """The operator works through the plays in review, oldest first, one to a page."""
 
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -40,6 +41,9 @@ def review_play(request: HttpRequest, pk: int) -> HttpResponse:
             judge_play(signed_in_user(request), play, **form.cleaned_data)
         except Play.DoesNotExist:
             messages.warning(request, _("That play has just been joined to another."))
+        except ValidationError as error:
+            messages.error(request, error.messages[0])
+            return redirect(request.get_full_path())
         else:
             messages.success(request, f"{play.get_status_display()}: {play}")
         return redirect(next_url)

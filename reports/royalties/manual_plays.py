@@ -9,7 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from catalog.models import Song
+from monitoring.channels import lock_channel
 from monitoring.models import Channel, Play
+from monitoring.plays.manual import describe, refuse_double
 from monitoring.times import read_station_time
 from portal import audit
 from portal.models import User
@@ -45,9 +47,11 @@ def add_manual_play(
     actor: User | None, channel: Channel, song: Song, start: datetime, seconds: Decimal
 ) -> Play:
     play = manual_play(channel, song, start, seconds)
+    lock_channel(channel.pk)  # always before the ledger
     lock_ledger()
-    if Play.objects.filter(channel=channel, song=song, start=play.start).exists():
-        raise ValidationError({"start": _("This play is stored already.")})
+    refuse_double(play)
+    if stored := Play.objects.filter(channel=channel, song=song, start=play.start).first():
+        raise ValidationError({"start": _("This is stored already, as %s.") % describe(stored)})
     play.save()
     audit.record(actor, "play.add", play, seconds=play.seconds)
     return play

@@ -6,17 +6,21 @@ from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 
 from catalog.batches import batched
 from catalog.models import Song
 from catalog.text.folding import name_key
 from catalog.text.identifiers import parse_isrc
+from monitoring.channels import lock_channel
 from monitoring.models import Channel, Play
+from monitoring.plays.manual import describe, doubles_among
 from portal import audit
 from portal.models import User
 from portal.tables import Column, ReadOptions, Table, cells, read_table
 from portal.tables.errors import quoted
 from portal.tables.reader import TableSource
+from reports.royalties.ledger.inputs import LONGEST_PLAY
 from reports.royalties.ledger.lock import lock_ledger
 from reports.royalties.loading.outcome import outcome, refuse_fields
 from reports.royalties.manual_plays import manual_play
@@ -51,34 +55,58 @@ def load_plays(
     reports = [_Reported(row.number, **row.values) for row in table]
     # In order of time, a batch has only a few stored plays to be compared with.
     reports.sort(key=lambda report: report.start.replace(tzinfo=None))
+    channels = _lock_channels({report.channel for report in reports})  # always before the ledger
     lock_ledger()
     counts = Counter(added=0, replaced=0, unchanged=0)
-    for batch in batched(_plays(table, reports), size=BATCH_PLAYS):
+    row_of: dict[int, int] = {}  # by id, for the plays that are added or corrected
+    starts: list[datetime] = []
+    for batch in batched(_plays(table, reports, channels), size=BATCH_PLAYS):
         known = _stored_near([play for _, play in batch])
-        new = []
+        new: dict[int, Play] = {}
         for row, play in batch:
             others = known[play.channel_id, play.song_id]
             same = next((each for each in others if abs(each.start - play.start) < ROUNDING), None)
             if same is None:
                 others.append(play)
-                new.append(play)
+                new[row] = play
             elif same.origin != Play.Origin.MANUAL or same.seconds == play.seconds:
                 counts["unchanged"] += 1
             elif replace and same.pk:
                 _correct_length(actor, same, play)
+                row_of[same.pk] = row
                 counts["replaced"] += 1
             else:
                 cause = f"this play is entered already, with {same.seconds.normalize():f} seconds"
                 table.refuse(row, "seconds", f"{cause}: use --replace" if same.pk else cause)
-        counts["added"] += len(Play.objects.bulk_create(new))
+        counts["added"] += len(Play.objects.bulk_create(new.values()))
+        row_of |= {play.pk: row for row, play in new.items()}
+        starts += [play.start for _, play in batch]
+    if row_of:
+        # Only now, as a later row may correct the length of a play that an earlier one overlaps.
+        reach = LONGEST_PLAY + ROUNDING
+        near = Play.objects.filter(
+            channel__in=channels.values(), start__range=(min(starts) - reach, max(starts) + reach)
+        )
+        _refuse_doubles(table, near, row_of)
     table.check()
     if counts["added"]:
         audit.record(actor, "plays.load", None, added=counts["added"])
     return outcome(table, "Manual plays", **counts)
 
 
-def _plays(table: Table, reports: list[_Reported]) -> Iterator[tuple[int, Play]]:
-    channels = {name_key(each.name): each for each in Channel.objects.select_related("station")}
+def _lock_channels(names: set[str]) -> dict[str, Channel]:
+    """The channels of these names, by the key of each."""
+    keys = set(map(name_key, names))
+    every = Channel.objects.select_related("station").order_by("pk")
+    channels = [each for each in every if name_key(each.name) in keys]
+    for channel in channels:
+        lock_channel(channel.pk)
+    return {name_key(each.name): each for each in channels}
+
+
+def _plays(
+    table: Table, reports: list[_Reported], channels: dict[str, Channel]
+) -> Iterator[tuple[int, Play]]:
     songs = Song.objects.by_isrc(report.isrc for report in reports)
     for report in reports:
         channel, song = channels.get(name_key(report.channel)), songs.get(report.isrc)
@@ -107,6 +135,16 @@ def _stored_near(plays: list[Play]) -> dict[tuple[int, int], list[Play]]:
     for play in stored.only("channel", "song", "start", "seconds", "origin"):
         by_channel_and_song[play.channel_id, play.song_id].append(play)
     return by_channel_and_song
+
+
+def _refuse_doubles(table: Table, plays: QuerySet[Play], row_of: dict[int, int]) -> None:
+    doubles = sorted((row_of[pk], other) for pk, other in doubles_among(plays, row_of))
+    stored = Play.objects.select_related("song", "channel__station").in_bulk(
+        {other for _, other in doubles if other not in row_of}
+    )
+    for row, other in doubles:
+        name = f"row {row_of[other]}" if other in row_of else describe(stored[other])
+        table.refuse(row, "start", f"this is the same airing as {name}")
 
 
 def _correct_length(actor: User | None, stored: Play, reported: Play) -> None:

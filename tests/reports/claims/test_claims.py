@@ -9,10 +9,11 @@ from catalog.models import Artist
 from monitoring.channels import add_channel
 from monitoring.engine.decode import RATE, stream_audio
 from monitoring.models import Play
+from monitoring.verdicts import judge_play
 from portal.models import AuditEntry
 from reports.claims import opening
 from reports.claims.airings import same_airing
-from reports.claims.deciding import grant_objection, refuse_claim
+from reports.claims.deciding import grant_missed_play, grant_objection, refuse_claim
 from reports.claims.models import Claim
 from reports.claims.opening import claim_missed_play, object_to_play
 from tests.monitoring.studio import LENGTH_S, at
@@ -113,6 +114,34 @@ def test_a_missed_play_that_was_in_review_is_accepted_not_doubled(
         list(Play.objects.filter(song=january.a).values_list("status", flat=True))
         == ["accepted"] * 2
     )
+
+
+def claim_and_grant(january, singer, start, seconds):
+    claim = claim_missed_play(
+        singer, january.a, january.north, datetime(2026, 1, 15), Decimal(200), "x"
+    )
+    grant_missed_play(None, claim, "", january.north.channels.get(), start, Decimal(seconds))
+    return claim
+
+
+@pytest.mark.parametrize("status", ["accepted", "review"])
+def test_a_granted_claim_takes_the_standing_play_before_a_rejected_one(
+    january, singer, play, status
+):
+    judge_play(None, play, "rejected")
+    january.load("plays", f"North,{A},2026-01-10T12:00:05,200")
+    standing = Play.objects.latest("pk")
+    Play.objects.filter(pk=standing.pk).update(status=status)
+    assert claim_and_grant(january, singer, datetime(2026, 1, 10, 12, 1), 200).play == standing
+    assert list(Play.objects.accepted().filter(song=january.a, start__day=10)) == [standing]
+
+
+def test_a_granted_claim_does_not_bring_back_a_play_that_another_replaced(january, singer, play):
+    judge_play(None, play, "rejected")
+    january.load("plays", f"North,{A},2026-01-10T12:01,200")
+    with pytest.raises(ValidationError, match="Song A on North at 2026-01-10 12:01:00"):
+        claim_and_grant(january, singer, datetime(2026, 1, 10, 12), 30)
+    assert Claim.objects.get().state == "open"
 
 
 @pytest.mark.parametrize(
