@@ -18,6 +18,7 @@ LEVEL_FRESH = timedelta(minutes=2)
 
 
 class Status(NamedTuple):
+    code: str  # the API and webhooks give it out, so it never changes
     label: str | Promise
     tone: str = ""
 
@@ -27,18 +28,20 @@ class Status(NamedTuple):
 
 def status_of(channel: Channel) -> Status:
     if not channel.source:
-        return Status(_("Recordings only"))
+        return Status("recordings_only", _("Recordings only"))
     if channel.paused:
-        return Status(_("Paused"))
+        return Status("paused", _("Paused"))
     if channel.lease_expires_at is None or channel.lease_expires_at < timezone.now():
-        return Status(_("Not listening"), "bad")
+        return Status("not_listening", _("Not listening"), "bad")
     if channel.state == Channel.State.LISTENING:
         level_db = current_level_db(channel)
         if level_db is not None and level_db < conf.SILENCE_DB:
-            return Status(_("Silent"), "warn")
-        return Status(channel.get_state_display(), "good")
-    tone = "info" if channel.state == Channel.State.CONNECTING else "bad"
-    return Status(channel.get_state_display(), tone)
+            return Status("silent", _("Silent"), "warn")
+        return Status("listening", channel.get_state_display(), "good")
+    if channel.state == Channel.State.CONNECTING:
+        return Status("connecting", channel.get_state_display(), "info")
+    code = "reconnecting" if channel.state == Channel.State.RETRYING else "not_listening"
+    return Status(code, channel.get_state_display(), "bad")
 
 
 def current_level_db(channel: Channel) -> float | None:

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models import Max, Q
 
 from catalog.batches import batched
+from monitoring.health import status_of
 from monitoring.models import Channel, Play
 from reports.models import FeeStatement, Period, Statement
 from reports.webhooks.events import announce
@@ -57,9 +58,8 @@ def notice_news() -> None:
 
 
 def _channel_states() -> list[tuple[Channel, str]]:
-    from reports.api.resources.channels import state_of
-
-    return [(channel, state_of(channel)) for channel in Channel.objects.select_related("station")]
+    channels = Channel.objects.select_related("station")
+    return [(channel, status_of(channel).code) for channel in channels]
 
 
 def _notice_channels(bookmark: Bookmark) -> None:

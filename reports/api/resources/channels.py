@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.utils import translation
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -20,12 +19,6 @@ STATES = (
     *("recordings_only", "paused", "not_listening"),
     *("connecting", "reconnecting", "listening", "silent"),
 )
-
-
-def state_of(channel: Channel) -> str:
-    """What the channel's page says, as one of STATES."""
-    with translation.override(None):
-        return str(status_of(channel)).lower().replace(" ", "_")
 
 
 class StationSerializer(serializers.ModelSerializer[Station]):
@@ -58,7 +51,7 @@ class ChannelSerializer(serializers.ModelSerializer[Channel]):
 
     @extend_schema_field(serializers.ChoiceField(STATES))
     def get_state(self, channel: Channel) -> str:
-        return state_of(channel)
+        return status_of(channel).code
 
     def get_source(self, channel: Channel) -> str | None:
         request = self.context.get("request")
