@@ -2,10 +2,12 @@
 
 from datetime import timedelta
 
+from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from monitoring.backlog import waiting_live_segments
+from monitoring.channels import lock_channel
 from monitoring.engine.plays import BREAK_S
 from monitoring.models import Channel, Play
 from monitoring.plays.evidence import LONGEST_MATCH
@@ -24,21 +26,29 @@ def now_playing(plays: QuerySet[Play]) -> QuerySet[Play]:
     ).exclude(status=Play.Status.REJECTED)
 
 
+@transaction.atomic
 def settle_plays(channel: Channel) -> None:
     """Marks as final the plays that live matching will not change again, and only those."""
+    lock_channel(channel.pk)
     unsettled = Play.objects.filter(channel=channel, final=False)
     edge = channel.matched_until
     if edge is None or (
         timezone.now() - edge > STALLED
         and not waiting_live_segments().filter(channel=channel).exists()
     ):
-        unsettled.update(final=True)
+        _finish(unsettled)
         return
     horizon = edge - timedelta(seconds=BREAK_S)
     # Air in a provisional block is matched once more, which may move a play's edges.
     previews = channel.blocks.filter(provisional=True, start__gte=edge - LONGEST_MATCH)
     horizon = min([horizon, *previews.values_list("start", flat=True)])
-    unsettled.filter(end__lt=horizon).update(final=True)
+    _finish(unsettled.filter(end__lt=horizon))
     Play.objects.filter(
         channel=channel, origin=Play.Origin.HEARD, final=True, end__gte=horizon, start__lte=edge
     ).update(final=False)
+
+
+def _finish(plays: QuerySet[Play]) -> None:
+    for play in plays:
+        play.final = True
+        play.save(update_fields=["final"])  # unlike an update, this is heard by webhooks

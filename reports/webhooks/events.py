@@ -3,14 +3,14 @@
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.utils.module_loading import import_string
 
 from catalog.models import Song
 from monitoring.models import Channel, Play
 from portal.models import User
 from reports.models import FeeStatement, Statement
-from reports.webhooks.models import Message, Topic, Webhook
+from reports.webhooks.models import Bookmark, Message, Topic, Webhook
 
 PING = "ping"
 
@@ -64,13 +64,25 @@ def may_see(user: User, message: Message) -> bool:
 
 
 def play_saved(instance: Play, created: bool, **signal: Any) -> None:
-    if instance.final and not created:
+    if created or not instance.final:
+        return
+    # A first ending is left to `noticing`. A play ends again if it went on after a stall.
+    # The lock waits for a `noticing` that is announcing the earlier ending at this moment.
+    has_just_ended = signal["update_fields"] == {"final"}
+    if not has_just_ended or _was_announced(instance, Bookmark.objects.select_for_update()):
         announce("play.changed", [instance])
 
 
 def play_deleted(instance: Play, **signal: Any) -> None:
-    if instance.final:
+    if instance.final or _was_announced(instance, Bookmark.objects.all()):
         announce("play.removed", [instance])
+
+
+def _was_announced(play: Play, bookmarks: QuerySet[Bookmark]) -> bool:
+    bookmark = bookmarks.first()
+    if bookmark is None or play.pk > bookmark.last_play_id:
+        return False
+    return not any(first <= play.pk <= last for first, last, _ in bookmark.awaited_plays)
 
 
 def _subject_of(event: str) -> Subject:

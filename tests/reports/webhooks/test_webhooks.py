@@ -9,6 +9,7 @@ from django.utils import timezone
 from monitoring.channels import change_channel
 from monitoring.models import Channel, Play
 from monitoring.plays import update
+from monitoring.plays.on_air import settle_plays
 from monitoring.verdicts import judge_play
 from reports.webhooks import noticing, sending
 from reports.webhooks.managing import save_webhook
@@ -119,6 +120,65 @@ def test_a_play_is_told_of_when_finished_then_when_judged_and_removed(scene, lis
     removed = later.pk
     update.discard_play(later)
     assert ids(minute()) == [("play.removed", removed)]
+
+
+def stall(channel):
+    channel.matched_until = timezone.now() - timedelta(minutes=5)
+    settle_plays(channel)
+
+
+def grow(play, seconds):
+    """As live matching does, when the play runs up to the newest air."""
+    play.refresh_from_db()
+    end = play.start + timedelta(seconds=seconds)
+    update._change(play, {"end": end, "seconds": seconds})
+    play.channel.matched_until = end
+    settle_plays(play.channel)
+
+
+@pytest.fixture
+def on_air(scene, listen):
+    listen(scene.label)
+    return scene.play(scene.ours, scene.yangon, timezone.now(), 30, final=False)
+
+
+def lengths(heard):
+    return [(event, data["seconds"], data["final"]) for _, event, data in heard]
+
+
+def test_a_play_that_goes_on_after_a_stall_is_told_of_with_its_whole_length(on_air, minute):
+    stall(on_air.channel)
+    assert lengths(minute()) == [("play.added", 30, True)]
+    grow(on_air, 40)
+    minute()
+    grow(on_air, 200)
+    assert minute() == []
+    stall(on_air.channel)
+    assert lengths(minute()) == [("play.changed", 200, True)]
+
+
+def test_a_play_that_goes_on_after_a_stall_and_is_then_lost_is_removed(on_air, minute):
+    stall(on_air.channel)
+    minute()
+    grow(on_air, 40)
+    minute()
+    update.discard_play(Play.objects.get(final=False))
+    assert ids(minute()) == [("play.removed", on_air.pk)]
+
+
+@pytest.mark.parametrize("was_awaited", [True, False])
+def test_a_play_that_ends_once_is_only_added(on_air, minute, was_awaited):
+    grow(on_air, 200)
+    if was_awaited:
+        assert minute() == []
+    stall(on_air.channel)
+    assert lengths(minute()) == [("play.added", 200, True)]
+
+
+def test_a_play_that_is_lost_before_it_ends_is_never_told_of(on_air, minute):
+    minute()
+    update.discard_play(on_air)
+    assert minute() == []
 
 
 def test_a_rematch_that_changes_a_play_is_told_of(scene, listen, minute):
