@@ -57,6 +57,7 @@ def fill(options: argparse.Namespace) -> None:
 
     from monitoring.models import Channel
     from portal.accounts import grant_role
+    from reports.airplay.counting.days import pack_days
     from reports.airplay.counting.recounting import recount
     from reports.airplay.health.stored import recheck_songs
 
@@ -69,6 +70,7 @@ def fill(options: argparse.Namespace) -> None:
         vacuum()
     with timed("counting all the plays"):
         recount()
+        pack_days(patience_s=3600)
         recheck_songs(patience_s=3600)
     with timed("a station's log, and closing last month"):
         national_year.add_paperwork(Channel.objects.get(name="Station 0"))

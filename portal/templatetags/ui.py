@@ -6,6 +6,8 @@ from django.template.loader_tags import BLOCK_CONTEXT_KEY
 from django.urls import reverse
 
 from portal.ui import charts, formats
+from portal.ui.listing import Listing
+from portal.ui.rows import draw_rows
 
 register = template.Library()
 
@@ -60,6 +62,11 @@ def ranking(points: Sequence[charts.Point], links: bool = True) -> dict[str, Any
 @register.inclusion_tag("portal/charts/meter.html")
 def meter(fraction: float) -> dict[str, Any]:
     return {"width_percent": 100 * min(max(float(fraction), 0), 1)}
+
+
+@register.simple_tag(takes_context=True)
+def listing_rows(context: template.Context, listing: Listing) -> str:
+    return draw_rows(listing, context)
 
 
 @register.simple_tag(takes_context=True)

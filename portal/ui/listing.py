@@ -67,7 +67,6 @@ class Heading(NamedTuple):
 
 
 class Cell(NamedTuple):
-    column: Column
     value: object
     text: object
     url: str | None
@@ -170,10 +169,12 @@ class Listing:
         before = max(int(asked[:12]) - 1, 0) if asked.isdecimal() else 0
         return before * self.page_size + self.counts_ahead
 
+    @cached_property
+    def shown_columns(self) -> list[Column]:
+        return [column for column in self.columns if column.on_page]
+
     def headings(self) -> Iterator[Heading]:
-        for column in self.columns:
-            if not column.on_page:
-                continue
+        for column in self.shown_columns:
             up, down = column.name, f"-{column.name}"
             if self.order == up:
                 yield Heading(column, down, "ascending")
@@ -184,7 +185,7 @@ class Listing:
 
     def lines(self) -> Iterator[tuple[Any, list[Cell]]]:
         for row in self.page:
-            yield row, [_cell(column, row) for column in self.columns if column.on_page]
+            yield row, [_cell(column, row) for column in self.shown_columns]
 
     def _sort_field(self, order: str) -> str:
         name = order.removeprefix("-")
@@ -214,8 +215,8 @@ def _cell(column: Column, row: Any) -> Cell:
     elif type(value) is int and column.numeric:
         text = formats.number(value)
     if callable(column.link):
-        return Cell(column, value, text, column.link(row))
-    return Cell(column, value, text, row.get_absolute_url() if column.link else None)
+        return Cell(value, text, column.link(row))
+    return Cell(value, text, row.get_absolute_url() if column.link else None)
 
 
 def _plain(value: object) -> Any:

@@ -5,6 +5,7 @@ from portal import registry
 
 SCHEDULES = {
     "counting.recounting.recount_in_background": 1,
+    "counting.days.pack_days": 10,
     "health.stored.recheck_songs": 1,
     "emails.first_plays.send_first_plays": 5,
     "emails.digest.send_digests": 60,

@@ -61,6 +61,15 @@ class Selection:
         groups = (*self.user.labels.all(), *self.user.artists.all(), *self.user.stations.all())
         return " · ".join(map(str, groups)) or self.user.email
 
+    @property
+    def is_everything(self) -> bool:
+        """Every song on every station."""
+        return self.user.is_operator and not (self.station or self._chooses_songs)
+
+    @property
+    def _chooses_songs(self) -> bool:
+        return any((self.song, self.album, self.artist, self.label, self.kind, self.query))
+
     def over(self, first_day: date, last_day: date) -> Self:
         other = replace(self, first_day=first_day, last_day=last_day)
         vars(other)["ever_counted"] = self.ever_counted
@@ -86,7 +95,7 @@ class Selection:
     def whole_hours(self) -> QuerySet[CountedHour] | None:
         """The same plays summed by the hour, unless only some songs of a station are among them."""
         user = self.user
-        if any((self.song, self.album, self.artist, self.label, self.kind, self.query)):
+        if self._chooses_songs:
             return None
         hours = CountedHour.objects.filter(day__range=(self.first_day, self.last_day))
         if not user.is_operator:

@@ -19,6 +19,7 @@ from monitoring.models import Play, Station
 from monitoring.models.plays import PlayQuerySet
 from portal.ui.charts import Point
 from reports.airplay.comparison import Change, change_in_airtime, change_in_plays
+from reports.airplay.counting.days import Ranking, rank_all_songs
 from reports.airplay.counting.recounting import recount, recount_briefly
 from reports.airplay.selection import Selection
 from reports.airplay.sums import Sums, sums_by, sums_until
@@ -66,14 +67,14 @@ class Summary:
 
     @cached_property
     def plays(self) -> PlayQuerySet:
-        return self.selection.plays().filter(counted__isnull=False)
+        return self._plays_of_any_status.filter(counted__isnull=False)
 
     @cached_property
     def totals(self) -> dict[str, Any]:
         return {
             "plays": sum(hour.plays for hour in self._hours),
             "seconds": Decimal(sum(hour.duration_ms for hour in self._hours)) / 1000,
-            "songs": self._top_songs[0][2] if self._top_songs else 0,
+            "songs": self._songs.songs,
             "stations": len(self._by_station),
         }
 
@@ -113,7 +114,7 @@ class Summary:
 
     @cached_property
     def in_review(self) -> int:
-        return self.selection.plays().filter(status=Play.Status.REVIEW).count()
+        return self._plays_of_any_status.filter(status=Play.Status.REVIEW).count()
 
     @property
     def timeline_title(self) -> Promise:
@@ -141,7 +142,7 @@ class Summary:
 
     @cached_property
     def top_songs(self) -> list[Point]:
-        top = [(pk, plays) for pk, plays, songs in self._top_songs]
+        top = self._songs.top
         songs = Song.objects.in_bulk([pk for pk, plays in top])
         return [
             Point(str(songs[pk]), plays, "", self.url(song=pk), songs[pk].artist_name)
@@ -170,9 +171,15 @@ class Summary:
         return list(map(Hour._make, sums_by(self.selection, "day", "hour", samples=True)))
 
     @cached_property
-    def _top_songs(self) -> list[tuple[int, int, int]]:
-        """Each also says how many songs there are in all."""
-        return list(self._count_by("song_id").annotate(songs=Window(Count("*")))[:TOP])
+    def _songs(self) -> Ranking:
+        if self.selection.is_everything:
+            return rank_all_songs(self.selection.first_day, self.selection.last_day, TOP)
+        rows = list(self._count_by("song_id").annotate(songs=Window(Count("*")))[:TOP])
+        return Ranking([row[:2] for row in rows], rows[0][2] if rows else 0)
+
+    @cached_property
+    def _plays_of_any_status(self) -> PlayQuerySet:
+        return self.selection.plays()
 
     @cached_property
     def _by_station(self) -> list[tuple[int, int]]:

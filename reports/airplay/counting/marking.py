@@ -5,13 +5,14 @@ The database does the noting, so that no way of writing plays, in bulk or in SQL
 
 from typing import Any
 
-from django.db import connection
-from django.db.models import Max, Min, QuerySet
+from django.db import connection, transaction
+from django.db.models import Max, Min, Q, QuerySet
 from django.db.models.functions import TruncDate
 
 from monitoring.models import Channel, Play, Station
+from reports.airplay.counting import locking
 from reports.airplay.health.marking import EVENTS, mark_all_songs, recheck_triggers
-from reports.airplay.models import CountedHour, CountedPlay, Recheck, Recount
+from reports.airplay.models import CountedDay, CountedHour, CountedPlay, Recount
 
 MARK = 'INSERT INTO airplay_recount (channel_id, start, "end")'
 MARK_SONG = f'{MARK} SELECT channel_id, start, "end" FROM monitoring_play WHERE song_id = NEW.id'
@@ -28,15 +29,14 @@ def remove_triggers(plan: list[tuple[Any, bool]], **signal: Any) -> None:
 
 def install_triggers(**signal: Any) -> None:
     """After every migration. What was written without them is unknown, so all is marked."""
-    if Recheck._meta.db_table not in connection.introspection.table_names():
+    if CountedDay._meta.db_table not in connection.introspection.table_names():
         return
     if _install(recheck_triggers()):
         mark_all_songs()
     if _install(
         _postgresql_triggers() if connection.vendor == "postgresql" else _sqlite_triggers()
     ):
-        CountedPlay.objects.all().delete()
-        CountedHour.objects.all().delete()
+        _forget_counts(Q())
         mark_plays(Play.objects.all())
 
 
@@ -67,9 +67,16 @@ def note_station_before_saving(instance: Station | Channel, **signal: Any) -> No
 
 def mark_station_after_saving(instance: Station | Channel, **signal: Any) -> None:
     if stations := vars(instance).pop("stations_to_recount", None):
-        CountedPlay.objects.filter(station__in=stations).delete()
-        CountedHour.objects.filter(station__in=stations).delete()
+        _forget_counts(Q(station__in=stations))
         mark_plays(Play.objects.filter(channel__station__in=stations))
+
+
+@transaction.atomic
+def _forget_counts(of_stations: Q) -> None:
+    locking.lock(locking.PLAYS)
+    CountedPlay.objects.filter(of_stations).delete()
+    CountedHour.objects.filter(of_stations).delete()
+    CountedDay.objects.all().delete()
 
 
 def _install(triggers: dict[str, str]) -> bool:

@@ -14,6 +14,7 @@ from portal.patience import BusyError, waiting_at_most
 from reports.airplay.airings import CHANNEL_DELAY, once_a_station
 from reports.airplay.clocks import channels_by_zone, moments_around
 from reports.airplay.counting import locking
+from reports.airplay.counting.days import forget_days
 from reports.airplay.counting.hours import sum_hours
 from reports.airplay.counting.stretches import Mark, Stretch, gather
 from reports.airplay.counting.upserting import upsert
@@ -75,6 +76,7 @@ def _recount_batch(marks: QuerySet[Recount]) -> bool:
         counted.delete()
         _count(stretches)
         sum_hours(stretches)
+        forget_days(stretches)
         _find_first_plays(stretches, counted)
     Recount.objects.filter(pk__in=covered).delete()
     return len(covered) < len(rows) or len(rows) == MARKS_AT_ONCE

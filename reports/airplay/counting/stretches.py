@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from django.db.models import Q
@@ -12,6 +12,7 @@ from reports.airplay.airings import CHANNEL_DELAY, LONGEST_PLAY
 MAX_STRETCHES = 40  # each is a term of the queries
 MAX_MARKED_AIR = timedelta(days=100)  # keeps a transaction to about a second
 JOINED_GAP = timedelta(hours=1)
+FURTHEST_ZONE = timedelta(hours=16)  # from UTC, with those of the past
 
 
 class Mark(NamedTuple):
@@ -26,6 +27,12 @@ class Stretch:
     start: datetime
     end: datetime
     station_ids: set[int]
+
+    @property
+    def days(self) -> tuple[date, date]:
+        """The first and the last on which, in any zone, a play that `around` takes may start."""
+        first = self.start - CHANNEL_DELAY - LONGEST_PLAY - FURTHEST_ZONE
+        return first.date(), (self.end + CHANNEL_DELAY + FURTHEST_ZONE).date()
 
     def around(self, station: str) -> Q:
         """The plays in it, and those near enough to be their copies."""

@@ -1,8 +1,9 @@
-from reports.airplay.models.counted import CountedHour, CountedPlay, FirstPlay, Recount
+from reports.airplay.models.counted import CountedDay, CountedHour, CountedPlay, FirstPlay, Recount
 from reports.airplay.models.gaps import Recheck, StoredGap
 from reports.airplay.models.subscriptions import FirstPlayNotice, Subscription
 
 __all__ = [
+    "CountedDay",
     "CountedHour",
     "CountedPlay",
     "FirstPlay",

@@ -97,6 +97,16 @@ class CountedHour(models.Model):
         return f"Station {self.station_id} on {self.day} at {self.hour}"
 
 
+class CountedDay(models.Model):
+    """How often each song was counted on a day, by all stations together."""
+
+    day = models.DateField(unique=True)
+    song_plays = models.BinaryField()  # pairs of a song's id and its plays: int64, little-endian
+
+    def __str__(self) -> str:
+        return str(self.day)
+
+
 class FirstPlayQuerySet(GuardedQuerySet["FirstPlay"]):
     def _seen_by(self, user: "User") -> models.Q:
         return aired_for(user, station="station")

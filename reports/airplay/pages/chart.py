@@ -1,7 +1,6 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Case, Value, When
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -18,6 +17,7 @@ from reports.airplay.chart import PLACES, Entry, chart_of, week_of
 from reports.airplay.clocks import WEEK, last_whole_week, latest_today, monday_of
 from reports.airplay.counting.recounting import recount_briefly
 from reports.airplay.forms import day_field
+from reports.airplay.pages.sorting import NumberOfRow
 from reports.airplay.selection import Selection
 
 
@@ -35,7 +35,7 @@ def weekly_chart(request: HttpRequest) -> HttpResponseBase:
     if not asked and not week.as_last_counted().exists():
         week = week_of(user, current)
     entries = {entry.song_id: entry for entry in chart_of(week)}
-    order = Case(*(When(pk=pk, then=Value(n)) for n, pk in enumerate(entries)), default=Value(0))
+    order = NumberOfRow({pk: place for place, pk in enumerate(entries)})
     context = {
         "week": week,
         "places": PLACES,

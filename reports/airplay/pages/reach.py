@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import timedelta
 
 from django import forms
-from django.db.models import Case, Count, Exists, OuterRef, Value, When
+from django.db.models import Count, Exists, OuterRef
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -18,6 +18,7 @@ from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.airplay.clocks import latest_today
 from reports.airplay.counting.recounting import recount_briefly
+from reports.airplay.pages.sorting import NumberOfRow
 from reports.airplay.selection import Selection
 
 DAYS = 28
@@ -44,7 +45,6 @@ def song_reach(request: HttpRequest, pk: int) -> HttpResponseBase:
     filters, stations = ReachFilters(request.GET), Station.objects.all()
     if filters.is_valid() and (asked := filters.cleaned_data["standing"]):
         stations = stations.filter(pk__in=[pk for pk in standings if standings[pk] == asked])
-    order = Case(*(When(pk=pk, then=Value(count)) for pk, count in plays.items()), default=Value(0))
 
     def airplay_url(station: Station) -> str | None:
         days = {"first_day": str(recent.first_day), "last_day": str(today)}
@@ -78,7 +78,7 @@ def song_reach(request: HttpRequest, pk: int) -> HttpResponseBase:
     return Listing(
         request,
         "stations",
-        stations.annotate(plays=order),
+        stations.annotate(plays=NumberOfRow(plays)),
         columns,
         Empty(_("No stations yet"), _("They appear here once the operator monitors them.")),
         sort="-plays",

@@ -23,6 +23,7 @@ from portal.ui import formats
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.compliance.columns import CELLS, COLUMNS
+from reports.compliance.findings import DETAILS
 from reports.compliance.forms.days import DaysForm, usual_scope
 from reports.compliance.models import Finding, Licence, Log
 from reports.compliance.report import Report
@@ -119,10 +120,12 @@ def findings(request: HttpRequest, report: Report, days: DaysForm) -> HttpRespon
         report.url("logs"),
     )
     is_simulcast = len(report.scope.channels) > 1
+    # With joins, PostgreSQL would fetch every finding's details before it picks the page's.
+    rows = report.log.findings.select_related(None).prefetch_related(*DETAILS)
     return Listing(
         request,
         "compliance",
-        report.log.findings,
+        rows,
         COLUMNS if is_simulcast else [replace(COLUMNS[0], on_page=False), *COLUMNS[1:]],
         empty,
         sort="-start",

@@ -1,5 +1,6 @@
 import random
 import sqlite3
+from collections import Counter
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
@@ -8,9 +9,10 @@ from django.db import connection
 from catalog.models import Song
 from monitoring.models import Channel, Play
 from reports.airplay.counting import recounting, stretches
+from reports.airplay.counting.days import pack_days, rank_all_songs
 from reports.airplay.counting.marking import install_triggers
 from reports.airplay.counting.recounting import recount, recount_briefly
-from reports.airplay.models import CountedHour, CountedPlay, FirstPlay, Recount
+from reports.airplay.models import CountedDay, CountedHour, CountedPlay, FirstPlay, Recount
 from reports.royalties.arithmetic.airings import Airing, count_once
 
 # An hour before Yangon's midnight.
@@ -66,6 +68,16 @@ def counted_hours():
     return {row[:3]: row[3:] for row in rows}
 
 
+def ranking_of(rows):
+    plays = Counter(row[1] for row in rows)
+    return sorted(plays.items(), key=lambda pair: (-pair[1], pair[0])), len(plays)
+
+
+def ranking(first_day=date(2026, 1, 1), last_day=date(2026, 12, 31), places=10):
+    recount()
+    return rank_all_songs(first_day, last_day, places)
+
+
 def first_plays():
     return dict(FirstPlay.objects.values_list("song", "play"))
 
@@ -100,6 +112,8 @@ def test_counted_plays_follow_any_change_as_the_ledger_would(scene, monkeypatch,
         if chance.random() < 0.5:
             assert counted() == as_the_ledger_counts()
             assert counted_hours() == hours_of(as_the_ledger_counts())
+            assert ranking() == ranking_of(as_the_ledger_counts())
+            pack_days()
             latest_first = Play.objects.accepted().order_by("-start")
             assert first_plays() == dict(latest_first.values_list("song", "pk"))
     assert 10 < len(counted()) < Play.objects.accepted().count()
@@ -158,6 +172,38 @@ def test_a_new_time_zone_or_station_moves_the_counts(scene):
     assert [row[4] for row in counted()] == [5]
     assert set(FirstPlay.objects.values_list("station", flat=True)) == {scene.yangon.station_id}
     assert counted_hours() == hours_of(as_the_ledger_counts())
+
+
+def test_songs_are_ranked_over_packed_days_and_others_alike(scene):
+    third = scene.song("Sawtooth", scene.sine, scene.band)
+    for day, songs in {2: [third, scene.theirs], 9: [third, scene.ours], 16: [third]}.items():
+        for hour, song in enumerate(songs, 10):
+            scene.play(song, scene.london, datetime(2026, 3, day, hour, tzinfo=UTC))
+    recount()
+    pack_days()
+    scene.play(scene.theirs, scene.london, "2026-03-16T15:00:00Z")
+
+    assert ranking(places=2) == ([(third.pk, 3), (scene.theirs.pk, 2)], 3)
+    assert sorted(row.day.day for row in CountedDay.objects.all()) == [2, 9]
+    tied = [(scene.ours.pk, 1), (scene.theirs.pk, 1)]
+    assert ranking(date(2026, 3, 3)) == ([(third.pk, 2), *tied], 3)
+    assert ranking(date(2026, 4, 1)) == ([], 0)
+
+
+@pytest.mark.parametrize(
+    ("zone", "start", "day"),
+    [("Pacific/Kiritimati", "10:00", 3), ("Pacific/Pago_Pago", "10:55", 1)],
+)
+def test_a_packed_day_follows_a_change_in_any_zone(scene, zone, start, day):
+    play = scene.play(scene.ours, scene.channel("Far FM", zone), f"2026-03-02T{start}:00Z")
+    day = date(2026, 3, day)
+    recount()
+    pack_days()
+    assert ranking(day, day) == ([(scene.ours.pk, 1)], 1)
+
+    play.delete()
+
+    assert ranking(day, day) == ([], 0)
 
 
 def test_a_song_takes_its_counts_to_a_new_label_or_kind(scene):
