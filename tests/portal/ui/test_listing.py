@@ -77,6 +77,14 @@ def test_links_keep_the_filters_and_text_stays_text(listing):
     assert "b &lt;i&gt;one&lt;/i&gt;" in page
 
 
+def test_a_linked_cell_stays_text_and_keeps_its_quotes(listing):
+    linked = Column("name", "Name", "subject_name", link=lambda row: '/?a="1"&b', numeric=True)
+    page = replace(listing("q=one"), columns=[linked]).respond("portal/list_page.html").text
+
+    link = '<a href="/?a=&quot;1&quot;&amp;b">b &lt;i&gt;one&lt;/i&gt;</a>'
+    assert f'<tr><td class="num">{link}</td></tr>' in page
+
+
 def test_an_empty_list_says_why(listing):
     def page(*arguments):
         return listing(*arguments).respond("portal/list_page.html").text
