@@ -12,6 +12,7 @@ from portal.tasks import enqueue
 
 # Seconds between looks, for a clip that a worker is cutting.
 PATIENCE = 5
+MOST_LOOKS = 120  # no clip is ever cut from air that is silent or unreadable
 
 
 def proof_panel(request: HttpRequest, pk: int) -> HttpResponse:
@@ -19,14 +20,17 @@ def proof_panel(request: HttpRequest, pk: int) -> HttpResponse:
     from monitoring.proof import clips
 
     play = visible_play(request, pk)
+    asked = request.GET.get("looks", "")
+    looks = int(asked[:9]) if asked.isdecimal() else 0
     clip, waiting = clips.current_clip(play), False
     if clip is None and (segments := segments_of(play)):
         waiting = not clips.is_quick_to_cut(play, segments)
         if not waiting:
             clip = clips.clip_of(play)
-        elif "waiting" not in request.GET:
+        elif not looks:
             enqueue(clips.cut_clip_of_play, play.pk)
     context = {"play": play, "clip": clip, "waiting": waiting, "patience": PATIENCE}
+    context["next_look"] = looks + 1 if looks < MOST_LOOKS else None
     return render(request, "monitoring/_proof.html", context)
 
 

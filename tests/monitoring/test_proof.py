@@ -77,6 +77,9 @@ def test_a_clip_deep_in_a_recording_is_left_to_a_worker(
     client.force_login(operator)
     url = reverse("monitoring:play_proof", args=[Play.objects.get().pk])
     assert b"being cut" in client.get(url).content
+    assert '?looks=120"' in client.get(url, {"looks": 119}).text
+    given_up = client.get(url, {"looks": 120}).text
+    assert "still no clip" in given_up and "hx-get" not in given_up
     assert "monitoring.proof.clips.cut_clip_of_play" in run_tasks()
     assert b"<audio" in client.get(url).content
 
