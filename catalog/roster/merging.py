@@ -9,6 +9,7 @@ from catalog.conflicts.opening import note_same_sound
 from catalog.models import Album, Artist, Conflict, Label, Master, Revision, Song
 from catalog.models.named import Aliased
 from catalog.roster.sponsoring import hand_over_sponsorships, pause_outgrown
+from catalog.signals import labels_merging
 from catalog.songs.withdrawing import check_again
 from catalog.songs.writing import refresh_songs
 from portal import audit
@@ -65,6 +66,7 @@ def merge_labels(actor: User | None, source: Label, target: Label) -> None:
             _replace(actor, album, twin)
     target.accounts.add(*source.accounts.all())
     target.sponsorships.add(*source.sponsorships.all())
+    labels_merging.send(Label, source=source, target=target, actor=actor)
     _replace(actor, source, target)
     inner = Conflict.objects.filter(song__label=target, first_song__label=F("song__label"))
     for conflict in inner.filter(outcome__in=[Conflict.Outcome.OPEN, Conflict.Outcome.FIRST]):

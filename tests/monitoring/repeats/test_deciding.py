@@ -7,6 +7,7 @@ from django.core.management import CommandError
 from django.test import Client
 
 from catalog.models import Label, Master, Song
+from catalog.roster.merging import merge_labels
 from monitoring.models import Play, Segment
 from monitoring.repeats.models import Repeat, RepeatClaim
 from portal.models import AuditEntry
@@ -121,6 +122,17 @@ def test_the_list_has_the_most_aired_first_and_leaves_out_the_dismissed(listed, 
     assert (airings(), airings("show=dismissed")) == (["5", "2"], ["9"])
     as_.operator.post(f"/repeats/{listed[1].pk}/reopen/")
     assert airings() == ["9", "5", "2"]
+
+
+def test_two_labels_that_merge_keep_one_claim_on_a_repeat(repeat, as_):
+    ours, rival = claim(as_, "ours", repeat), claim(as_, "rival", repeat)
+
+    merge_labels(None, rival.label, ours.label)
+
+    assert list(RepeatClaim.objects.values_list("pk", "label", "state")) == [
+        (ours.pk, ours.label_id, "open"),
+        (rival.pk, ours.label_id, "withdrawn"),
+    ]
 
 
 def test_a_refusal_needs_a_reason_and_a_name_needs_audio(listed, as_):
