@@ -74,7 +74,8 @@ def install(folder, from_git, extras):
     venv, pip = folder / "venv", [sys.executable, "-m", "pip", "--disable-pip-version-check", "-q"]
     subprocess.run([usable_python(), "-m", "venv", "--without-pip", venv], check=True)
     if from_git:
-        source = f"git+{CHECKOUT.as_uri()}"
+        # Older pips refuse a git URL without a host.
+        source = "git+" + CHECKOUT.as_uri().replace("file://", "file://localhost", 1)
     else:
         subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, CHECKOUT], check=True)
         source = next(folder.glob("airtally-*.whl")).as_uri()
