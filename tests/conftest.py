@@ -1,11 +1,14 @@
 import shutil
 
 import pytest
+from django.db.models.signals import post_migrate
+from django.dispatch import receiver
 from django.utils.module_loading import import_string
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from portal.serving.garbage import collect_garbage_seldom
+from reports.airplay.models import Recheck, Recount
 from tests.installation import PASSWORD, Installation
 
 SHARING = ("demo", "durability")
@@ -31,6 +34,14 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     collect_garbage_seldom()
+
+
+@receiver(post_migrate)
+def drop_marks_of_a_flush(sender, **signal):
+    """SQLite's tables are emptied in any order, and the triggers mark what is deleted."""
+    if sender.label == "airplay" and "plan" not in signal:
+        Recount.objects.all().delete()
+        Recheck.objects.all().delete()
 
 
 @pytest.fixture(autouse=True)

@@ -44,7 +44,9 @@ class Site(Installation):
         if self.database_url:
             connection = psycopg.connect(self.database_url, autocommit=True)
         else:
-            connection = sqlite3.connect(self.home / "airtally.sqlite3", 60, isolation_level=None)
+            connection = sqlite3.connect(
+                self.home / "airtally.sqlite3", timeout=60, isolation_level=None
+            )
         with closing(connection):
             cursor = connection.execute(statement)
             return cursor.fetchall() if cursor.description else None

@@ -66,7 +66,9 @@ with transaction.atomic():
         connection = (
             psycopg.connect(url, autocommit=True)
             if url
-            else sqlite3.connect(self.airtally.home / "airtally.sqlite3", 60, isolation_level=None)
+            else sqlite3.connect(
+                self.airtally.home / "airtally.sqlite3", timeout=60, isolation_level=None
+            )
         )
         with closing(connection):
             cursor = connection.execute(query)
