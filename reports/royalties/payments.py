@@ -70,6 +70,15 @@ def record_payment(
     return _store(actor, Payment(holder=holder, reference=reference, **fields))
 
 
+def was_reversed(
+    holder: Holder, currency: str, amount: Decimal, paid_on: date, reference: str
+) -> bool:
+    """Whether this very payment was recorded, and stands no longer."""
+    alike = holder.payments.filter(currency=currency, paid_on=paid_on, reference=reference)
+    same = [payment for payment in alike.select_related("reversal") if payment.amount == amount]
+    return bool(same) and all(hasattr(payment, "reversal") for payment in same)
+
+
 @transaction.atomic
 def pay_all_due(
     actor: User | None, period: Period, currency: str, paid_on: date, reference: str = ""

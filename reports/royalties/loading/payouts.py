@@ -13,7 +13,7 @@ from portal.tables.errors import quoted
 from portal.tables.reader import TableSource
 from reports.royalties.currencies import parse_currency
 from reports.royalties.loading.outcome import outcome, refuse_fields
-from reports.royalties.payments import record_payment, set_payout_terms
+from reports.royalties.payments import record_payment, set_payout_terms, was_reversed
 
 MAX_REFERENCE_LENGTH = 200
 
@@ -50,6 +50,11 @@ def load_payments(source: TableSource, options: ReadOptions, actor: User | None 
         # Taken as a copy, a second payment would stay payable and be sent again.
         if (first := first_rows.setdefault((holder, *values), row.number)) != row.number:
             cause = f"repeats row {first}: remove it, or give it a reference of its own"
+            table.refuse(row.number, "reference", cause)
+            continue
+        # Recorded anew by a second load, a reversed payment would never be sent.
+        if was_reversed(holder, *values):
+            cause = "was recorded and reversed: remove it, or give it a reference of its own"
             table.refuse(row.number, "reference", cause)
             continue
         try:

@@ -9,7 +9,7 @@ from django.core.management import CommandError
 
 from monitoring.models import Play
 from reports.models import Payment, Period
-from reports.royalties.payments import amounts_due, pay_all_due, reverse_payment
+from reports.royalties.payments import amounts_due, pay_all_due, record_payment, reverse_payment
 from tests.reports.royalties.books import A
 
 ACCOUNT = (
@@ -104,6 +104,23 @@ def test_equal_rows_are_two_payments_only_with_references_of_their_own(books, si
     with pytest.raises(CommandError, match="row 3, column reference: repeats row 2"):
         books.load("payments", row, row)
     assert "2 recorded" in books.load("payments", f"{row},first", f"{row},second")
+
+
+def test_a_table_loaded_again_does_not_undo_a_reversal(books, singer):
+    singer("2026-01", plays=3)
+    bounced, other = "Singer,USD,10,2026-02-10,run", "Singer,USD,5,2026-02-10,run"
+    books.load("payments", bounced, other)
+    reverse_payment(None, Payment.objects.get(amount_minor=1000))
+    with pytest.raises(CommandError, match="row 2, column reference: was recorded and reversed"):
+        books.load("payments", bounced, other)
+    assert "1 unchanged" in books.load("payments", other)
+    assert [statement.due_minor for statement in amounts_due()] == [2500]
+
+    # Entered singly, it stands again, and the table agrees with the books.
+    record_payment(
+        None, Payment.objects.first().holder, "USD", Decimal(10), date(2026, 2, 10), "run"
+    )
+    assert "2 unchanged" in books.load("payments", bounced, other)
 
 
 def test_bad_payments_are_refused_by_row_and_none_is_recorded(books, singer):
