@@ -10,17 +10,16 @@ import pytest
 from demo.audio_files import write_audio
 from demo.music import compose
 from tests.durability import society
-from tests.durability.postgres import Postgres, programs_folder
 from tests.durability.sites import Site
+from tests.postgres import Postgres, programs_folder
 
 
 @pytest.fixture(scope="session")
 def postgres():
     if not programs_folder():
         pytest.skip("PostgreSQL is not installed")
-    server = Postgres()
-    yield server
-    server.remove()
+    with Postgres() as server:
+        yield server
 
 
 @pytest.fixture(scope="session")

@@ -15,8 +15,9 @@ import numpy as np
 import psycopg
 
 from tests.installation import Installation, wait_for
-from tests.monitoring.capture.rig import descendants, postgres
+from tests.monitoring.capture.rig import descendants
 from tests.monitoring.studio import LENGTH_S, START, Studio, live_job
+from tests.postgres import Postgres
 
 FIRST, SECOND = ("Recorded 1", "Live 1"), ("Recorded 2", "Live 2")
 PLAYS = """
@@ -166,8 +167,8 @@ class Drill:
 
 @contextmanager
 def two_machines(folder, studio, s3):
-    with postgres() as server, ExitStack() as cleanup:
-        drill = Drill(folder, studio, s3.new_bucket() | {"DATABASE_URL": server.url})
+    with Postgres() as server, ExitStack() as cleanup:
+        drill = Drill(folder, studio, s3.new_bucket() | {"DATABASE_URL": server.new_database()})
         cleanup.callback(drill.database.close)
         for machine in (drill.a, drill.b):
             machine.log.touch()

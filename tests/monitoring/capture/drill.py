@@ -12,8 +12,9 @@ from demo.broadcast import presenter
 from demo.music import compose
 from tests.installation import Installation, wait_for
 from tests.monitoring.capture.encoded import encode
-from tests.monitoring.capture.rig import Rig, descendants, logged_pid, postgres, sleep_until
+from tests.monitoring.capture.rig import Rig, descendants, logged_pid, sleep_until
 from tests.monitoring.capture.servers import Air, icecast, running, web_server
+from tests.postgres import Postgres
 
 TALK_S, SONG_S = 4, 16
 FAULTS_S = 45  # what all the faults but the outage need
@@ -24,10 +25,10 @@ BURST_BYTES = 1_000_000  # a minute, so that a slow restart on a busy machine is
 def drill(folder, outage_s):
     """Yields at the end. The channel "relay" has a burst to mend gaps with; "bare" has none."""
     with ExitStack() as stack:
-        database = stack.enter_context(postgres())
+        database = stack.enter_context(Postgres())
         rig = Rig(Installation(folder / "home"), folder)
         rig.airtally.env |= {
-            "DATABASE_URL": database.url,
+            "DATABASE_URL": database.new_database(),
             "AIRTALLY_STALL_SECONDS": "4",
             "AIRTALLY_LEASE_SECONDS": "6",
         }
@@ -82,7 +83,7 @@ def _other_machine(rig):
 
 def _take_database_away(run, database, outage_s):
     run.outage_from_s = run.air.now_s()
-    database.stop()
+    database.crash()
     time.sleep(outage_s)
     database.start()
     run.outage_to_s = run.air.now_s()

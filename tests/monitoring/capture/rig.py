@@ -2,14 +2,10 @@
 
 import csv
 import io
-import os
-import pwd
 import re
 import sqlite3
-import subprocess
-import tempfile
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing
 from datetime import UTC, datetime
 from itertools import pairwise
 from pathlib import Path
@@ -141,40 +137,3 @@ def descendants(pid):
     for member in family:
         family += sorted(child for child, parent in parents.items() if parent == member)
     return family[1:]
-
-
-class Postgres:
-    """A server of the test's own, which it may take away."""
-
-    def __init__(self, folder):
-        self.folder = folder
-        self.url = f"postgres://postgres@{folder.replace('/', '%2F')}/postgres"
-        self.user = {}
-        if os.geteuid() == 0:  # it refuses to run as root
-            account = pwd.getpwnam("postgres")
-            os.chown(folder, account.pw_uid, account.pw_gid)
-            self.user = {"user": account.pw_uid, "group": account.pw_gid}
-        self.run("initdb", "--username=postgres", "--auth=trust", "--locale=C.UTF-8", "--no-sync")
-
-    def run(self, program, *arguments, check=True):
-        path = max(Path("/usr/lib/postgresql").glob(f"*/bin/{program}"), default=program)
-        command = [path, *arguments, "--pgdata=data"]
-        subprocess.run(command, cwd=self.folder, check=check, capture_output=True, **self.user)
-
-    def start(self):
-        options = f"-c listen_addresses='' -c unix_socket_directories={self.folder} -c fsync=off"
-        self.run("pg_ctl", "start", "--wait", "--log=log", "--options", options)
-
-    def stop(self):
-        self.run("pg_ctl", "stop", "--mode=immediate", check=False)
-
-
-@contextmanager
-def postgres():
-    with tempfile.TemporaryDirectory() as folder:
-        server = Postgres(folder)
-        try:
-            server.start()
-            yield server
-        finally:
-            server.stop()

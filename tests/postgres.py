@@ -33,7 +33,10 @@ class Postgres:
     def crash(self):
         self._run("pg_ctl", "stop", "--mode=immediate")
 
-    def remove(self):
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
         if (self.folder / "data/postmaster.pid").exists():
             self.crash()
         shutil.rmtree(self.folder)
