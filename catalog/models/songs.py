@@ -32,7 +32,11 @@ class SongQuerySet(GuardedQuerySet["Song"]):
         return self.filter(merged_into__isnull=True)
 
     def visible_to(self, user: Visitor) -> Self:
-        return super().visible_to(user).current()
+        return self.known_to(user).current()
+
+    def known_to(self, user: Visitor) -> Self:
+        """The visible songs, and those that were until they were merged into others."""
+        return super().visible_to(user)
 
     def editable_by(self, user: Visitor) -> Self:
         return super().editable_by(user).current()

@@ -10,6 +10,7 @@ from monitoring.channels import lock_channel
 from monitoring.models import Play
 from monitoring.plays.manual import double_of, manual_plays_over
 from monitoring.plays.update import VERDICT_FIELDS, discard_play, update_plays
+from monitoring.signals import plays_updated
 from monitoring.verdicts import judge_play
 
 
@@ -22,27 +23,35 @@ def move_plays(source: Song, target: Song) -> None:
     overlapping = list(
         plays.filter(Exists(theirs.filter(start__lte=OuterRef("end"), end__gte=OuterRef("start"))))
     )
-    twins = []
+    twins, updated = [], []
     for play in overlapping:
         twin = Play.objects.filter(
             song=target, channel=play.channel_id, start=play.start, origin=play.origin
-        )
-        if twin.exists():
-            if play.verdict_at:
-                verdict = {name: getattr(play, name) for name in VERDICT_FIELDS}
-                twin.filter(verdict_at=None).update(**verdict)
-            if play.background_marked:
-                unmarked = twin.filter(background_marked=False)
-                unmarked.update(background=play.background, background_marked=True)
+        ).first()
+        if twin:
+            if decisions := _decisions_to_inherit(twin, play):
+                Play.objects.filter(pk=twin.pk).update(**decisions)
+                updated.append(twin.pk)
             twins.append(play.pk)
             discard_play(play)
 
-    plays.exclude(pk__in=twins).update(song=target)
+    moving = plays.exclude(pk__in=twins)
+    updated += moving.values_list("pk", flat=True)
+    moving.update(song=target)
+    plays_updated.send(Play, play_ids=updated)
     for play in overlapping:
         if play.origin == Play.Origin.MANUAL:
             play.song = target
             _reject_doubles(manual_plays_over(play))
         update_plays(play.channel_id, play.start.timestamp(), play.end.timestamp())
+
+
+def _decisions_to_inherit(twin: Play, play: Play) -> dict[str, object]:
+    """What a person has decided of the play, and nobody has of its twin."""
+    names = list(VERDICT_FIELDS) if play.verdict_at and not twin.verdict_at else []
+    if play.background_marked and not twin.background_marked:
+        names += ["background", "background_marked"]
+    return {name: getattr(play, name) for name in names}
 
 
 def _reject_doubles(plays: Iterable[Play]) -> None:

@@ -1,11 +1,12 @@
 """Turns what happened into a message for each webhook whose owner may see it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from django.db.models import Model, QuerySet
 from django.utils.module_loading import import_string
 
+from catalog.batches import batched
 from catalog.models import Song
 from monitoring.models import Channel, Play
 from portal.models import User
@@ -13,6 +14,8 @@ from reports.models import FeeStatement, Statement
 from reports.webhooks.models import Bookmark, Message, Topic, Webhook
 
 PING = "ping"
+
+Data = dict[str, Any]
 
 
 class Subject(NamedTuple):
@@ -42,11 +45,9 @@ def announce(event: str, rows: Sequence[Model], **more: object) -> None:
     serializer = import_string(subject.serializer)
     described = [data | more for data in serializer(rows, many=True).data]
     for webhook in webhooks:
-        visible = _visible(subject, webhook.owner, [row.pk for row in rows])
         Message.objects.bulk_create(
             Message(webhook=webhook, event=event, data=data)
-            for data in described
-            if data["id"] in visible
+            for data in _visible(subject, webhook.owner, described)
         )
 
 
@@ -54,13 +55,7 @@ def may_see(user: User, message: Message) -> bool:
     """Asked again before each attempt, as a membership may have ended since."""
     if message.event == PING:
         return True
-    subject, data = _subject_of(message.event), message.data
-    if _visible(subject, user, [data["id"]]):
-        return True
-    return subject.model is Play and (  # which may be gone by now
-        Song.objects.visible_to(user).filter(pk=data["song_id"]).exists()
-        or Channel.objects.visible_to(user).filter(pk=data["channel_id"]).exists()
-    )
+    return bool(_visible(_subject_of(message.event), user, [message.data]))
 
 
 def play_saved(instance: Play, created: bool, **signal: Any) -> None:
@@ -71,6 +66,14 @@ def play_saved(instance: Play, created: bool, **signal: Any) -> None:
     has_just_ended = signal["update_fields"] == {"final"}
     if not has_just_ended or _was_announced(instance, Bookmark.objects.select_for_update()):
         announce("play.changed", [instance])
+
+
+def plays_updated(play_ids: Sequence[int], **signal: Any) -> None:
+    if not Webhook.objects.listening().exists():
+        return
+    finished = Play.objects.filter(final=True).select_related("channel__station", "song")
+    for ids in batched(play_ids):
+        announce("play.changed", list(finished.filter(pk__in=ids)))
 
 
 def play_deleted(instance: Play, **signal: Any) -> None:
@@ -89,6 +92,17 @@ def _subject_of(event: str) -> Subject:
     return SUBJECTS[event.partition(".")[0]]
 
 
-def _visible(subject: Subject, user: User, ids: Collection[int]) -> set[int]:
-    rows = subject.model.objects.visible_to(user).filter(pk__in=ids)
-    return set(rows.values_list("pk", flat=True))
+def _visible(subject: Subject, user: User, described: Sequence[Data]) -> list[Data]:
+    def among(rows: QuerySet[Any], key: str) -> set[int]:
+        ids = {data[key] for data in described}
+        return set(rows.filter(pk__in=ids).values_list("pk", flat=True))
+
+    if subject.model is not Play:
+        ids = among(subject.model.objects.visible_to(user), "id")
+        return [data for data in described if data["id"] in ids]
+    # The play itself may be gone, or have been dropped as a double when its song was merged.
+    songs = among(Song.objects.known_to(user), "song_id")
+    channels = among(Channel.objects.visible_to(user), "channel_id")
+    return [
+        data for data in described if data["song_id"] in songs or data["channel_id"] in channels
+    ]

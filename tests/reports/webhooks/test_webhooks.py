@@ -6,6 +6,7 @@ import pytest
 import standardwebhooks
 from django.utils import timezone
 
+from catalog.songs.merging import absorb_song, merge_songs
 from monitoring.channels import change_channel
 from monitoring.models import Channel, Play
 from monitoring.plays import update
@@ -188,6 +189,38 @@ def test_a_rematch_that_changes_a_play_is_told_of(scene, listen, minute):
     update._change(play, {"status": "accepted"})
     ((_, event, data),) = minute()
     assert (event, data["status"]) == ("play.changed", "accepted")
+
+
+def test_a_merge_tells_of_each_play_that_it_moves_or_judges(scene, listen, minute):
+    listen(scene.label)
+    double = scene.song("Carrier Wave (copy)", scene.sine, scene.band)
+    moved, twin = scene.air(double, origin="sample"), scene.air(origin="sample")
+    scene.air()  # which the merge leaves alone
+    judged = scene.play(double, scene.yangon, twin.start, origin="sample")
+    judge_play(None, judged, "rejected")
+    scene.air(double, final=False, origin="sample")
+    minute()
+
+    merge_songs(None, double, scene.ours)
+    heard = [(event, data["id"], data["song_id"], data["status"]) for _, event, data in minute()]
+    assert sorted(heard) == [
+        ("play.changed", moved.pk, scene.ours.pk, "accepted"),
+        ("play.changed", twin.pk, scene.ours.pk, "rejected"),
+        ("play.removed", judged.pk, double.pk, "rejected"),
+    ]
+
+
+def test_a_label_that_loses_a_song_learns_nothing_more_of_its_plays(scene, listen, minute):
+    for user in (scene.label, scene.artist, scene.station):
+        listen(user)
+    play = scene.air()
+    minute()
+    absorb_song(None, scene.ours, scene.theirs)
+    judge_play(None, play, "rejected")
+    assert [(who, data["title"], data["status"]) for who, _, data in minute()] == [
+        ("station", "Duty Cycle", "accepted"),
+        ("station", "Duty Cycle", "rejected"),
+    ]
 
 
 def test_a_play_that_commits_after_one_with_a_higher_id_is_not_missed(
