@@ -9,7 +9,7 @@ from catalog.models import Song
 from monitoring.channels import lock_channel
 from monitoring.models import Play
 from monitoring.plays.manual import double_of, manual_plays_over
-from monitoring.plays.update import VERDICT_FIELDS, discard_play, update_plays
+from monitoring.plays.update import VERDICT_FIELDS, change_play, discard_play, update_plays
 from monitoring.signals import plays_updated
 from monitoring.verdicts import judge_play
 
@@ -23,22 +23,20 @@ def move_plays(source: Song, target: Song) -> None:
     overlapping = list(
         plays.filter(Exists(theirs.filter(start__lte=OuterRef("end"), end__gte=OuterRef("start"))))
     )
-    twins, updated = [], []
+    twins = []
     for play in overlapping:
         twin = Play.objects.filter(
             song=target, channel=play.channel_id, start=play.start, origin=play.origin
         ).first()
         if twin:
-            if decisions := _decisions_to_inherit(twin, play):
-                Play.objects.filter(pk=twin.pk).update(**decisions)
-                updated.append(twin.pk)
+            change_play(twin, _decisions_to_inherit(twin, play))
             twins.append(play.pk)
             discard_play(play)
 
     moving = plays.exclude(pk__in=twins)
-    updated += moving.values_list("pk", flat=True)
+    moved_ids = list(moving.values_list("pk", flat=True))
     moving.update(song=target)
-    plays_updated.send(Play, play_ids=updated)
+    plays_updated.send(Play, play_ids=moved_ids)
     for play in overlapping:
         if play.origin == Play.Origin.MANUAL:
             play.song = target

@@ -103,7 +103,7 @@ def update_plays(channel_id: int, start_s: float, end_s: float) -> None:
     for row, airing in pairing.same:
         if affected.touches(row) or affected.touches(airing):
             play = heard[row.pk]
-            _change(play, fields_of(airing) | {"status": row.verdict or status_of(airing)})
+            change_play(play, fields_of(airing) | {"status": row.verdict or status_of(airing)})
     for airing, judged in pairing.new:
         if affected.touches(airing):
             fields = fields_of(airing) | {"status": status_of(airing)}
@@ -125,7 +125,9 @@ def discard_play(play: Play) -> None:
     try:
         play.delete()
     except ProtectedError:
-        _change(play, {"status": Play.Status.REJECTED, "verdict_at": None, "verdict_by_id": None})
+        change_play(
+            play, {"status": Play.Status.REJECTED, "verdict_at": None, "verdict_by_id": None}
+        )
 
 
 def _row(play: Play) -> Row:
@@ -154,7 +156,7 @@ def _fields(airing: Airing) -> dict[str, object]:
     }
 
 
-def _change(play: Play, fields: dict[str, object]) -> None:
+def change_play(play: Play, fields: dict[str, object]) -> None:
     changes = {name: value for name, value in fields.items() if getattr(play, name) != value}
     if changes:
         changed = copy(play)  # the caller still reads the old verdict

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.db.models import Model, QuerySet
 from django.utils.module_loading import import_string
 
-from catalog.batches import batched
+from catalog.batches import batched, fetch_in
 from catalog.models import Song
 from monitoring.models import Channel, Play
 from portal.models import User
@@ -94,8 +94,8 @@ def _subject_of(event: str) -> Subject:
 
 def _visible(subject: Subject, user: User, described: Sequence[Data]) -> list[Data]:
     def among(rows: QuerySet[Any], key: str) -> set[int]:
-        ids = {data[key] for data in described}
-        return set(rows.filter(pk__in=ids).values_list("pk", flat=True))
+        ids = (data[key] for data in described)
+        return set(fetch_in(rows.values_list("pk", flat=True), "pk", ids))
 
     if subject.model is not Play:
         ids = among(subject.model.objects.visible_to(user), "id")

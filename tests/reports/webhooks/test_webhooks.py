@@ -132,7 +132,7 @@ def grow(play, seconds):
     """As live matching does, when the play runs up to the newest air."""
     play.refresh_from_db()
     end = play.start + timedelta(seconds=seconds)
-    update._change(play, {"end": end, "seconds": seconds})
+    update.change_play(play, {"end": end, "seconds": seconds})
     play.channel.matched_until = end
     settle_plays(play.channel)
 
@@ -186,7 +186,7 @@ def test_a_rematch_that_changes_a_play_is_told_of(scene, listen, minute):
     listen(scene.label)
     play = scene.air(status="review")
     minute()
-    update._change(play, {"status": "accepted"})
+    update.change_play(play, {"status": "accepted"})
     ((_, event, data),) = minute()
     assert (event, data["status"]) == ("play.changed", "accepted")
 
