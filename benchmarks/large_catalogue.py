@@ -18,11 +18,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from synthetic_songs import synthetic_song
 
-from monitoring.engine.extract import fingerprint_master
-from monitoring.engine.fingerprint import Fingerprint
-from monitoring.engine.index import Index, sync_index
+from monitoring.engine.fingerprints.extract import fingerprint_master
+from monitoring.engine.fingerprints.fingerprint import Fingerprint
+from monitoring.engine.index.folder import Index, sync_index
+from monitoring.engine.index.segment import IndexSegment
 from monitoring.engine.scan import scan_files
-from monitoring.engine.segment import Segment
 
 
 def build(folder: Path, masters: Path, songs: int) -> None:
@@ -48,7 +48,7 @@ def build(folder: Path, masters: Path, songs: int) -> None:
 
 
 def scan(folder: Path, recordings: list[Path]) -> None:
-    segments = [Segment(path) for path in folder.glob("*.segment")]
+    segments = [IndexSegment(path) for path in folder.glob("*.segment")]
     index = Index(segments, (key for segment in segments for key in segment.keys))
     writer = csv.writer(sys.stdout)
     writer.writerow(["recording", "master", "start", "end", "tempo", "pitch"])

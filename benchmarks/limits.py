@@ -237,7 +237,11 @@ def main(words: list[str]) -> bool:
         folder, kept = Path(name), []
         empty = Installation(folder / "empty")
         empty("channel", "add", "One")
-        empty("shell", "-c", "from monitoring.engine.warm import warm_up; warm_up()")
+        empty(
+            "shell",
+            "-c",
+            "from monitoring.engine.preload import preload_kernels; preload_kernels()",
+        )
         for case in chosen:
             airtally = Installation(shutil.copytree(empty.home, folder / "home"))
             if case.name.startswith(("shares", "plays")):

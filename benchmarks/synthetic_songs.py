@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from monitoring.engine.fingerprint import Fingerprint, Peaks
+from monitoring.engine.fingerprints.fingerprint import Fingerprint, Peaks
 from monitoring.engine.units import FRAMES_PER_S, WORDS_PER_S
 
 MEAN_S = 240

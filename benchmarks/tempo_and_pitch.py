@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from monitoring.engine.extract import fingerprint_master
-from monitoring.engine.index import sync_index
+from monitoring.engine.fingerprints.extract import fingerprint_master
+from monitoring.engine.index.folder import sync_index
 from monitoring.engine.scan import scan_files
 
 PLAY_S, MOST_CHANGE = 30, 0.2

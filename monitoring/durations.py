@@ -4,7 +4,7 @@ from typing import IO
 
 import av
 
-from monitoring.engine.container import declared_duration_s, open_container, open_file
+from monitoring.engine.audio.container import declared_duration_s, open_container, open_file
 from monitoring.engine.errors import AudioError
 
 _UNCOMPRESSED = ("wav", "w64")

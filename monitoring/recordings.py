@@ -132,7 +132,7 @@ def _store_recording(
 def _examine(file: IO[bytes]) -> tuple[float, int]:
     """The likely length in seconds and the size of a file, whose start must be audio."""
     from monitoring.durations import stated_duration_s
-    from monitoring.engine.decode import probe_duration_s, stream_audio
+    from monitoring.engine.audio.decode import probe_duration_s, stream_audio
 
     next(stream_audio(file), None)
     file.seek(0, 2)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import IO, NamedTuple
 
 from catalog.models import Master
-from monitoring.engine.plays import Play
+from monitoring.engine.plays.joining import Play
 from portal.ui.formats import duration
 
 FORMATS = ("table", "csv", "json")

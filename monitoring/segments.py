@@ -7,7 +7,7 @@ import numpy as np
 from django.core.files.storage import default_storage
 
 from monitoring.engine.arrays import Floats
-from monitoring.engine.decode import RATE, Damage, stream_audio
+from monitoring.engine.audio.decode import RATE, Damage, stream_audio
 from monitoring.engine.errors import AudioError
 from monitoring.models import Segment
 

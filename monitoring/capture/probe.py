@@ -77,7 +77,7 @@ def _probe_here(text: str) -> Probe:
 
 
 def _level_db(audio: bytes) -> float | None:
-    from monitoring.engine.decode import stream_audio
+    from monitoring.engine.audio.decode import stream_audio
     from monitoring.engine.errors import AudioError
 
     energy, count = 0.0, 0

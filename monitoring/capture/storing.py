@@ -62,7 +62,7 @@ def _decoded_lead_in_s(item: spool.Segment) -> float:
     """An Ogg decoder gives less than the pages hold: how much less, only it can tell."""
     if item.suffix != ".ogg":
         return item.lead_in_s
-    from monitoring.engine.decode import RATE, stream_audio
+    from monitoring.engine.audio.decode import RATE, stream_audio
 
     samples = 0
     with suppress(AudioError):

@@ -1,13 +1,22 @@
 """Audio in, plays out. Nothing here imports Django or the rest of the project.
 
-In the order that audio flows:
+The folders are the stages, in the order that audio flows. Each imports only those above it:
 
-    container, frames, mono, decode     a file becomes mono samples (aside: on another core)
-    spectrum, peaks, mfcc, extract      samples become fingerprints
-    triplets, segment, seal, index      masters become searchable
-    air, passes, lookup, search, vouch  air proposes places in masters, with less effort on talk
-    sweep                               and so do its words, by brute force
-    follow, confirm, absence, check     the places are judged (findings); recognise drives it all
-    runs, plays                         matches become plays
-    scan                                all of it, for many files on many cores
+    kernels/        the means to write fast loops: compilation, and SIMD vectors
+    audio/          a file becomes mono samples
+    fingerprints/   samples become spectral peaks and MFCC words
+    index/          masters' fingerprints become searchable
+    search/         a block of air is looked up, which gives candidate alignments with masters
+    verify/         candidates are checked against the air, and those that hold become matches
+    plays/          matches are joined into plays
+
+These modules drive the stages. Start reading at `recognise`:
+
+    recognise       runs search and verify on a block of air
+    scan            runs every stage on whole files, on several cores
+    preload         loads the kernels before processes are forked
+
+All stages share `units` (rates and hops), `arrays` (type names), `errors` and `match`.
+No `__init__` imports anything, so that a light module can be used without loading numba or PyAV.
+docs/recognition.md explains the method and the words peak, rank, word and BER.
 """

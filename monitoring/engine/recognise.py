@@ -5,20 +5,21 @@ from math import log2
 
 import numpy as np
 
-from .air import CONTEXT_S, Air
 from .arrays import Flags
 from .errors import AudioError
-from .findings import Findings
-from .fingerprint import Fingerprint
-from .follow import FIRST_REACH_FRAMES, Line
-from .index import Index
+from .fingerprints.context import CONTEXT_S, AirContext
+from .fingerprints.fingerprint import Fingerprint
+from .index.folder import Index
+from .index.triplets import FRAME, FURTHEST_FRAMES, find_triplets
 from .match import Match
-from .passes import ACCEPT_SCORE, QUICK, RARE, WIDE, Pass, dense
-from .search import find_candidates
-from .sweep import SweepSet, sweep, sweep_set
-from .talk import is_talk
-from .triplets import FRAME, FURTHEST_FRAMES, find_triplets
+from .search.alignment import Alignment
+from .search.passes import ACCEPT_SCORE, QUICK, RARE, WIDE, Pass, dense
+from .search.sweep import SweepSet, sweep, sweep_set
+from .search.talk import is_talk
+from .search.votes import find_candidates
 from .units import FRAMES_PER_S, WORDS_PER_FRAME
+from .verify.follow import FIRST_REACH_FRAMES
+from .verify.verifier import Verifier
 
 __all__ = ["CONTEXT_S", "match_block", "match_stream"]
 
@@ -40,7 +41,7 @@ def match_block(
     """
     if not len(index) or not len(block.peaks.frames):
         return []
-    findings = Findings(index, Air(block, neighbours))
+    findings = Verifier(index, AirContext(block, neighbours))
     for hint in sorted(hints, key=lambda hint: -hint.score):
         _continue(findings, hint)
     if findings.clear[int(findings.air.block_start)]:
@@ -86,18 +87,18 @@ def match_stream(
         raise failure
 
 
-def _continue(findings: Findings, hint: Match) -> None:
+def _continue(findings: Verifier, hint: Match) -> None:
     """Following a known play costs a small part of searching for it."""
     air = findings.air
     start, end = max(0, air.frame(hint.start_s)), min(air.frames, air.frame(hint.end_s))
     if hint.master in findings.index and end > start:
         middle = (start + end) / 2
         master_frame = hint.master_time_s(air.time_s(middle)) * FRAMES_PER_S
-        line = Line(middle, master_frame, hint.tempo, log2(hint.pitch))
+        line = Alignment(middle, master_frame, hint.tempo, log2(hint.pitch))
         findings.try_peaks(hint.master, line, max(FIRST_REACH_FRAMES, end - middle), ACCEPT_SCORE)
 
 
-def _run(findings: Findings, stage: Pass) -> None:
+def _run(findings: Verifier, stage: Pass) -> None:
     """Window by window through the air that is not yet clear, which each find shrinks."""
     air, at = findings.air, 0
     while True:
@@ -113,12 +114,12 @@ def _run(findings: Findings, stage: Pass) -> None:
         at = min(start + stage.hop_frames, last) if end < last else last
 
 
-def _may_be_music(air: Air, start: int, end: int) -> bool:
+def _may_be_music(air: AirContext, start: int, end: int) -> bool:
     peaks = air.peaks.between(start, end)
     return not air.dead[start:end].all() and not is_talk(peaks, float(start), float(end))
 
 
-def _gaps(air: Air, covered: Flags, shortest_frames: int) -> list[tuple[int, int]]:
+def _gaps(air: AirContext, covered: Flags, shortest_frames: int) -> list[tuple[int, int]]:
     """The parts, in and just around the block, of the uncovered stretches that are long enough."""
     low, high = int(air.block_start) - MARGIN_FRAMES, int(air.block_end) + MARGIN_FRAMES
     edges = [0] * (not covered[0]) + (np.flatnonzero(covered[1:] != covered[:-1]) + 1).tolist()
@@ -129,7 +130,7 @@ def _gaps(air: Air, covered: Flags, shortest_frames: int) -> list[tuple[int, int
     ]
 
 
-def _search(findings: Findings, stage: Pass, start: float, end: float) -> None:
+def _search(findings: Verifier, stage: Pass, start: float, end: float) -> None:
     air, zone, tempo = findings.air, FURTHEST_FRAMES * stage.zone, stage.allowed.known_tempo
     triplets = find_triplets(
         air.peaks.between(start, end + zone), stage.rank_limit, stage.fan, zone
@@ -142,7 +143,7 @@ def _search(findings: Findings, stage: Pass, start: float, end: float) -> None:
         findings.try_peaks(master, line, reach_frames, stage.accept_score)
 
 
-def _speeds(findings: Findings, hints: Sequence[Match]) -> list[float]:
+def _speeds(findings: Verifier, hints: Sequence[Match]) -> list[float]:
     """Normal speed, and the one at which the channel plays the music around."""
     changes = [(kept.line.tempo, 2**kept.line.pitch_octaves) for kept in findings.kept]
     changes += [(hint.tempo, hint.pitch) for hint in hints]
@@ -151,7 +152,7 @@ def _speeds(findings: Findings, hints: Sequence[Match]) -> list[float]:
     return [1.0, usual] if HABIT_OCTAVES[0] < abs(log2(usual)) < HABIT_OCTAVES[1] else [1.0]
 
 
-def _sweep(findings: Findings, masters: SweepSet) -> None:
+def _sweep(findings: Verifier, masters: SweepSet) -> None:
     air = findings.air
     for start, end in _gaps(air, findings.explained | air.dead, 0):
         places = sweep(masters, air.words, start * WORDS_PER_FRAME, end * WORDS_PER_FRAME)

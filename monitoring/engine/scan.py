@@ -10,15 +10,15 @@ from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .aside import stream_audio_aside
-from .decode import Damage, stream_audio
+from .audio.decode import Damage, stream_audio
+from .audio.decoder_process import stream_audio_in_subprocess
 from .errors import AudioError
-from .extract import fingerprint_blocks
-from .index import Index
+from .fingerprints.extract import fingerprint_blocks
+from .index.folder import Index
 from .match import Match
-from .plays import Play, join_plays
+from .plays.joining import Play, join_plays
+from .preload import preload_kernels
 from .recognise import match_stream
-from .warm import warm_up
 
 Progress = Callable[[float], None]
 
@@ -41,7 +41,7 @@ def scan_files(
 
     Files are shared among processes. With cores to spare, decoding gets a process of its own.
     """
-    scanner = _Scanner(index, rotation, decode_aside=jobs > len(paths))
+    scanner = _Scanner(index, rotation, decode_in_subprocess=jobs > len(paths))
     if jobs <= 1 or len(paths) <= 1:
         for path in paths:
             yield scanner.scan(path, on_progress or (lambda seconds: None))
@@ -52,13 +52,13 @@ def scan_files(
 class _Scanner(NamedTuple):
     masters: Index
     rotation: Sequence[str]
-    decode_aside: bool
+    decode_in_subprocess: bool
 
     def scan(self, path: Path, on_progress: Progress) -> ScanResult:
         damage: list[Damage] = []
         matches: list[Match] = []
         error = None
-        decode = stream_audio_aside if self.decode_aside else stream_audio
+        decode = stream_audio_in_subprocess if self.decode_in_subprocess else stream_audio
         blocks = fingerprint_blocks(decode(path, damage.append))
         try:
             for block, found in match_stream(self.masters, blocks, self.rotation):
@@ -73,7 +73,7 @@ def _scan_in_processes(
     scanner: _Scanner, paths: Sequence[Path], workers: int, on_progress: Progress | None
 ) -> Iterator[ScanResult]:
     # A forked worker starts with the imports done, the kernels loaded and the index mapped.
-    warm_up()
+    preload_kernels()
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     done_s, abandoned = context.Value("d", 0.0), context.Event()
     shared = (scanner, done_s, abandoned, os.getpid())

@@ -9,8 +9,8 @@ import av
 import numpy as np
 
 from monitoring.engine.arrays import Floats
-from monitoring.engine.container import open_container, open_file
-from monitoring.engine.decode import RATE
+from monitoring.engine.audio.container import open_container, open_file
+from monitoring.engine.audio.decode import RATE
 from monitoring.engine.errors import AudioError
 from monitoring.methods.clips import read_clip
 from monitoring.methods.method import is_silent

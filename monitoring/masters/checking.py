@@ -12,8 +12,8 @@ from django.conf import settings
 
 from catalog.models import Master, Revision
 from monitoring.engine.errors import FingerprintError
-from monitoring.engine.fingerprint import Fingerprint
-from monitoring.engine.segment import Reference, Segment, write_segment
+from monitoring.engine.fingerprints.fingerprint import Fingerprint
+from monitoring.engine.index.segment import IndexSegment, Reference, write_segment
 from monitoring.masters.fingerprints import MasterLostError, load_fingerprint
 from monitoring.masters.index import current_index
 from monitoring.stored import FINGERPRINT_VERSION, INDEX_VERSION
@@ -47,7 +47,7 @@ def check_index(inspection: Inspection) -> str:
     held: set[str] = set()
     for path in unchecked:
         try:
-            segment = Segment(path)
+            segment = IndexSegment(path)
             held.update(segment.keys)
             finding = "" if inspection.quick else _compare(segment)
         except FileNotFoundError:
@@ -70,7 +70,7 @@ def _listed(folder: Path) -> list[Path]:
     return [folder / name for name in manifest["segments"]] if is_current else []
 
 
-def _compare(segment: Segment) -> str:
+def _compare(segment: IndexSegment) -> str:
     """Each master with its fingerprint, and then the whole with a segment built anew from them."""
     for number, key in enumerate(segment.keys):
         master = Master.objects.only("fingerprint", "file_name").filter(sha256=key).first()

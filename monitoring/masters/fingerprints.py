@@ -11,7 +11,7 @@ from catalog.models import Master
 from monitoring.engine.errors import AudioError, FingerprintError
 
 if TYPE_CHECKING:
-    from monitoring.engine.fingerprint import Fingerprint
+    from monitoring.engine.fingerprints.fingerprint import Fingerprint
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ class MasterLostError(Exception):
 
 
 def load_fingerprint(sha256: str) -> "Fingerprint":
-    from monitoring.engine.fingerprint import Fingerprint
+    from monitoring.engine.fingerprints.fingerprint import Fingerprint
 
     master = Master.objects.only("file", "file_name", "fingerprint", "sha256").get(sha256=sha256)
     try:
@@ -36,8 +36,8 @@ def load_fingerprint(sha256: str) -> "Fingerprint":
 
 
 def _fingerprint_again(master: Master) -> "Fingerprint":
-    from monitoring.engine.extract import fingerprint_master
-    from monitoring.engine.fingerprint import FORMAT_VERSION
+    from monitoring.engine.fingerprints.extract import fingerprint_master
+    from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION
 
     try:
         with master.file.open("rb") as file:

@@ -12,7 +12,7 @@ from monitoring.masters.fingerprints import MasterLostError, load_fingerprint
 from portal.machines import may_be_several
 
 if TYPE_CHECKING:
-    from monitoring.engine.index import Index
+    from monitoring.engine.index.folder import Index
 
 
 class _Opened(NamedTuple):
@@ -37,7 +37,7 @@ def current_index() -> "Index":
 
 def index_of(folder: Path, keys: Iterable[str]) -> "Index":
     """A master whose files are lost is left out, so that it does not stop all monitoring."""
-    from monitoring.engine.index import sync_index
+    from monitoring.engine.index.folder import sync_index
 
     wanted = dict.fromkeys(keys)
     while True:
@@ -49,7 +49,7 @@ def index_of(folder: Path, keys: Iterable[str]) -> "Index":
 
 def merge_segments() -> None:
     """Searches go on meanwhile, and change over at their next block, on every machine."""
-    from monitoring.engine.index import merge_index
+    from monitoring.engine.index.folder import merge_index
     from monitoring.masters.sharing import publish_layout
 
     is_merged = merge_index(_folder(), _open_index().keys())
@@ -73,6 +73,6 @@ def _folder() -> Path:
 
 def _stamps(index: "Index") -> list[list[int] | None]:
     """A segment is mapped, so a write to its file would reach the kernels unchecked."""
-    from monitoring.engine.seal import stamp
+    from monitoring.engine.index.checksums import stamp
 
     return [stamp(segment.path) for segment in index.segments]

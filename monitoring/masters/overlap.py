@@ -24,7 +24,7 @@ SHORTEST_EXCERPT_S = 20.0  # less than this of a longer piece is a sample of it
 SMALLEST_EXCERPT = 0.04  # of the longer piece: a song is not a trimmed DJ mix
 
 
-class Alignment(NamedTuple):
+class WordOffset(NamedTuple):
     """Word `at` of one master is about word `at + shift` of the other."""
 
     at: int
@@ -44,13 +44,13 @@ class Side(NamedTuple):
         return self.sounding_s - self.shared_s <= leeway_s
 
 
-def measure_overlap(one: Words, other: Words, alignments: Iterable[Alignment]) -> tuple[Side, Side]:
-    """The sides with the shorter first. An edit is covered by several alignments together."""
+def measure_overlap(one: Words, other: Words, offsets: Iterable[WordOffset]) -> tuple[Side, Side]:
+    """The sides with the shorter first. An edit is covered by several offsets together."""
     shared = np.zeros(len(one), bool), np.zeros(len(other), bool)
     margin = SHORT_MARGIN if min(len(one), len(other)) < SHORT_S * WORDS_PER_S else LONG_MARGIN
     usual_ber: dict[int, list[float]] = {}
-    for alignment in alignments:
-        ber, shift = _refine(one, other, alignment)
+    for offset in offsets:
+        ber, shift = _refine(one, other, offset)
         if ber < COPY_BER:
             usual_ber.setdefault(shift, []).append(ber)
     for shift, rates in usual_ber.items():
@@ -73,11 +73,11 @@ def is_same_recording(shorter: Side, longer: Side, both_music: bool) -> bool:
     return both_music and (is_excerpt or 2 * shorter.shared_s >= longer.sounding_s)
 
 
-def _refine(one: Words, other: Words, alignment: Alignment) -> tuple[float, int]:
-    """The lowest error rate near the alignment, and the shift that gives it."""
-    best = (1.0, alignment.shift)
-    for shift in range(alignment.shift - SLACK_WORDS, alignment.shift + SLACK_WORDS + 1):
-        first = max(0, -shift, alignment.at - PROBE_WORDS // 2)
+def _refine(one: Words, other: Words, offset: WordOffset) -> tuple[float, int]:
+    """The lowest error rate near the offset, and the shift that gives it."""
+    best = (1.0, offset.shift)
+    for shift in range(offset.shift - SLACK_WORDS, offset.shift + SLACK_WORDS + 1):
+        first = max(0, -shift, offset.at - PROBE_WORDS // 2)
         end = min(len(one), len(other) - shift, first + PROBE_WORDS)
         if end - first >= WINDOW_WORDS:
             errors = _errors(one[first:end], other[first + shift : end + shift])

@@ -7,10 +7,10 @@ import numpy as np
 from catalog.ingest.problems import DeliveryError
 from catalog.recogniser import Analysis
 from monitoring.durations import stated_duration_s
-from monitoring.engine.decode import stream_audio
+from monitoring.engine.audio.decode import stream_audio
 from monitoring.engine.errors import AudioError
-from monitoring.engine.extract import LONGEST_MASTER_S, fingerprint_master
-from monitoring.engine.fingerprint import FORMAT_VERSION, Fingerprint
+from monitoring.engine.fingerprints.extract import LONGEST_MASTER_S, fingerprint_master
+from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
 from monitoring.masters.index import merge_segments
 from monitoring.masters.twins import find_twins
 

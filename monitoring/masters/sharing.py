@@ -22,10 +22,10 @@ from filelock import FileLock
 
 from catalog import storage
 from catalog.models import Master
-from monitoring.engine.fingerprint import FORMAT_VERSION
-from monitoring.engine.index import SEGMENT_NAME, adopt_segments, held_segments
-from monitoring.engine.seal import is_intact
-from monitoring.engine.segment import SEGMENT_VERSION, Segment
+from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION
+from monitoring.engine.index.checksums import is_intact
+from monitoring.engine.index.folder import SEGMENT_NAME, adopt_segments, held_segments
+from monitoring.engine.index.segment import SEGMENT_VERSION, IndexSegment
 from monitoring.stored import SHARED_INDEX
 
 logger = logging.getLogger(__name__)
@@ -87,7 +87,7 @@ def _fetch(path: Path) -> Path | None:
     except FileNotFoundError:
         logger.warning("%s is missing from storage, and is built again", name)
         return None
-    if is_intact(path) and _is_of_this_catalogue(Segment(path)):
+    if is_intact(path) and _is_of_this_catalogue(IndexSegment(path)):
         logger.info("Fetched %s", name)
         return path
     logger.warning("%s is damaged in storage, and is built again", name)
@@ -95,12 +95,12 @@ def _fetch(path: Path) -> Path | None:
     return None
 
 
-def _is_of_this_catalogue(segment: Segment) -> bool:
+def _is_of_this_catalogue(segment: IndexSegment) -> bool:
     """The storage may have outlived a database, as when an older backup is restored."""
     return not set(segment.keys).difference(Master.objects.values_list("sha256", flat=True))
 
 
-def _upload(segments: Sequence[Segment]) -> bool:
+def _upload(segments: Sequence[IndexSegment]) -> bool:
     try:
         for segment in segments:
             with segment.path.open("rb") as file:

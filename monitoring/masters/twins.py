@@ -12,18 +12,18 @@ from django.conf import settings
 
 from catalog.models import Master, Song
 from catalog.recogniser import Twin
-from monitoring.engine.fingerprint import Fingerprint
-from monitoring.engine.index import Index
-from monitoring.engine.search import Range, find_candidates
-from monitoring.engine.triplets import FRAME, FURTHEST_FRAMES, find_triplets
+from monitoring.engine.fingerprints.fingerprint import Fingerprint
+from monitoring.engine.index.folder import Index
+from monitoring.engine.index.triplets import FRAME, FURTHEST_FRAMES, find_triplets
+from monitoring.engine.search.votes import ChangeRange, find_candidates
 from monitoring.engine.units import FRAMES_PER_S, WORDS_PER_FRAME
 from monitoring.masters.fingerprints import load_fingerprint
 from monitoring.masters.index import current_index, index_of
-from monitoring.masters.overlap import Alignment, is_same_recording, measure_overlap
+from monitoring.masters.overlap import WordOffset, is_same_recording, measure_overlap
 
 WINDOW_FRAMES = round(6 * FRAMES_PER_S)
 RANK_LIMIT, FAN = 1, 4
-UNCHANGED = Range(-0.01, 0.01, -0.05, 0.05, 0.0, 400)
+UNCHANGED = ChangeRange(-0.01, 0.01, -0.05, 0.05, 0.0, 400)
 
 
 def find_twins(master_ids: Sequence[int]) -> list[Twin]:
@@ -39,10 +39,10 @@ def _twins_of(master: Master, indexes: list[Index]) -> Iterator[Twin]:
     fingerprint = load_fingerprint(master.sha256)
     triplets = find_triplets(fingerprint.peaks, RANK_LIMIT, FAN, FURTHEST_FRAMES)
     for index in filter(len, indexes):
-        for key, alignments in _proposals(index, fingerprint, triplets).items():
+        for key, offsets in _proposals(index, fingerprint, triplets).items():
             if key == master.sha256:
                 continue
-            sides = measure_overlap(fingerprint.words, index.reference(key).words, alignments)
+            sides = measure_overlap(fingerprint.words, index.reference(key).words, offsets)
             if not is_same_recording(*sides, both_music=True):
                 continue
             other_id, kind = Master.objects.values_list("pk", "song__kind").get(sha256=key)
@@ -52,11 +52,11 @@ def _twins_of(master: Master, indexes: list[Index]) -> Iterator[Twin]:
 
 def _proposals(
     index: Index, fingerprint: Fingerprint, triplets: np.ndarray
-) -> dict[str, list[Alignment]]:
+) -> dict[str, list[WordOffset]]:
     starts = np.arange(0, fingerprint.duration_s * FRAMES_PER_S, WINDOW_FRAMES)
     proposals = defaultdict(list)
     for window in np.split(triplets, triplets[:, FRAME].searchsorted(starts[1:])):
         for key, line in find_candidates(index, window, UNCHANGED):
             shift = (line.master_frame - line.air_frame) * WORDS_PER_FRAME
-            proposals[key].append(Alignment(round(line.air_frame * WORDS_PER_FRAME), round(shift)))
+            proposals[key].append(WordOffset(round(line.air_frame * WORDS_PER_FRAME), round(shift)))
     return proposals

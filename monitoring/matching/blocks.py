@@ -17,8 +17,8 @@ from monitoring import masters
 from monitoring.channels import lock_channel
 from monitoring.coverage import record_spans, spans_of_levels
 from monitoring.engine.errors import FingerprintError
-from monitoring.engine.fingerprint import FORMAT_VERSION, Fingerprint
-from monitoring.engine.index import Index
+from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
+from monitoring.engine.index.folder import Index
 from monitoring.engine.match import Match as EngineMatch
 from monitoring.engine.recognise import CONTEXT_S, match_block
 from monitoring.matching.faults import retrying_integrity_errors

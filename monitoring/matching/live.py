@@ -16,7 +16,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitoring.channels import lock_channel
-from monitoring.engine.extract import fingerprint_blocks
+from monitoring.engine.fingerprints.extract import fingerprint_blocks
 from monitoring.live import ABANDONED
 from monitoring.matching.blocks import Matcher, save_block, storing_block, update_plays_around
 from monitoring.matching.crashes import avoiding_crashes, forget_crashes

@@ -9,11 +9,11 @@ from django.db.models.functions import Greatest
 from django.utils import timezone
 
 from monitoring.engine.arrays import Floats
-from monitoring.engine.aside import stream_audio_aside
-from monitoring.engine.decode import Damage, stream_audio
+from monitoring.engine.audio.decode import Damage, stream_audio
+from monitoring.engine.audio.decoder_process import stream_audio_in_subprocess
 from monitoring.engine.errors import AudioError
-from monitoring.engine.extract import fingerprint_blocks
-from monitoring.engine.fingerprint import Fingerprint
+from monitoring.engine.fingerprints.extract import fingerprint_blocks
+from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.match import Match
 from monitoring.engine.recognise import CONTEXT_S, match_stream
 from monitoring.matching.blocks import (
@@ -79,7 +79,7 @@ def _match_file(
     try:
         segment = job.segments.get()
         with avoiding_crashes("matching", [segment]), segment.file.open("rb") as file:
-            chunks = (stream_audio_aside if jobs > 1 else stream_audio)(file, damage.append)
+            chunks = (stream_audio_in_subprocess if jobs > 1 else stream_audio)(file, damage.append)
             _store_blocks(job, chunks, matcher, damage, on_progress)
     except CrashError:
         forget_crashes("matching", [segment])

@@ -3,14 +3,14 @@
 import numpy as np
 
 from monitoring.engine.arrays import Floats
-from monitoring.engine.container import Source
-from monitoring.engine.decode import RATE, stream_audio
+from monitoring.engine.audio.container import AudioSource
+from monitoring.engine.audio.decode import RATE, stream_audio
 from monitoring.engine.errors import AudioError
 
 LONGEST_CLIP_S = 20 * 60
 
 
-def read_clip(source: Source, longest_s: float = LONGEST_CLIP_S) -> Floats:
+def read_clip(source: AudioSource, longest_s: float = LONGEST_CLIP_S) -> Floats:
     chunks, count = [], 0
     for chunk in stream_audio(source):
         chunks.append(chunk)

@@ -12,10 +12,10 @@ import soxr
 
 from monitoring.engine.arrays import Floats
 from monitoring.engine.errors import AudioError
-from monitoring.engine.extract import SHORTEST_MASTER_S, as_master, fingerprint_blocks
-from monitoring.engine.fingerprint import FORMAT_VERSION, Fingerprint
-from monitoring.engine.index import sync_index
-from monitoring.engine.plays import Play, join_plays
+from monitoring.engine.fingerprints.extract import SHORTEST_MASTER_S, as_master, fingerprint_blocks
+from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
+from monitoring.engine.index.folder import sync_index
+from monitoring.engine.plays.joining import Play, join_plays
 from monitoring.engine.recognise import ACCEPT_SCORE, match_stream
 from monitoring.engine.units import RATE, WORD_HOP_SAMPLES, WORD_RATE
 

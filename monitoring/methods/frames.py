@@ -6,9 +6,15 @@ import numpy as np
 import soxr
 
 from monitoring.engine.arrays import Flags, Floats, Integers
-from monitoring.engine.compiled import kernel
-from monitoring.engine.lanes import LANES, load, spread, store
-from monitoring.engine.spectrum import Plan, lane_buffer, plan, power_spectra, side_by_side
+from monitoring.engine.fingerprints.spectrum import (
+    FftPlan,
+    lane_buffer,
+    plan,
+    power_spectra,
+    side_by_side,
+)
+from monitoring.engine.kernels.compiled import kernel
+from monitoring.engine.kernels.lanes import LANES, load, spread, store
 from monitoring.engine.units import RATE, WORD_FRAME_SAMPLES, WORD_HOP_SAMPLES, WORD_RATE
 
 # The energy in all bands of a frame that holds a tone 80 dB below full scale.
@@ -47,7 +53,7 @@ def windows(count: int, length: int, step: int) -> Iterator[slice]:
 
 
 @kernel
-def _sum_bands(table: Floats, frames: int, tables: Plan, edges: Integers) -> Floats:
+def _sum_bands(table: Floats, frames: int, tables: FftPlan, edges: Integers) -> Floats:
     width = (frames + LANES - 1) // LANES * LANES
     energies = np.empty((len(edges) - 1, width), np.float32)
     work, power = lane_buffer(WORD_FRAME_SAMPLES * LANES), lane_buffer(edges[-1] * LANES)

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from monitoring.engine.arrays import Floats, Integers, Words
-from monitoring.engine.compiled import kernel
-from monitoring.engine.lanes import count_bits
-from monitoring.engine.mfcc import SILENT_LEVEL, mfcc_cepstra
+from monitoring.engine.fingerprints.mfcc import SILENT_LEVEL, mfcc_cepstra
+from monitoring.engine.kernels.compiled import kernel
+from monitoring.engine.kernels.lanes import count_bits
 from monitoring.engine.units import BLOCK_WORDS, WORD_BITS, WORD_HOP_SAMPLES
 
 from .choice import Choice

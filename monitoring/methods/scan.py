@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from monitoring.engine.arrays import Floats
-from monitoring.engine.decode import RATE, Damage, stream_audio
+from monitoring.engine.audio.decode import RATE, Damage, stream_audio
 from monitoring.engine.errors import AudioError
 from monitoring.engine.match import Match
-from monitoring.engine.plays import join_plays
+from monitoring.engine.plays.joining import join_plays
 from monitoring.engine.scan import ScanResult
 
 from .listening import Listener

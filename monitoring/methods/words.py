@@ -7,9 +7,9 @@ from typing import ClassVar
 import numpy as np
 
 from monitoring.engine.arrays import Flags, Floats, Integers
-from monitoring.engine.compiled import kernel
 from monitoring.engine.errors import AudioError
-from monitoring.engine.lanes import count_bits
+from monitoring.engine.kernels.compiled import kernel
+from monitoring.engine.kernels.lanes import count_bits
 from monitoring.engine.units import WORD_SPAN_S, WORDS_PER_S
 
 from .frames import span_s, windows

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from catalog.models import Master
 from monitoring.engine.match import Match as EngineMatch
-from monitoring.engine.plays import join_plays
+from monitoring.engine.plays.joining import join_plays
 from monitoring.models import Match
 from monitoring.plays.pairing import Airing
 from monitoring.times import from_unix

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from monitoring.backlog import waiting_live_segments
 from monitoring.channels import lock_channel
-from monitoring.engine.plays import BREAK_S
+from monitoring.engine.plays.joining import BREAK_S
 from monitoring.models import Channel, Play
 from monitoring.plays.evidence import LONGEST_MATCH
 

@@ -9,7 +9,7 @@ from typing import Self
 
 from django.db.models import ProtectedError, QuerySet
 
-from monitoring.engine.plays import JOIN_HORIZON_S
+from monitoring.engine.plays.joining import JOIN_HORIZON_S
 from monitoring.models import Play
 from monitoring.plays.evidence import engine_matches, join_airings, matches_between
 from monitoring.plays.pairing import Airing, Row, Stretch, overlap_s, pair_plays, same_air

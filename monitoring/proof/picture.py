@@ -10,7 +10,7 @@ from PIL import Image
 
 from catalog.models import Master
 from monitoring.engine.arrays import Floats
-from monitoring.engine.decode import RATE, stream_audio
+from monitoring.engine.audio.decode import RATE, stream_audio
 from monitoring.engine.match import Match
 from monitoring.models import Clip, Play
 from monitoring.plays.evidence import engine_matches, matches_between

@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from monitoring.engine.arrays import Floats
-from monitoring.engine.fingerprint import Fingerprint
+from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.match import Match
 from monitoring.engine.units import RATE
 from monitoring.methods.choice import DEFAULT, Choice, MethodError

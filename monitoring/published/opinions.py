@@ -70,7 +70,7 @@ def give_opinions(play_id: int) -> None:
 
 
 def _air_of(play: Play) -> "Floats":
-    from monitoring.engine.decode import stream_audio
+    from monitoring.engine.audio.decode import stream_audio
     from monitoring.proof.clips import clip_of
     from monitoring.proof.tape import Tape
 

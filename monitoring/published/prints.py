@@ -14,7 +14,7 @@ from django.core.files.storage import default_storage
 from catalog import storage
 from catalog.models import Master, Revision
 from monitoring.engine.errors import AudioError, FingerprintError
-from monitoring.engine.extract import LONGEST_MASTER_S
+from monitoring.engine.fingerprints.extract import LONGEST_MASTER_S
 from monitoring.methods.choice import Choice
 from monitoring.methods.clips import read_clip
 from monitoring.methods.method import Catalogue, Method

@@ -11,8 +11,8 @@ from django.utils import timezone
 
 from catalog.batches import batched
 from monitoring.engine.errors import FingerprintError
-from monitoring.engine.fingerprint import Fingerprint
-from monitoring.engine.index import Index, merge_index, sync_index
+from monitoring.engine.fingerprints.fingerprint import Fingerprint
+from monitoring.engine.index.folder import Index, merge_index, sync_index
 from monitoring.matching.blocks import blocks_between, load_fingerprint
 from monitoring.matching.faults import passing_over
 from monitoring.models import CaptureJob, Channel, FingerprintBlock

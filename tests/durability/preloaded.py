@@ -3,7 +3,7 @@
 import gc
 import importlib
 
-from monitoring.engine.warm import warm_up
+from monitoring.engine.preload import preload_kernels
 
 for library in [
     "av",
@@ -20,7 +20,7 @@ for library in [
     "pytest",
 ]:
     importlib.import_module(library)
-warm_up()
+preload_kernels()
 
 # Otherwise each fork would copy, and its collector search, all of this.
 gc.freeze()

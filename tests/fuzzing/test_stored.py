@@ -10,11 +10,11 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from monitoring.engine import seal
 from monitoring.engine.errors import FingerprintError
-from monitoring.engine.extract import fingerprint_blocks
-from monitoring.engine.fingerprint import Fingerprint
-from monitoring.engine.index import sync_index
+from monitoring.engine.fingerprints.extract import fingerprint_blocks
+from monitoring.engine.fingerprints.fingerprint import Fingerprint
+from monitoring.engine.index import checksums
+from monitoring.engine.index.folder import sync_index
 from monitoring.engine.recognise import match_block
 from portal.backups.archive import ArchiveReader, ArchiveWriter, Manifest
 from portal.backups.errors import BackupError
@@ -81,7 +81,7 @@ def test_no_fingerprint_that_is_accepted_upsets_the_kernels(tmp_path_factory, da
 @pytest.mark.parametrize("is_large", [False, True])
 def test_a_damaged_index_is_built_again_before_it_is_searched(tmp_path, monkeypatch, is_large):
     if is_large:
-        monkeypatch.setattr(seal, "ALWAYS_CHECKED_BYTES", 0)
+        monkeypatch.setattr(checksums, "ALWAYS_CHECKED_BYTES", 0)
     expected = heard(open_index(tmp_path), block())
     assert [match.master for match in expected] == ["song"]
     good = next(tmp_path.glob("*.segment")).read_bytes()
@@ -101,12 +101,12 @@ def test_a_damaged_index_is_built_again_before_it_is_searched(tmp_path, monkeypa
 
 
 def test_a_large_segment_that_rots_untouched_is_found_the_next_day(tmp_path, monkeypatch):
-    monkeypatch.setattr(seal, "ALWAYS_CHECKED_BYTES", 0)
+    monkeypatch.setattr(checksums, "ALWAYS_CHECKED_BYTES", 0)
     (segment,) = open_index(tmp_path).segments
     segment.path.write_bytes(bytes(100))
-    *untouched, day = seal.stamp(segment.path)
-    assert seal.is_intact(segment.path, [*untouched, day])
-    assert not seal.is_intact(segment.path, [*untouched, day - 1])
+    *untouched, day = checksums.stamp(segment.path)
+    assert checksums.is_intact(segment.path, [*untouched, day])
+    assert not checksums.is_intact(segment.path, [*untouched, day - 1])
 
 
 @cache

@@ -34,7 +34,7 @@ def homes(db, settings, tmp_path, monkeypatch):
     homes, load = Homes(settings, tmp_path), index.load_fingerprint
     monkeypatch.setattr(index, "may_be_several", lambda: True)
     monkeypatch.setattr(index, "load_fingerprint", lambda key: homes.built.append(key) or load(key))
-    monkeypatch.setattr("monitoring.engine.index.PROMPT_MERGE_S", 0)
+    monkeypatch.setattr("monitoring.engine.index.folder.PROMPT_MERGE_S", 0)
     homes.on("a").register(1, 2)
     merge_segments()
     return homes

@@ -14,7 +14,7 @@ from django.db import connection
 from monitoring import segments as stored_audio
 from monitoring.coverage import channel_coverage
 from monitoring.engine import recognise
-from monitoring.engine.decode import RATE, stream_audio
+from monitoring.engine.audio.decode import RATE, stream_audio
 from monitoring.live import close_job, retry_set_aside
 from monitoring.matching.live import match_channel
 from monitoring.matching.recording import match_recording

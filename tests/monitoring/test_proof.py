@@ -6,7 +6,7 @@ from django.urls import reverse
 from PIL import Image
 from scipy.signal import correlate
 
-from monitoring.engine.decode import RATE, stream_audio
+from monitoring.engine.audio.decode import RATE, stream_audio
 from monitoring.live import close_job
 from monitoring.models import Clip, Play
 from monitoring.proof import clips

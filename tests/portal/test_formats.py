@@ -6,8 +6,8 @@ from django.core.exceptions import ImproperlyConfigured
 
 from monitoring import stored
 from monitoring.capture.supervisor import run_capture
-from monitoring.engine.fingerprint import FORMAT_VERSION
-from monitoring.engine.segment import SEGMENT_VERSION
+from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION
+from monitoring.engine.index.segment import SEGMENT_VERSION
 from monitoring.methods.choice import DEFAULT, NAMES, Choice
 from portal import formats
 from portal.models import StoredFormat

@@ -12,7 +12,7 @@ from django.core.management.base import BaseCommand, CommandError
 from catalog.models import Master
 from monitoring.channels import find_channel
 from monitoring.engine.errors import AudioError
-from monitoring.engine.plays import join_plays
+from monitoring.engine.plays.joining import join_plays
 from monitoring.methods.choice import DEFAULT, Choice
 from monitoring.models import CaptureJob, Match
 from monitoring.past_air import unsearched_blocks
@@ -165,7 +165,7 @@ def _total_s(files: Sequence[str]) -> float | None:
     """For the progress bar, so not worth opening the files for unless one is shown."""
     if not sys.stderr.isatty():
         return None
-    from monitoring.engine.decode import probe_duration_s
+    from monitoring.engine.audio.decode import probe_duration_s
 
     return sum(probe_duration_s(Path(name)) or 0 for name in files) or None
 

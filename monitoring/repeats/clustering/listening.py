@@ -6,17 +6,18 @@ from math import log2
 
 import numpy as np
 
-from monitoring.engine.air import Air
-from monitoring.engine.extract import MASTER_OCTAVES, MASTER_RANKS
-from monitoring.engine.findings import Findings
-from monitoring.engine.fingerprint import Fingerprint, Peaks
-from monitoring.engine.follow import FIRST_REACH_FRAMES, Line, lay_out, weigh
-from monitoring.engine.index import Index
+from monitoring.engine.fingerprints.context import AirContext
+from monitoring.engine.fingerprints.extract import MASTER_OCTAVES, MASTER_RANKS
+from monitoring.engine.fingerprints.fingerprint import Fingerprint, Peaks
+from monitoring.engine.index.folder import Index
+from monitoring.engine.index.triplets import FRAME, FURTHEST_FRAMES, find_triplets
 from monitoring.engine.match import Match
-from monitoring.engine.passes import QUICK
-from monitoring.engine.search import find_candidates
-from monitoring.engine.triplets import FRAME, FURTHEST_FRAMES, find_triplets
+from monitoring.engine.search.alignment import Alignment
+from monitoring.engine.search.passes import QUICK
+from monitoring.engine.search.votes import find_candidates
 from monitoring.engine.units import FRAMES_PER_S, SILENT_WORD, WORDS_PER_S
+from monitoring.engine.verify.follow import FIRST_REACH_FRAMES, lay_out, weigh
+from monitoring.engine.verify.verifier import Verifier
 from monitoring.repeats.clustering.spans import LONGEST_SPOT_S, Echo, Span, as_airings
 
 SHORTEST_S = 3.0
@@ -97,16 +98,16 @@ def _search(index: Index, whole: Fingerprint) -> list[Match]:
     """The quick pass alone, which unlike a match's goes on after the first thing it finds."""
     if not len(index) or not len(whole.peaks.frames):
         return []
-    air = Air(whole, ())
-    findings = Findings(index, air)
+    air = AirContext(whole, ())
+    verifier = Verifier(index, air)
     triplets = find_triplets(air.peaks, QUICK.rank_limit, QUICK.fan, FURTHEST_FRAMES * QUICK.zone)
     edges = np.arange(air.block_start, air.block_end, WINDOW_FRAMES)[1:]
     for window in np.split(triplets, triplets[:, FRAME].searchsorted(edges)):
         for key, line in find_candidates(index, window, QUICK.allowed):
-            findings.try_peaks(key, line, FIRST_REACH_FRAMES, LEAST_SCORE)
+            verifier.try_peaks(key, line, FIRST_REACH_FRAMES, LEAST_SCORE)
     return [
         match
-        for found in findings.matches()
+        for found in verifier.matches()
         for match in _between_blanks(found, index, air)
         if match.duration_s >= SHORTEST_S
         and match.score >= LEAST_SCORE
@@ -115,7 +116,7 @@ def _search(index: Index, whole: Fingerprint) -> list[Match]:
     ]
 
 
-def _between_blanks(match: Match, index: Index, air: Air) -> Iterator[Match]:
+def _between_blanks(match: Match, index: Index, air: AirContext) -> Iterator[Match]:
     """Blanked air has no peaks to miss, so a run crosses it free. Each side must hold by itself."""
     reference = index.reference(match.master)
     times_s = (
@@ -128,7 +129,7 @@ def _between_blanks(match: Match, index: Index, air: Air) -> Iterator[Match]:
         yield match
         return
     heard = lay_out(air.peaks, air.frames)
-    line = Line(
+    line = Alignment(
         air.frame(match.start_s),
         match.master_start_s * FRAMES_PER_S,
         match.tempo,

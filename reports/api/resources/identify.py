@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from catalog.models import Master
 from monitoring.engine.errors import AudioError, CutOffError
-from monitoring.engine.plays import Play, join_plays
+from monitoring.engine.plays.joining import Play, join_plays
 from reports.airplay.selection import songs_known_to
 from reports.api.base import Resource
 from reports.api.inputs import Input
@@ -73,7 +73,7 @@ class Identify(Resource):
 
 
 def _recognise(clip: IO[bytes]) -> list[Play]:
-    from monitoring.engine.extract import fingerprint_blocks
+    from monitoring.engine.fingerprints.extract import fingerprint_blocks
     from monitoring.engine.recognise import match_stream
     from monitoring.masters import current_index
     from monitoring.matching.blocks import rotation_keys
@@ -84,7 +84,7 @@ def _recognise(clip: IO[bytes]) -> list[Play]:
 
 
 def _samples(clip: IO[bytes]) -> Iterator[Any]:
-    from monitoring.engine.decode import RATE, stream_audio
+    from monitoring.engine.audio.decode import RATE, stream_audio
 
     count = 0
     try:

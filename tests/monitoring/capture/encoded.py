@@ -8,7 +8,7 @@ import numpy as np
 
 from demo import music
 from monitoring.capture.framing.framer import Framer
-from monitoring.engine.decode import stream_audio
+from monitoring.engine.audio.decode import stream_audio
 
 CODECS = {
     "mp3": "-ar 44100 -ac 2 -c:a libmp3lame -b:a 128k -compression_level 9 -write_xing 0 -f mp3",

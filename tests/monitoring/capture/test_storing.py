@@ -9,7 +9,7 @@ from monitoring.capture.packets import Arrival, Disconnect
 from monitoring.capture.shipping import Shipper
 from monitoring.capture.storing import store_item
 from monitoring.channels import add_channel
-from monitoring.engine.decode import RATE
+from monitoring.engine.audio.decode import RATE
 from monitoring.models import Segment
 from monitoring.segments import decode_segment
 from tests.monitoring.capture.encoded import CODECS, decode, encoded_song, packets_of

@@ -6,9 +6,9 @@ import numpy as np
 
 from demo.broadcast import presenter
 from demo.music import compose
-from monitoring.engine.extract import BLOCK_S, as_master, fingerprint_blocks
-from monitoring.engine.index import sync_index
-from monitoring.engine.plays import join_plays
+from monitoring.engine.fingerprints.extract import BLOCK_S, as_master, fingerprint_blocks
+from monitoring.engine.index.folder import sync_index
+from monitoring.engine.plays.joining import join_plays
 from monitoring.engine.recognise import match_stream
 from monitoring.engine.units import RATE
 

@@ -9,10 +9,12 @@ import scipy.fft
 import scipy.ndimage
 import soxr
 
-from monitoring.engine import lookup, spectrum, sweep, triplets
-from monitoring.engine.fingerprint import Peaks
-from monitoring.engine.mfcc import mfcc_words
-from monitoring.engine.peaks import find_peaks
+from monitoring.engine.fingerprints import spectrum
+from monitoring.engine.fingerprints.fingerprint import Peaks
+from monitoring.engine.fingerprints.mfcc import mfcc_words
+from monitoring.engine.fingerprints.peaks import find_peaks
+from monitoring.engine.index import triplets
+from monitoring.engine.search import lookup, sweep
 from monitoring.engine.units import RATE, SILENT_WORD
 from tests.monitoring.engine.studio import noise, part, silence, song
 
@@ -144,7 +146,7 @@ def test_a_look_up_gives_the_entries_in_range_and_no_others(index):
     octaves, spans = 2 + (segment.entries >> 40 & 2047) / 256, (segment.entries >> 32 & 255) / 32
     air = triplets.find_triplets(find_peaks(part(song(2), 20, 26), 1), 1, 4, 63.0)
     hits = lookup.look_up(
-        air, segment.buckets, segment.entries, lookup.Range(-0.5, 0.3, -0.2, 0.4, 0.0, 999)
+        air, segment.buckets, segment.entries, lookup.ChangeRange(-0.5, 0.3, -0.2, 0.4, 0.0, 999)
     )
     assert len(hits.entries) > 50
     for row, (_, octave, *shape, span) in enumerate(air):

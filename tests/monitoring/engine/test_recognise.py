@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from demo.broadcast import fm_compress, speed_up
-from monitoring.engine import sweep
-from monitoring.engine.extract import fingerprint_blocks
-from monitoring.engine.index import sync_index
-from monitoring.engine.plays import join_plays
+from monitoring.engine.fingerprints.extract import fingerprint_blocks
+from monitoring.engine.index.folder import sync_index
+from monitoring.engine.plays.joining import join_plays
 from monitoring.engine.recognise import match_block
+from monitoring.engine.search import sweep
 from monitoring.engine.units import RATE
 from tests.monitoring.engine.studio import (
     assert_plays,

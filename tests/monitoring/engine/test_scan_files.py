@@ -4,7 +4,7 @@ import pytest
 import soxr
 
 from demo.audio_files import write_audio
-from monitoring.engine.extract import fingerprint_blocks
+from monitoring.engine.fingerprints.extract import fingerprint_blocks
 from monitoring.engine.recognise import match_stream
 from monitoring.engine.scan import scan_files
 from monitoring.engine.units import RATE

@@ -5,7 +5,7 @@ from django.core.management import call_command
 
 from catalog.models import Master, Revision
 from catalog.songs.withdrawing import set_master_withdrawn
-from monitoring.engine.fingerprint import FORMAT_VERSION
+from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION
 from monitoring.masters import current_index
 from tests.catalog.deliveries import ingest, track
 
@@ -49,7 +49,7 @@ def test_a_master_without_files_does_not_stop_the_others(masters, home, caplog):
 
 
 def test_an_ingest_leaves_its_segments_merged(masters, tmp_path, monkeypatch):
-    monkeypatch.setattr("monitoring.engine.index.PROMPT_MERGE_S", 0)
+    monkeypatch.setattr("monitoring.engine.index.folder.PROMPT_MERGE_S", 0)
     assert len(current_index()) == 2
     call_command("ingest", str(track(tmp_path / "c.flac", 3)), jobs=1)
     assert [len(segment.keys) for segment in current_index().segments] == [3]

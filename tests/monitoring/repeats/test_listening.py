@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from demo.music import compose
-from monitoring.engine.extract import fingerprint_blocks
-from monitoring.engine.index import sync_index
+from monitoring.engine.fingerprints.extract import fingerprint_blocks
+from monitoring.engine.index.folder import sync_index
 from monitoring.engine.units import RATE
 from monitoring.repeats.clustering.listening import as_reference, find_echoes, splice
 from monitoring.repeats.clustering.spans import Span

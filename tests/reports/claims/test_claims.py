@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from catalog.models import Artist
 from monitoring.channels import add_channel
-from monitoring.engine.decode import RATE, stream_audio
+from monitoring.engine.audio.decode import RATE, stream_audio
 from monitoring.models import Play
 from monitoring.verdicts import judge_play
 from portal.models import AuditEntry
