@@ -12,6 +12,7 @@ from django.utils import timezone
 from monitoring import conf
 from monitoring.models import CaptureJob, Channel, Segment
 from monitoring.plays.on_air import settle_plays
+from portal.checksums import sha256_of_bytes
 from portal.tasks import enqueue
 
 MATCH_CHANNEL = "monitoring.matching.live.match_channel"
@@ -46,6 +47,7 @@ def store_segment(
             lead_in_s=lead_in_s,
             file=name,
             size_bytes=len(audio),
+            sha256=sha256_of_bytes(audio),
             stream_title=stream_title[:500],
         )
         CaptureJob.objects.filter(pk=job.pk).update(end=Greatest("end", Value(segment.end)))

@@ -120,6 +120,7 @@ def _store_recording(
                 duration_s=duration_s,
                 file=stored_name,
                 size_bytes=size_bytes,
+                sha256=sha256,
             )
             audit.record(actor, "recording.add", job, channel=channel.name, start=start.isoformat())
             created = True

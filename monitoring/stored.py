@@ -24,7 +24,9 @@ def register_what_is_stored() -> None:
     reader = f"{checking}.read_fingerprint"
     for field, facts in {
         "catalog.Master.fingerprint": FileFacts(reader=reader, remake=f"{checking}.remake"),
-        "monitoring.Segment.file": FileFacts("size_bytes", "job__sha256"),
+        "monitoring.Segment.file": FileFacts("size_bytes", "sha256"),
+        "monitoring.Clip.audio": FileFacts("size_bytes", "sha256"),
+        "monitoring.Clip.picture": FileFacts(sha256="picture_sha256"),
         # A provisional block is soon replaced, from its segments.
         "monitoring.FingerprintBlock.file": FileFacts(
             "size_bytes", optional=Q(provisional=True), reader=reader

@@ -21,7 +21,11 @@ class DiskStorage(FileSystemStorage):
     # A row is committed once `save` returns, so its file must survive a power cut as well.
     waits_for_disk = True
 
-    def _save(self, name: str, content: "File[Any]") -> str:
+    def replace(self, name: str, content: "File[Any]") -> None:
+        """Unlike `save`, it takes the place of a file of this name, in one step."""
+        self._save(name, content, replacing=True)
+
+    def _save(self, name: str, content: "File[Any]", replacing: bool = False) -> str:
         draft_name = f"{name}.{_MACHINE}.partial"
         with self._writing(leftover=Path(self.path(draft_name))):
             while (draft := Path(self.path(draft_name))).exists():
@@ -30,8 +34,11 @@ class DiskStorage(FileSystemStorage):
                 draft = Path(self.path(super()._save(draft_name, content)))  # type: ignore[misc]
                 if self.waits_for_disk:
                     flush_to_disk(draft)
-                while not _publish(draft, Path(self.path(name))):
-                    name = self.get_available_name(name)
+                if replacing:
+                    draft.replace(self.path(name))
+                else:
+                    while not _publish(draft, Path(self.path(name))):
+                        name = self.get_available_name(name)
             finally:
                 draft.unlink(missing_ok=True)
         if self.waits_for_disk:

@@ -5,6 +5,7 @@ from django.db.models import Q
 
 from monitoring.models.channels import Channel
 from monitoring.models.jobs import CaptureJob
+from portal.stored_files import is_intact
 
 
 class Segment(models.Model):
@@ -21,6 +22,8 @@ class Segment(models.Model):
     lead_in_s = models.FloatField(default=0)
     file = models.FileField(max_length=200)
     size_bytes = models.PositiveBigIntegerField(default=0)
+    # Null for live air that an earlier release stored: hashing it later would vouch for damage.
+    sha256 = models.CharField(max_length=64, null=True)  # noqa: DJ001
     stream_title = models.CharField(max_length=500, blank=True)
     stored_at = models.DateTimeField(auto_now_add=True)
 
@@ -51,3 +54,6 @@ class Segment(models.Model):
     @property
     def end(self) -> datetime:
         return self.start + timedelta(seconds=self.duration_s)
+
+    def is_intact(self) -> bool:
+        return is_intact(str(self.file), self.sha256, self.size_bytes)

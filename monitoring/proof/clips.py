@@ -14,6 +14,7 @@ from monitoring.models import CaptureJob, Clip, Play, Segment
 from monitoring.proof.air import clip_times, segments_of
 from monitoring.proof.mp3 import encode_mp3
 from monitoring.proof.reading import AirReader
+from portal.checksums import sha256_of_bytes
 
 BIT_RATE = 24_000
 # Audio is decoded from its file's start; further in than this, a page should not wait for it.
@@ -81,6 +82,7 @@ def _samples(play: Play, segments: Sequence[Segment], reader: AirReader) -> Floa
 def _store(play: Play, clip: Clip, audio: bytes) -> None:
     name = f"clips/{play.channel_id}/{clip.start:%Y-%m-%d}/{play.pk}.mp3"
     clip.audio = default_storage.save(name, ContentFile(audio))
+    clip.size_bytes, clip.sha256 = len(audio), sha256_of_bytes(audio)
     with transaction.atomic():
         lock_channel(play.channel_id)
         for outgrown in Clip.objects.filter(play=play):

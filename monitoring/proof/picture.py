@@ -16,6 +16,7 @@ from monitoring.models import Clip, Play
 from monitoring.plays.evidence import engine_matches, matches_between
 from monitoring.proof.air import LONGEST_CLIP
 from monitoring.proof.tape import Tape
+from portal.checksums import sha256_of_bytes
 
 COLUMNS, ROWS, DIVIDER_ROWS = 1200, 160, 4
 LOOKS_PER_COLUMN = 4  # averaged, or a long play would show single instants
@@ -45,7 +46,8 @@ def store_picture(play: Play, master: Master, clip: Clip) -> None:
         spectrogram(original, master_s - first_s, play.pitch or 1.0),
     )
     name = default_storage.save(str(clip.audio).removesuffix("mp3") + "png", ContentFile(picture))
-    if Clip.objects.filter(pk=clip.pk, picture="").update(picture=name):
+    undrawn = Clip.objects.filter(pk=clip.pk, picture="")
+    if undrawn.update(picture=name, picture_sha256=sha256_of_bytes(picture)):
         clip.picture = name
     else:
         default_storage.delete(name)

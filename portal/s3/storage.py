@@ -10,6 +10,7 @@ import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -42,6 +43,7 @@ _WRONG_SETTINGS = {
     "PermanentRedirect": _REGION,
     "NotImplemented": _NO_CONDITIONS,
 }
+_is_replacing = ContextVar("is_replacing", default=False)
 
 
 class BucketStorage(S3Storage):
@@ -67,6 +69,14 @@ class BucketStorage(S3Storage):
             self.delete(stored)
         if len(names) == 1:
             raise StorageSettingError(self._cannot(_NO_CONDITIONS))
+
+    def replace(self, name: str, content: "File[Any]") -> None:
+        """Unlike `save`, it takes the place of a file of this name, in one step."""
+        token = _is_replacing.set(True)  # the transfer runs in this thread
+        try:
+            self._save(name, content)
+        finally:
+            _is_replacing.reset(token)
 
     def delete(self, name: str) -> None:
         with suppress(FileNotFoundError), self._asking(name):
@@ -154,7 +164,8 @@ class BucketStorage(S3Storage):
 
 def _only_if_absent(params: dict[str, Any], **_event: Any) -> None:
     """Two machines that store one block must get two names: the loser deletes its file."""
-    params["IfNoneMatch"] = "*"
+    if not _is_replacing.get():
+        params["IfNoneMatch"] = "*"
 
 
 def _code(error: ClientError) -> str:
