@@ -1,1 +1,1 @@
-"""The same recording or ISRC registered twice: noticing it, and settling it."""
+"""Noticing the same recording or ISRC registered twice. `catalog.songs.rulings` settles it."""

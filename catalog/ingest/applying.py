@@ -8,9 +8,10 @@ from django.utils import timezone
 from catalog.conflicts.opening import open_conflict
 from catalog.ingest.planning import Action, Plan, Sender, Step, plan_import
 from catalog.ingest.reading import Metadata
-from catalog.ingest.records import Audio, file_key
+from catalog.ingest.records import Audio
 from catalog.models import Revision
 from catalog.songs.writing import write_songs
+from catalog.text.file_names import file_key
 from portal import audit
 
 

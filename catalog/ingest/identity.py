@@ -8,10 +8,11 @@ from django.utils.translation import gettext as _
 
 from catalog.ingest.known import Known, names_of, title_keys
 from catalog.ingest.problems import Problem
-from catalog.ingest.records import Record, file_key, path_key
+from catalog.ingest.records import Record
 from catalog.models import Song
 from catalog.names import stored_key
 from catalog.text import zawgyi
+from catalog.text.file_names import file_key, path_key
 from catalog.text.folding import name_key, search_text
 
 _MOST_NAMESAKES = 200

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from catalog.batches import fetch_in
-from catalog.ingest.records import Record, file_key
+from catalog.ingest.records import Record
 from catalog.models import Conflict, Master, Song
 from catalog.names import stored_key
 from catalog.songs.fields import describe_songs
+from catalog.text.file_names import file_key
 from catalog.text.folding import name_key
 
 

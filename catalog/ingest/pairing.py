@@ -6,9 +6,10 @@ from collections.abc import Callable, Hashable, Iterator
 from django.utils.translation import gettext as _
 
 from catalog.ingest.problems import Problem
-from catalog.ingest.records import Audio, Record, file_key, path_key
+from catalog.ingest.records import Audio, Record
 from catalog.ingest.tags import title_from_name
 from catalog.songs.fields import ALBUM_FIELDS
+from catalog.text.file_names import file_key, path_key
 from catalog.text.folding import name_key, search_text
 
 # A recording is often listed once for each release that carries it.

@@ -1,16 +1,11 @@
 """What a delivery says about its songs and files, before the catalogue is consulted."""
 
-import re
 from dataclasses import dataclass, field
-from pathlib import PurePosixPath
 from uuid import UUID
 
 from catalog.ingest.problems import Problem
 from catalog.ingest.sources import Source
 from catalog.songs.fields import Values
-from catalog.text.folding import fold_name, indexable
-
-_AUDIO_SUFFIX = re.compile(r"\.(wave?|bwf|flac|mp[234]|aac|m4a|og[ga]|opus|aif[fc]?|wma)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +37,3 @@ class Record:
 
     def problem(self, column: str, cause: str) -> Problem:
         return Problem(self.file, cause, self.place, column)
-
-
-def path_key(path: str) -> tuple[str, ...]:
-    return tuple(part for part in fold_name(path).replace("\\", "/").split("/") if part.strip("."))
-
-
-def file_key(path: str) -> str:
-    """Equal for one file name in any folder, case or audio format."""
-    parts = path_key(path)
-    name = PurePosixPath(parts[-1] if parts else "")
-    return indexable(name.stem if _AUDIO_SUFFIX.fullmatch(name.suffix) else name.name)

@@ -14,9 +14,10 @@ from catalog.conflicts.opening import note_same_sound
 from catalog.ingest.applying import apply_steps
 from catalog.ingest.planning import Action, Sender, plan_import
 from catalog.ingest.problems import DeliveryError
-from catalog.ingest.records import Audio, file_key
+from catalog.ingest.records import Audio
 from catalog.models import DeliveryFile, Master, Revision, Song
 from catalog.recogniser import Analysis, get_recogniser
+from catalog.text.file_names import file_key
 from portal import audit
 from portal.s3.errors import StorageError
 

@@ -1,1 +1,1 @@
-"""Describing, writing, merging and withdrawing songs."""
+"""Describing, writing, merging and withdrawing songs, and ruling on their conflicts."""

@@ -6,9 +6,9 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from catalog.conflicts.settling import possible_outcomes, settle_conflict
 from catalog.models import Conflict, Song
 from catalog.search import search
+from catalog.songs.rulings import possible_outcomes, settle_conflict
 from portal.access import signed_in_user
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import edit_page, posted

@@ -3,11 +3,11 @@ from datetime import UTC, datetime
 import pytest
 from django.core.exceptions import ValidationError
 
-from catalog.conflicts.settling import settle_conflict
 from catalog.models import Conflict, Duplicate, Label, Master, Song
 from catalog.roster.merging import merge_labels
 from catalog.songs.editing import save_song
 from catalog.songs.merging import merge_songs
+from catalog.songs.rulings import settle_conflict
 from catalog.songs.withdrawing import set_songs_withdrawn
 from demo.audio_files import write_audio
 from demo.broadcast import Item, build_broadcast, presenter

@@ -5,11 +5,11 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from catalog.ingest.records import file_key
 from catalog.models import Conflict, Master, Revision, Song
 from catalog.songs.merging import absorb_song
 from catalog.songs.withdrawing import check_again
 from catalog.songs.writing import write_songs
+from catalog.text.file_names import file_key
 from portal import audit
 from portal.models import User
 
