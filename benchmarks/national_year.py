@@ -21,8 +21,8 @@ from reports.airplay.clocks import latest_today
 from reports.compliance.findings import refresh_findings
 from reports.compliance.logs.loading import load_log
 from reports.compliance.models import BlockedSong, Booking, Licence, Quota
-from reports.models import Tariff
 from reports.royalties.closing import close_period
+from reports.royalties.models import Tariff
 
 ZONES = ("Asia/Yangon", "Asia/Colombo", "Europe/London", "UTC")
 GAP_S = 300

@@ -44,8 +44,8 @@ def add_station(number: int, song_ids: list[int], rng: random.Random) -> None:
 
     from monitoring.channels import add_channel
     from monitoring.models import Play
-    from reports.models import Tariff
     from reports.royalties.ledger.booking import insert_rows
+    from reports.royalties.models import Tariff
 
     channel = add_channel(None, f"Station {number}", timezone=ZONES[number % len(ZONES)])
     basis, amount = TARIFFS[number % len(TARIFFS)]
@@ -84,7 +84,7 @@ def measure(options: argparse.Namespace) -> None:
 
     from monitoring.models import Play
     from portal.schema import migrate_if_needed
-    from reports.models import Charge, Line, Statement
+    from reports.royalties.models import Charge, Line, Statement
 
     migrate_if_needed()
     rng = random.Random(1)

@@ -20,7 +20,7 @@ def close_a_month(lines: int) -> None:
     from catalog.models import Holder, Share, Song
     from monitoring.channels import add_channel
     from monitoring.models import Play
-    from reports.models import Tariff
+    from reports.royalties.models import Tariff
 
     channel = add_channel(None, "City FM")
     Tariff.objects.create(
@@ -49,7 +49,7 @@ def measure(lines: int) -> None:
     from reports.documents.issuing import add_missing_documents
     from reports.documents.making import make_document
     from reports.documents.models import Document
-    from reports.models import Period
+    from reports.royalties.models import Period
 
     migrate_if_needed()
     with transaction.atomic():

@@ -10,8 +10,8 @@ from catalog.models import BEGINNING, Holder, Right, Role, Song
 from catalog.shares.setting import Part, SetKey, set_shares
 from demo import cast
 from monitoring.models import Station
-from reports.models import Basis, Period, Tariff
 from reports.royalties.closing import close_period
+from reports.royalties.models import Basis, Period, Tariff
 from reports.royalties.months import month_end, open_months
 from reports.royalties.payments import pay_all_due, set_payout_terms
 from reports.royalties.tariffs import save_tariff

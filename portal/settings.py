@@ -59,12 +59,14 @@ INSTALLED_APPS = [
     "catalog",
     "monitoring",
     "monitoring.repeats",
-    "reports",
+    "reports.royalties",
     "reports.claims",
+    "reports.review",
     "reports.airplay",
     "reports.compliance",
     "reports.documents",
     "reports.webhooks",
+    "reports.api",
     "demo",
 ]
 MIDDLEWARE = [

@@ -12,7 +12,8 @@ FRAMEWORK_PREFIXES = ("django_", "auth_")
 
 def own_names(names: list[str]) -> list[str]:
     """Those of the tables or functions that are Airtally's, whichever release made them."""
-    prefixes = (*FRAMEWORK_PREFIXES, *(f"{app.label}_" for app in apps.get_app_configs()))
+    with_tables = (app for app in apps.get_app_configs() if app.models_module)
+    prefixes = (*FRAMEWORK_PREFIXES, *(f"{app.label}_" for app in with_tables))
     return [name for name in names if name.startswith(prefixes)]
 
 

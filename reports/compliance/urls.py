@@ -10,7 +10,6 @@ urlpatterns = [
     path("compliance/<int:pk>/", report.summary, name="compliance-station"),
     path("compliance/<int:pk>/findings/", report.findings, name="compliance-findings"),
     path("compliance/<int:pk>/breaches/", report.breaches, name="compliance-breaches"),
-    path("compliance/<int:pk>/pdf/", report.order_pdf, name="compliance-pdf"),
     path("compliance/<int:pk>/logs/", logs.logs, name="compliance-logs"),
     path("compliance/uploads/<int:pk>/", logs.pending, name="compliance-pending"),
     path("compliance/logs/<int:pk>/remove/", logs.remove, name="compliance-remove-log"),

@@ -13,7 +13,7 @@ from portal.tasks import BULK, enqueue, path_of
 from reports.documents.announcing import announce_document
 from reports.documents.making import MAX_ATTEMPTS, make_document
 from reports.documents.models import Document
-from reports.models import Period
+from reports.royalties.models import Period
 
 ANNOUNCE_WITHIN = timedelta(days=7)  # after that, a mail server that refuses is left in peace
 

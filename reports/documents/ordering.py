@@ -11,6 +11,7 @@ from portal import audit
 from portal.models import User
 from portal.tasks import enqueue
 from reports.airplay.forms import SelectionForm
+from reports.compliance.report import Report
 from reports.documents.making import make_document
 from reports.documents.models import Document
 
@@ -48,6 +49,17 @@ def order_airplay_report(form: SelectionForm) -> Document:
         f"{subject}, {first} – {last}",
         slugify(f"airplay {slugify(subject)[:60]} {first} {last}"),
         form.parameters(),
+    )
+
+
+def order_compliance_report(user: User, report: Report) -> Document:
+    station, first, last = report.station, report.scope.first_day, report.scope.last_day
+    return order_document(
+        user,
+        Document.Kind.COMPLIANCE,
+        f"{station}, {first} – {last}",
+        slugify(f"compliance {slugify(station.name)[:60]} {first} {last}"),
+        {"station": str(station.pk), **report.days},
     )
 
 

@@ -16,8 +16,11 @@ from portal.checksums import sha256_of
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.airplay.views import selection_form
+from reports.compliance.forms.days import DaysForm
+from reports.compliance.report import Report
+from reports.compliance.views.report import about_a_report
 from reports.documents.models import Document, DocumentFile
-from reports.documents.ordering import order_airplay_report, retry_document
+from reports.documents.ordering import order_airplay_report, order_compliance_report, retry_document
 
 logger = logging.getLogger(__name__)
 
@@ -88,6 +91,16 @@ def order_airplay(request: HttpRequest) -> HttpResponse:
         return render(request, "reports/airplay/airplay.html", {"form": form}, status=400)
     try:
         return redirect(order_airplay_report(form))
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+        return redirect("reports:documents")
+
+
+@require_POST
+@about_a_report
+def order_compliance(request: HttpRequest, report: Report, days: DaysForm) -> HttpResponseBase:
+    try:
+        return redirect(order_compliance_report(signed_in_user(request), report))
     except ValidationError as error:
         messages.error(request, error.messages[0])
         return redirect("reports:documents")

@@ -16,10 +16,10 @@ from monitoring.models import Play, Station
 from monitoring.models.plays import PlayQuerySet
 from monitoring.times import midnight
 from portal.ui import formats
-from reports.claims.models import Claim
-from reports.models import EstimatedSuspense, Period, Tariff
+from reports.royalties.models import EstimatedSuspense, Period, Tariff
 from reports.royalties.months import month_bounds, open_months
 from reports.royalties.payments import amounts_due
+from reports.royalties.signals import gathering_concerns
 
 FULL_COVERAGE = 0.995  # what rounds to 100%
 GAPS_NAMED = 10  # the worst ones
@@ -35,7 +35,7 @@ def concerns(month: date) -> list[Concern]:
     stations = list(Station.objects.all())
     return [
         *_plays(month, stations),
-        *_claims(),
+        *_of_other_apps(month),
         *_shares(month),
         *_air(month, stations),
         *_earlier_months(month),
@@ -90,11 +90,9 @@ def _plays(month: date, stations: list[Station]) -> Iterator[Concern]:
             )
 
 
-def _claims() -> Iterator[Concern]:
-    if count := Claim.objects.open().count():
-        text = ngettext("%s claim about a play is open.", "%s claims about plays are open.", count)
-        url = reverse("reports:claims", query={"state": Claim.State.OPEN.value})
-        yield Concern("claims", text % formats.number(count), url)
+def _of_other_apps(month: date) -> Iterator[Concern]:
+    for _receiver, found in gathering_concerns.send(Period, month=month):
+        yield from found
 
 
 def _shares(month: date) -> Iterator[Concern]:

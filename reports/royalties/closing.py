@@ -12,13 +12,13 @@ from django.utils.translation import gettext as _
 from portal import audit
 from portal.models import User
 from portal.tasks import enqueue
-from reports.models import Estimate, Period, SettledMonth
 from reports.royalties.ledger.booking import book, tuned_for_bulk
 from reports.royalties.ledger.inputs import ShareBook
 from reports.royalties.ledger.issuing import issue_fee_statements, issue_statements, record_coverage
 from reports.royalties.ledger.lock import lock_ledger
 from reports.royalties.ledger.reckoning import reckon
 from reports.royalties.ledger.tally import Tally
+from reports.royalties.models import Estimate, Period, SettledMonth
 from reports.royalties.months import month_end
 
 

@@ -8,11 +8,17 @@ from django.db import transaction
 from django.utils import timezone
 
 from catalog.batches import BATCH_SIZE
-from reports.models import Estimate, EstimatedEarning, EstimatedFee, EstimatedSuspense, Period
 from reports.royalties.ledger.inputs import ShareBook
 from reports.royalties.ledger.lock import lock_ledger
 from reports.royalties.ledger.reckoning import reckon
 from reports.royalties.ledger.tally import Tally
+from reports.royalties.models import (
+    Estimate,
+    EstimatedEarning,
+    EstimatedFee,
+    EstimatedSuspense,
+    Period,
+)
 from reports.royalties.months import open_months
 
 Suspense = Counter[tuple[int, str, str, str]]  # by song, right, cause and currency

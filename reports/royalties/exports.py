@@ -5,8 +5,8 @@ from datetime import date
 
 from django.core.management.base import CommandError
 
-from reports.models import Period, Tariff
 from reports.royalties.loading.tariffs import COLUMNS
+from reports.royalties.models import Period, Tariff
 from reports.royalties.totals import closed_totals
 
 Export = tuple[Sequence[str], Iterable[Sequence[object]]]

@@ -16,8 +16,8 @@ from portal.tables import cells
 from portal.tables.errors import AmbiguousCellError
 from portal.tables.forms import TableUploadForm
 from portal.ui.forms import DayInput
-from reports.models import Tariff
 from reports.royalties.currencies import parse_currency
+from reports.royalties.models import Tariff
 
 T = TypeVar("T")
 

@@ -8,9 +8,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from portal.models import User
-from reports.models import Estimate, Period, PricingFailure
 from reports.royalties.closing import close_period
 from reports.royalties.estimates import refresh_estimate_of_close
+from reports.royalties.models import Estimate, Period, PricingFailure
 
 
 def close_in_worker(actor: User | None, month: date) -> None:

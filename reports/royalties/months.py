@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from monitoring.models import Play, Station
 from monitoring.times import YEARS, midnight, next_month
-from reports.models import Period
+from reports.royalties.models import Period
 
 
 def parse_month(text: str) -> date:

@@ -14,12 +14,12 @@ from django.utils.translation import gettext as _
 from catalog.models import Holder
 from portal import audit
 from portal.models import User
-from reports.models import Payment, Period, Statement, Threshold, Withholding
-from reports.models.statements import StatementQuerySet
 from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.currencies import checked_minor
 from reports.royalties.ledger.accounts import read_accounts
 from reports.royalties.ledger.lock import lock_ledger
+from reports.royalties.models import Payment, Period, Statement, Threshold, Withholding
+from reports.royalties.models.statements import StatementQuerySet
 
 WITHHOLDING_DECIMALS = 4
 

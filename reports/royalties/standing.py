@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from django.db.models import Min, QuerySet, Sum
 
 from catalog.models import Holder
-from reports.models import Period
 from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.ledger.accounts import joint_movements
+from reports.royalties.models import Period
 
 
 class Money(NamedTuple):

@@ -13,7 +13,7 @@ from catalog.models import BEGINNING, Revision, Song
 from catalog.shares.setting import Part, SetKey, holder_keys, set_shares
 from portal import audit
 from portal.models import User
-from reports.models import Charge
+from reports.royalties.models import Charge
 
 
 def suspense_by_song() -> QuerySet[Any, Any]:

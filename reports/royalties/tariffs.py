@@ -7,10 +7,10 @@ from django.utils.translation import gettext as _
 from monitoring.times import YEARS
 from portal import audit
 from portal.models import User
-from reports.models import Basis, Tariff
 from reports.royalties.currencies import check_amount, checked_minor, parse_currency
 from reports.royalties.ledger.inputs import terms_of
 from reports.royalties.ledger.lock import lock_ledger
+from reports.royalties.models import Basis, Tariff
 
 PERCENT_FIELDS = ("fee_percent", "holdback_percent", "background_percent")
 DECIMAL_FIELDS = ("amount", "min_seconds", *PERCENT_FIELDS)

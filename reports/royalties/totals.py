@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet, Sum
 
-from reports.models import Estimate, EstimatedFee, Period
 from reports.royalties.arithmetic.money import from_minor
+from reports.royalties.models import Estimate, EstimatedFee, Period
 
 
 class Totals(NamedTuple):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from django.db.models import Sum
 
 from monitoring.times import from_unix
-from reports.models import Charge, Line
 from reports.royalties.arithmetic.money import from_minor
+from reports.royalties.models import Charge, Line
 
 
 class CountedPlay(NamedTuple):

@@ -10,7 +10,7 @@ from catalog.batches import batched, fetch_in
 from catalog.models import Song
 from monitoring.models import Channel, Play
 from portal.models import User
-from reports.models import FeeStatement, Statement
+from reports.royalties.models import FeeStatement, Statement
 from reports.webhooks.models import Bookmark, Message, Topic, Webhook
 
 PING = "ping"

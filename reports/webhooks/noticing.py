@@ -13,7 +13,7 @@ from django.db.models import Max, Q
 from catalog.batches import batched
 from monitoring.health import status_of
 from monitoring.models import Channel, Play
-from reports.models import FeeStatement, Period, Statement
+from reports.royalties.models import FeeStatement, Period, Statement
 from reports.webhooks.events import announce
 from reports.webhooks.models import Bookmark, Webhook
 from reports.webhooks.sending import queue_due

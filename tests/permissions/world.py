@@ -19,10 +19,10 @@ from portal.accounts.invitations import invite
 from portal.accounts.memberships import Membership
 from portal.accounts.tokens import issue_token
 from portal.models import Invitation, User
-from reports import models as royalties
 from reports.compliance import models as compliance
 from reports.documents.issuing import add_missing_documents
 from reports.documents.models import Document
+from reports.royalties import models as royalties
 from reports.royalties.closing import close_period
 from reports.webhooks.models import Webhook
 from tests.installation import PASSWORD

@@ -13,7 +13,7 @@ from django.db import transaction
 from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 
-from reports.airplay.counting import locking
+from reports.airplay import locking
 from reports.airplay.counting.stretches import Stretch
 from reports.airplay.models import CountedDay, CountedHour, CountedPlay
 

@@ -10,7 +10,7 @@ from django.db.models import Max, Min, Q, QuerySet
 from django.db.models.functions import TruncDate
 
 from monitoring.models import Channel, Play, Station
-from reports.airplay.counting import locking
+from reports.airplay import locking
 from reports.airplay.health.marking import EVENTS, mark_all_songs, recheck_triggers
 from reports.airplay.models import CountedDay, CountedHour, CountedPlay, Recount
 

@@ -11,9 +11,9 @@ from django.db.models.functions import Cast, ExtractHour, Round, TruncDate
 from catalog.models import Song
 from monitoring.models import Channel, Play
 from portal.patience import BusyError, waiting_at_most
+from reports.airplay import locking
 from reports.airplay.airings import CHANNEL_DELAY, once_a_station
 from reports.airplay.clocks import channels_by_zone, moments_around
-from reports.airplay.counting import locking
 from reports.airplay.counting.days import forget_days
 from reports.airplay.counting.hours import sum_hours
 from reports.airplay.counting.stretches import Mark, Stretch, gather

@@ -10,7 +10,7 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models import BEGINNING, Conflict, Master, Right, Share, Song
-from reports.models import Tariff
+from reports.royalties.models import Tariff
 
 WHOLE = Decimal("99.9999995")  # shares have six places, and SQLite sums them as floats
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from catalog.models import Share, Song
 from portal.models import User
-from reports.airplay.counting import locking
+from reports.airplay import locking
 from reports.airplay.health import gaps
 from reports.airplay.models import Recheck, StoredGap
 

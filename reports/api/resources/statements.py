@@ -16,7 +16,7 @@ from reports.api.base import Collection
 from reports.api.inputs import Filters, Id, Month
 from reports.api.outputs import Money, SongBriefSerializer
 from reports.documents.views import download
-from reports.models import FeeStatement, Reason, Statement
+from reports.royalties.models import FeeStatement, Reason, Statement
 
 
 class Earned(Money):

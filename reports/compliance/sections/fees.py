@@ -5,7 +5,7 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from reports.compliance.sections.scope import Scope
-from reports.models import EstimatedFee, FeeStatement, Period
+from reports.royalties.models import EstimatedFee, FeeStatement, Period
 from reports.royalties.standing import Estimated, estimated
 
 

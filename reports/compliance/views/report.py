@@ -5,15 +5,12 @@ from dataclasses import replace
 from functools import wraps
 
 from django import forms
-from django.contrib import messages
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import PermissionDenied
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_POST
 
 from catalog.text import zawgyi
 from catalog.text.folding import search_words
@@ -27,8 +24,6 @@ from reports.compliance.findings import DETAILS
 from reports.compliance.forms.days import DaysForm, usual_scope
 from reports.compliance.models import Finding, Licence, Log
 from reports.compliance.report import Report
-from reports.documents.models import Document
-from reports.documents.ordering import order_document
 
 ReportView = Callable[[HttpRequest, Report, DaysForm], HttpResponseBase]
 
@@ -155,21 +150,3 @@ def breaches(request: HttpRequest, report: Report, days: DaysForm) -> HttpRespon
         search=search_in("song__title", "song__artist_name"),
         filters=KeptDays(request.GET),
     ).respond("reports/compliance/breaches.html", _context(report, days, "breaches"))
-
-
-@require_POST
-@about_a_report
-def order_pdf(request: HttpRequest, report: Report, days: DaysForm) -> HttpResponseBase:
-    station, first, last = report.station, report.scope.first_day, report.scope.last_day
-    try:
-        document = order_document(
-            signed_in_user(request),
-            Document.Kind.COMPLIANCE,
-            f"{station}, {first} – {last}",
-            slugify(f"compliance {slugify(station.name)[:60]} {first} {last}"),
-            {"station": str(station.pk), **report.days},
-        )
-    except ValidationError as error:
-        messages.error(request, error.messages[0])
-        return redirect("reports:documents")
-    return redirect(document)

@@ -4,7 +4,7 @@ from reports.documents.contents import MAX_PDF_LINES, Contents
 from reports.documents.contents.charges import charge_columns
 from reports.documents.contents.ledger import coverage_of, shortened, subtotals, top
 from reports.documents.models import Document
-from reports.models import Basis
+from reports.royalties.models import Basis
 
 
 def contents(document: Document) -> Contents:

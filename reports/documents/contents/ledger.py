@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 
 from portal.ui import formats
 from portal.ui.charts import Point
-from reports.models import Period, StationCoverage
 from reports.royalties.arithmetic.money import from_minor
+from reports.royalties.models import Period, StationCoverage
 
 TOP = 6
 MAX_SUMMED_ROWS = 200

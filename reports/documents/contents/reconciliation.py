@@ -8,8 +8,8 @@ from portal.ui.listing import Column
 from reports.documents.contents import Contents
 from reports.documents.contents.ledger import coverage_of
 from reports.documents.models import Document
-from reports.models import Charge, Period
 from reports.royalties.arithmetic.money import from_minor
+from reports.royalties.models import Charge, Period
 
 ACCOUNT = (
     "opening",

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
 from portal.models import User
-from reports.models import FeeStatement, Period, Statement
+from reports.royalties.models import FeeStatement, Period, Statement
 
 
 class DocumentQuerySet(GuardedQuerySet["Document"]):

@@ -3,7 +3,7 @@ from typing import Any
 from django import template
 
 from reports.documents.models import Document
-from reports.models import FeeStatement, Period, Statement
+from reports.royalties.models import FeeStatement, Period, Statement
 
 register = template.Library()
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from django.db.models import F, QuerySet, Sum
 
 from catalog.models import Holder
-from reports.models import Payment, Statement
+from reports.royalties.models import Payment, Statement
 
 MOVEMENT = F("earnings_minor") + F("adjustments_minor") - F("withholding_minor")
 

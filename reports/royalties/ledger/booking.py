@@ -10,8 +10,8 @@ from django.db import connection
 from django.db.models import Max, Model
 
 from catalog.batches import BATCH_SIZE, batched
-from reports.models import Charge, Line
 from reports.royalties.ledger.reckoning import TERMS_FIELDS, Reckoning
+from reports.royalties.models import Charge, Line
 
 SQLITE_CACHE_KB = 128 * 1024
 CHARGE_COLUMNS = (

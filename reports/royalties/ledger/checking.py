@@ -11,8 +11,8 @@ from django.db.models.functions import Coalesce
 
 from portal.snapshots import snapshot
 from portal.verifying.inspection import Inspection
-from reports.models import Charge, FeeStatement, Line, Payment, Period, Statement
 from reports.royalties.guards import missing_guards
+from reports.royalties.models import Charge, FeeStatement, Line, Payment, Period, Statement
 
 Totals = Mapping[tuple[int, str], Mapping[str, Any]]
 

@@ -17,10 +17,10 @@ from catalog.batches import fetch_in
 from catalog.models import Share, Song
 from monitoring.models import Play, Station
 from monitoring.times import midnight, next_month
-from reports.models import Tariff
 from reports.royalties.arithmetic.airings import Airing, count_once
 from reports.royalties.arithmetic.pricing import Terms
 from reports.royalties.arithmetic.shares import ShareSet, Stake
+from reports.royalties.models import Tariff
 from reports.royalties.months import month_bounds
 
 # A play just outside the month may be the original of a copy just inside it.

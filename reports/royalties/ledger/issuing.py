@@ -8,10 +8,16 @@ from catalog.batches import BATCH_SIZE, fetch_in
 from catalog.models import Holder
 from monitoring.coverage import station_coverage
 from monitoring.models import Play, Station
-from reports.models import FeeStatement, Statement, StationCoverage, Threshold, Withholding
 from reports.royalties.arithmetic.balances import settle
 from reports.royalties.ledger.accounts import read_accounts
 from reports.royalties.ledger.tally import Tally
+from reports.royalties.models import (
+    FeeStatement,
+    Statement,
+    StationCoverage,
+    Threshold,
+    Withholding,
+)
 from reports.royalties.months import month_bounds
 
 

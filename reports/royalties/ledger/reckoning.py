@@ -11,11 +11,11 @@ from datetime import date
 
 from catalog.models import Right
 from monitoring.models import Station
-from reports.models import Charge, Line, SettledMonth
 from reports.royalties.arithmetic.corrections import adjustments
 from reports.royalties.arithmetic.pricing import Entry, Terms, price_month
 from reports.royalties.arithmetic.shares import Part
 from reports.royalties.ledger.inputs import ShareBook, read_inputs
+from reports.royalties.models import Charge, Line, SettledMonth
 
 TERMS_FIELDS = ("tariff_from", *Terms._fields[1:])
 

@@ -10,11 +10,11 @@ from portal.models import User
 from portal.tables import Column, ReadOptions, Row, cells, read_table
 from portal.tables.errors import quoted
 from portal.tables.reader import TableSource
-from reports.models import Tariff
 from reports.royalties.currencies import parse_currency
 from reports.royalties.ledger.inputs import terms_of
 from reports.royalties.ledger.lock import lock_ledger
 from reports.royalties.loading.outcome import outcome
+from reports.royalties.models import Tariff
 from reports.royalties.tariffs import save_tariff, tariff_faults
 
 RIGHTS = {"recording": ["sound recording", "master"], "composition": ["work", "publishing"]}

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, render
 from monitoring.models import Play
 from portal.access import signed_in_user
 from portal.tables import table_response
-from reports.models import Charge, FeeStatement, Line, Statement
+from reports.royalties.models import Charge, FeeStatement, Line, Statement
 from reports.royalties.tracing import Working, counted_plays, working_of
 
 PLAYS_A_PAGE = 100

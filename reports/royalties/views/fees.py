@@ -4,7 +4,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from portal.ui.listing import Column, Empty, Listing, search_in
-from reports.models import FeeStatement
+from reports.royalties.models import FeeStatement
 from reports.royalties.views.shared import (
     CURRENCY_COLUMN,
     PERIOD_COLUMN,

@@ -13,10 +13,10 @@ from catalog.models import Holder
 from portal.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing, search_in
 from portal.ui.submitting import form_page, posted, report_outcome
-from reports.models import Payment, Period, Tariff, Withholding
 from reports.royalties import payments
 from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.forms import PayAllForm, PaymentForm, TermsForm
+from reports.royalties.models import Payment, Period, Tariff, Withholding
 from reports.royalties.standing import balances, by_currency
 from reports.royalties.views.shared import CURRENCY_COLUMN, money_column
 

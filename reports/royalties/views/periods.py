@@ -14,11 +14,11 @@ from django_htmx.http import HttpResponseClientRedirect
 from monitoring.models import Play
 from portal.access import operator_required, signed_in_user
 from portal.tasks import enqueue
-from reports.models import Estimate, EstimatedFee, Period, PricingFailure
 from reports.royalties.attention import concerns
 from reports.royalties.closing import check_ended, close_period
 from reports.royalties.estimates import refresh_all_estimates, refresh_estimate_of_close
 from reports.royalties.in_worker import close_in_worker, estimate_in_worker
+from reports.royalties.models import Estimate, EstimatedFee, Period, PricingFailure
 from reports.royalties.months import month_end, open_months
 from reports.royalties.totals import closed_totals, estimated_totals, estimates_of_close
 

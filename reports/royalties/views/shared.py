@@ -14,7 +14,7 @@ from catalog.search import search
 from portal.ui import formats
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Search, Text
-from reports.models import Period
+from reports.royalties.models import Period
 
 
 class PeriodFilter(FilterForm):

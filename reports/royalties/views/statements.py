@@ -10,7 +10,7 @@ from catalog.models import Right
 from monitoring.models import Station
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
-from reports.models import Statement
+from reports.royalties.models import Statement
 from reports.royalties.views.shared import (
     CURRENCY_COLUMN,
     PERIOD_COLUMN,

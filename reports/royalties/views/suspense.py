@@ -13,9 +13,9 @@ from catalog.shares.setting import Part
 from portal.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import form_page, posted
-from reports.models import FeeStatement
 from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.forms import ClaimForm
+from reports.royalties.models import FeeStatement
 from reports.royalties.standing import by_currency
 from reports.royalties.suspense import grant_claim, suspense_by_song
 from reports.royalties.views.shared import CURRENCY_COLUMN, money_column, right_or_404, search_songs

@@ -10,8 +10,8 @@ from django.views.decorators.http import require_POST
 from portal.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing, search_in
 from portal.ui.submitting import form_page, posted
-from reports.models import Period, Tariff
 from reports.royalties.forms import TariffForm
+from reports.royalties.models import Period, Tariff
 from reports.royalties.tariffs import delete_tariff, save_tariff
 from reports.royalties.views.shared import CURRENCY_COLUMN
 

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from portal.access import operator_required
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
-from reports.models import EstimatedSuspense
 from reports.royalties.attention import unpriced_plays
+from reports.royalties.models import EstimatedSuspense
 from reports.royalties.views.shared import (
     CURRENCY_COLUMN,
     money_column,

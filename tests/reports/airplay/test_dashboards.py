@@ -10,7 +10,7 @@ from django.utils import timezone
 from catalog.models import Conflict, Holder, Master, Song
 from monitoring.models import AirSpan, Channel, Play
 from reports.airplay.health import stored
-from reports.models import Tariff
+from reports.royalties.models import Tariff
 
 
 def ago(**span):

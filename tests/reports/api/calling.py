@@ -2,8 +2,8 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 
 from catalog.models import Holder, Share
-from reports.models import Tariff
 from reports.royalties.closing import close_period
+from reports.royalties.models import Tariff
 
 
 def problems(response, status=400):

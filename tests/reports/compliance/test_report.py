@@ -10,8 +10,8 @@ from reports.compliance.models import BlockedSong, Booking, Licence, Quota
 from reports.compliance.report import Report
 from reports.compliance.sections.scope import Scope
 from reports.compliance.terms import save_term
-from reports.models import Tariff
 from reports.royalties.closing import close_period
+from reports.royalties.models import Tariff
 
 
 def march(day):

@@ -16,7 +16,7 @@ from reports.documents.announcing import announce_document
 from reports.documents.issuing import add_missing_documents, issue_documents
 from reports.documents.making import make_document
 from reports.documents.models import Document
-from reports.models import Period, Tariff, Threshold, Withholding
+from reports.royalties.models import Period, Tariff, Threshold, Withholding
 from tests.reports.airplay.scene import Scene
 from tests.reports.documents.reading import content, pdf_pages
 

@@ -9,7 +9,7 @@ from django.core.management import call_command
 
 from catalog.models import Song
 from monitoring.channels import add_channel
-from reports.models import Statement
+from reports.royalties.models import Statement
 
 A, B = "ZZTST2600001", "ZZTST2600002"
 HEADERS = {

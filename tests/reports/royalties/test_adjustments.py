@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from catalog.models import Share, Song
 from catalog.shares.setting import Part
 from monitoring.models import Play
-from reports.models import Charge, SettledMonth, Tariff
+from reports.royalties.models import Charge, SettledMonth, Tariff
 from reports.royalties.suspense import grant_claim, suspense_by_song
 from reports.royalties.tariffs import delete_tariff
 from tests.reports.royalties.books import A, B

@@ -10,7 +10,7 @@ from monitoring.channels import add_channel
 from monitoring.models import Play
 from monitoring.verdicts import mark_background
 from reports.documents.issuing import issue_documents
-from reports.models import Charge, Period, Tariff
+from reports.royalties.models import Charge, Period, Tariff
 from tests.reports.documents.reading import content, pdf_pages
 from tests.reports.royalties.books import A, B, command
 

@@ -10,11 +10,11 @@ from catalog.models import Share
 from monitoring.channels import add_channel
 from monitoring.models import CaptureJob, Play, Segment
 from portal.models import AuditEntry
-from reports.models import Charge, Estimate, Line, Period, Statement
 from reports.royalties import estimates
 from reports.royalties.attention import concerns
 from reports.royalties.closing import close_period
 from reports.royalties.guards import FROZEN_TABLES, REFUSAL
+from reports.royalties.models import Charge, Estimate, Line, Period, Statement
 from reports.royalties.months import open_months
 from reports.royalties.totals import closed_totals, estimated_totals
 from tests.reports.royalties.books import A, command

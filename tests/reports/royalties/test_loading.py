@@ -6,7 +6,7 @@ from django.core.management import CommandError
 
 from monitoring.channels import add_channel
 from monitoring.models import Play
-from reports.models import Tariff
+from reports.royalties.models import Tariff
 from tests.reports.royalties.books import A, B, command
 
 

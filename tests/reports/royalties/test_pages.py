@@ -10,9 +10,9 @@ from django.test import Client
 
 from catalog.models import Artist, Credit, Holder, Share
 from monitoring.models import Play
-from reports.models import Charge, FeeStatement, Line, Payment, Period, Tariff
 from reports.royalties.estimates import refresh_all_estimates
 from reports.royalties.in_worker import close_in_worker
+from reports.royalties.models import Charge, FeeStatement, Line, Payment, Period, Tariff
 from reports.royalties.views import periods
 from tests.reports.royalties.books import A
 

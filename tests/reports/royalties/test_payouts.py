@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 
 from monitoring.models import Play
-from reports.models import Payment, Period
+from reports.royalties.models import Payment, Period
 from reports.royalties.payments import amounts_due, pay_all_due, record_payment, reverse_payment
 from tests.reports.royalties.books import A
 

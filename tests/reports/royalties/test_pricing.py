@@ -5,7 +5,7 @@ import pytest
 from catalog.models import Share, Song
 from monitoring.channels import add_channel
 from monitoring.models import Play
-from reports.models import Charge
+from reports.royalties.models import Charge
 from tests.reports.royalties.books import A, B, command
 
 

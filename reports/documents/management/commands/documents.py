@@ -11,7 +11,7 @@ from reports.documents.announcing import announce_document
 from reports.documents.issuing import add_missing_documents, unannounced
 from reports.documents.making import make_document
 from reports.documents.models import Document
-from reports.models import Period
+from reports.royalties.models import Period
 
 
 class Command(BaseCommand):

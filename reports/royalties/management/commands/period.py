@@ -5,10 +5,10 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
-from reports.models import Period
 from reports.royalties.attention import concerns
 from reports.royalties.closing import close_period
 from reports.royalties.estimates import refresh_estimate_of_close
+from reports.royalties.models import Period
 from reports.royalties.months import parse_month
 from reports.royalties.totals import Totals, closed_totals, estimated_totals
 

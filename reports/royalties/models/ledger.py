@@ -8,9 +8,13 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Right
-from reports.models.access import HolderMoneyQuerySet, OperatorQuerySet, StationMoneyQuerySet
-from reports.models.amounts import Amount
-from reports.models.tariffs import Basis
+from reports.royalties.models.access import (
+    HolderMoneyQuerySet,
+    OperatorQuerySet,
+    StationMoneyQuerySet,
+)
+from reports.royalties.models.amounts import Amount
+from reports.royalties.models.tariffs import Basis
 
 
 class Reason(models.TextChoices):

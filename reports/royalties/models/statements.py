@@ -4,9 +4,9 @@ from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
-from reports.models.access import HolderMoneyQuerySet, StationMoneyQuerySet
-from reports.models.amounts import Amount
-from reports.models.ledger import Charge, ChargeQuerySet, Line, LineQuerySet, Period
+from reports.royalties.models.access import HolderMoneyQuerySet, StationMoneyQuerySet
+from reports.royalties.models.amounts import Amount
+from reports.royalties.models.ledger import Charge, ChargeQuerySet, Line, LineQuerySet, Period
 
 
 class StatementQuerySet(HolderMoneyQuerySet["Statement"]):

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Right
-from reports.models.access import StationMoneyQuerySet
+from reports.royalties.models.access import StationMoneyQuerySet
 
 
 class Basis(models.TextChoices):

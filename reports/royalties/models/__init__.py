@@ -1,4 +1,4 @@
-from reports.models.estimates import (
+from reports.royalties.models.estimates import (
     Estimate,
     EstimatedEarning,
     EstimatedFee,
@@ -6,10 +6,10 @@ from reports.models.estimates import (
     PricingFailure,
     SettledMonth,
 )
-from reports.models.ledger import Charge, Line, Period, Reason, SuspenseCause
-from reports.models.payouts import Payment, Threshold, Withholding
-from reports.models.statements import FeeStatement, Statement, StationCoverage
-from reports.models.tariffs import Basis, Tariff
+from reports.royalties.models.ledger import Charge, Line, Period, Reason, SuspenseCause
+from reports.royalties.models.payouts import Payment, Threshold, Withholding
+from reports.royalties.models.statements import FeeStatement, Statement, StationCoverage
+from reports.royalties.models.tariffs import Basis, Tariff
 
 __all__ = [
     "Basis",

@@ -3,8 +3,8 @@
 from django.db import models
 from django.db.models import Q
 
-from reports.models.access import HolderMoneyQuerySet
-from reports.models.amounts import Amount
+from reports.royalties.models.access import HolderMoneyQuerySet
+from reports.royalties.models.amounts import Amount
 
 
 class Withholding(models.Model):

@@ -7,7 +7,7 @@ from django.db.models import Sum
 from catalog.models import Holder
 from portal.models import User
 from portal.ui import formats
-from reports.models import EstimatedEarning, EstimatedFee, FeeStatement
+from reports.royalties.models import EstimatedEarning, EstimatedFee, FeeStatement
 from reports.royalties.standing import balances, by_currency, estimated
 
 register = template.Library()

@@ -3,9 +3,9 @@
 from django.db import models
 
 from catalog.models import Right
-from reports.models.access import HolderMoneyQuerySet, StationMoneyQuerySet
-from reports.models.amounts import Amount
-from reports.models.ledger import SuspenseCause
+from reports.royalties.models.access import HolderMoneyQuerySet, StationMoneyQuerySet
+from reports.royalties.models.amounts import Amount
+from reports.royalties.models.ledger import SuspenseCause
 
 
 class SettledMonth(models.Model):

@@ -1,0 +1,35 @@
+from argparse import ArgumentParser
+
+from django.apps import AppConfig
+
+from portal.registry import register_check, register_exporter, register_loader, register_schedule
+
+
+class RoyaltiesConfig(AppConfig):
+    name = "reports.royalties"
+    label = "reports"  # which the tables, the migrations and the audit log hold
+
+    def ready(self) -> None:
+        loading = "reports.royalties.loading"
+        register_loader(
+            "tariffs", f"{loading}.tariffs.load_tariffs", "Stations' tariffs.", _replace
+        )
+        register_loader("plays", f"{loading}.plays.load_plays", "Manual plays.", _replace)
+        register_loader("payments", f"{loading}.payouts.load_payments", "Payments made to holders.")
+        register_loader(
+            "terms", f"{loading}.payouts.load_terms", "Withholding and payout thresholds."
+        )
+        exports = "reports.royalties.exports"
+        register_exporter("statements", f"{exports}.export_statements", "Closed periods' earnings.")
+        register_exporter("tariffs", f"{exports}.export_tariffs", "Every tariff.")
+        register_check("the ledger", "reports.royalties.ledger.checking.check_ledger")
+        register_schedule("reports.royalties.estimates.refresh_open_estimates", minutes=60)
+        register_schedule("reports.royalties.estimates.refresh_all_estimates", minutes=24 * 60)
+
+
+def _replace(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--replace",
+        action="store_true",
+        help="let a row correct the stored one that it conflicts with",
+    )
