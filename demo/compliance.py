@@ -29,7 +29,7 @@ LOCAL_LANGUAGES = ("my", "si", "en")
 LICENCE_DAYS_LEFT = (200, 18, -12)
 
 
-class Line(NamedTuple):
+class LoggedPlay(NamedTuple):
     start: datetime
     seconds: float
     title: str
@@ -96,9 +96,9 @@ def _load_log(channel: Channel, place: int) -> None:
     load_log(None, channel, file, f"{slugify(channel.name)}-playout.csv", is_sample=True)
 
 
-def _lines(plays: Sequence[Play]) -> Iterator[Line]:
+def _lines(plays: Sequence[Play]) -> Iterator[LoggedPlay]:
     for number, play in enumerate(plays, 1):
-        line = Line(play.start, float(play.seconds), play.song.title, play.song.artist_name)
+        line = LoggedPlay(play.start, float(play.seconds), play.song.title, play.song.artist_name)
         if number % 23 == 0:  # the presenter played another song than the one that was planned
             planned = next(track for track in MUSIC if track.artist != line.artist)
             yield line._replace(title=planned.title, artist=planned.artist)
@@ -109,6 +109,6 @@ def _lines(plays: Sequence[Play]) -> Iterator[Line]:
         following = plays[number].start if number < len(plays) else play.end
         gap_s = (following - play.end).total_seconds()
         if 15 < gap_s < 300:
-            yield Line(play.end, gap_s, "White Noise Waltz", "Unsigned Test Tone")
+            yield LoggedPlay(play.end, gap_s, "White Noise Waltz", "Unsigned Test Tone")
         elif gap_s > 7200 and number % 3 == 0:  # the station stayed on air when the recording ended
             yield line._replace(start=play.end + timedelta(hours=1))

@@ -13,7 +13,7 @@ FORMATS = ("table", "csv", "json")
 UNLIMITED_WIDTH = 10_000
 
 
-class Line(NamedTuple):
+class PrintedPlay(NamedTuple):
     recording: str
     master: str
     start: float
@@ -29,7 +29,7 @@ class Line(NamedTuple):
     background: bool
 
 
-def lines_of(recording: str, plays: Sequence[Play], origin_s: float = 0.0) -> list[Line]:
+def lines_of(recording: str, plays: Sequence[Play], origin_s: float = 0.0) -> list[PrintedPlay]:
     found = Master.objects.filter(sha256__in={play.master for play in plays})
     masters = {master.sha256: master for master in found.select_related("song__album")}
     lines = []
@@ -37,7 +37,7 @@ def lines_of(recording: str, plays: Sequence[Play], origin_s: float = 0.0) -> li
         master = masters[play.master]
         song = master.song
         lines.append(
-            Line(
+            PrintedPlay(
                 recording=recording,
                 master=master.file_name,
                 start=round(max(0.0, play.start_s - origin_s), 2),
@@ -56,7 +56,7 @@ def lines_of(recording: str, plays: Sequence[Play], origin_s: float = 0.0) -> li
     return lines
 
 
-def write_lines(stream: IO[str], lines: Iterable[Line], format: str) -> None:
+def write_lines(stream: IO[str], lines: Iterable[PrintedPlay], format: str) -> None:
     if format == "json":
         json.dump([line._asdict() for line in lines], stream, ensure_ascii=False, indent=2)
         stream.write("\n")
@@ -64,12 +64,12 @@ def write_lines(stream: IO[str], lines: Iterable[Line], format: str) -> None:
         from portal.tables import write_table
 
         rows = ([Decimal(str(v)) if isinstance(v, float) else v for v in line] for line in lines)
-        write_table(stream, Line._fields, rows)
+        write_table(stream, PrintedPlay._fields, rows)
     else:
         _write_for_people(stream, list(lines))
 
 
-def _write_for_people(stream: IO[str], lines: Sequence[Line]) -> None:
+def _write_for_people(stream: IO[str], lines: Sequence[PrintedPlay]) -> None:
     from rich.box import SIMPLE_HEAD
     from rich.console import Console
     from rich.table import Table

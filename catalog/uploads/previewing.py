@@ -24,9 +24,7 @@ from portal.tasks import enqueue
 State = DeliveryFile.State
 
 
-class Line(NamedTuple):
-    """One line of a preview."""
-
+class PreviewRow(NamedTuple):
     file: str
     place: str
     column: str
@@ -117,22 +115,22 @@ def _describe(metadata: Metadata, plan: Plan) -> dict[str, Any]:
     }
 
 
-def _line(problem: Problem) -> Line:
-    return Line(problem.file, problem.place, problem.column, problem.cause)
+def _line(problem: Problem) -> PreviewRow:
+    return PreviewRow(problem.file, problem.place, problem.column, problem.cause)
 
 
-def _changes(step: Step) -> Iterator[Line]:
+def _changes(step: Step) -> Iterator[PreviewRow]:
     for column, old, new in differences(step):
         text = _("%(song)s: “%(old)s” becomes “%(new)s”") % {
             "song": step.song,
             "old": old,
             "new": new,
         }
-        yield Line(step.record.file, step.record.place, column, text)
+        yield PreviewRow(step.record.file, step.record.place, column, text)
 
 
-def _creation(step: Step) -> Line:
+def _creation(step: Step) -> PreviewRow:
     facts = [stored_title(step), step.new.get("artist"), step.new.get("isrc")]
     if not step.record.is_loose:
         facts += [audio.source.file_name for audio in step.record.audio] or [_("no audio yet")]
-    return Line(step.record.file, step.record.place, "", " · ".join(filter(None, facts)))
+    return PreviewRow(step.record.file, step.record.place, "", " · ".join(filter(None, facts)))

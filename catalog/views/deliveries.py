@@ -15,7 +15,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from catalog.models import Delivery, DeliveryFile
 from catalog.uploads.importing import accept_preview
-from catalog.uploads.previewing import Line, request_preview
+from catalog.uploads.previewing import PreviewRow, request_preview
 from catalog.uploads.receiving import OPEN_STATES, discard_delivery, remove_file
 from portal.access import signed_in_user
 from portal.tables import table_response
@@ -54,7 +54,7 @@ def delivery_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         "total": states.total(),
         "finished": states.total() - sum(states[state] for state in busy),
         "sections": [
-            (title, len(lines), [Line(*line) for line in lines[:LINES_SHOWN]])
+            (title, len(lines), [PreviewRow(*line) for line in lines[:LINES_SHOWN]])
             for name, title in SECTIONS.items()
             if (lines := preview.get(name)) and not (is_stopped and name in ("changed", "created"))
         ],
@@ -74,7 +74,7 @@ def delivery_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 def preview_table(request: HttpRequest, pk: int) -> HttpResponseBase:
     preview = _delivery(request, pk).preview
     rows = ([name, *line] for name in SECTIONS for line in preview.get(name, ()))
-    return table_response("preview", ["section", *Line._fields], rows, "csv")
+    return table_response("preview", ["section", *PreviewRow._fields], rows, "csv")
 
 
 @require_POST

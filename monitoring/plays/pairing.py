@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 
-class Stretch(Protocol):
+class Timed(Protocol):
+    """Anything that has a start and an end on the air, in Unix seconds."""
+
     @property
     def start_s(self) -> float: ...
     @property
@@ -51,11 +53,11 @@ class Pairing:
     gone: list[Row]
 
 
-def overlap_s(one: Stretch, other: Stretch) -> float:
+def overlap_s(one: Timed, other: Timed) -> float:
     return min(one.end_s, other.end_s) - max(one.start_s, other.start_s)
 
 
-def same_air(one: Stretch, other: Stretch) -> bool:
+def same_air(one: Timed, other: Timed) -> bool:
     """More than a crossfade: they share over half of the shorter one."""
     return overlap_s(one, other) > min(one.end_s - one.start_s, other.end_s - other.start_s) / 2
 

@@ -12,7 +12,7 @@ from django.db.models import ProtectedError, QuerySet
 from monitoring.engine.plays.joining import JOIN_HORIZON_S
 from monitoring.models import Play
 from monitoring.plays.evidence import engine_matches, join_airings, matches_between
-from monitoring.plays.pairing import Airing, Row, Stretch, overlap_s, pair_plays, same_air
+from monitoring.plays.pairing import Airing, Row, Timed, overlap_s, pair_plays, same_air
 from monitoring.times import from_unix
 from portal import audit
 
@@ -35,15 +35,15 @@ class Window:
     def widened(self, by_s: float) -> Self:
         return type(self)(self.start_s - by_s, self.end_s + by_s)
 
-    def touches(self, stretch: Stretch) -> bool:
+    def touches(self, stretch: Timed) -> bool:
         return overlap_s(self, stretch) >= 0
 
-    def holds(self, stretch: Stretch) -> bool:
+    def holds(self, stretch: Timed) -> bool:
         return self.start_s <= stretch.start_s and stretch.end_s <= self.end_s
 
-    def stretched_over(self, stretches: Sequence[Stretch]) -> Self:
+    def stretched_over(self, stretches: Sequence[Timed]) -> Self:
         """Grown to hold all of each stretch that it touches."""
-        touched: list[Stretch] = [self, *filter(self.touches, stretches)]
+        touched: list[Timed] = [self, *filter(self.touches, stretches)]
         return type(self)(min(s.start_s for s in touched), max(s.end_s for s in touched))
 
 

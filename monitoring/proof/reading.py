@@ -16,7 +16,7 @@ from monitoring.segments import stream_segment
 logger = logging.getLogger(__name__)
 
 
-class Stretch(NamedTuple):
+class AirAudio(NamedTuple):
     samples: Floats  # silent where no air is kept
     kept_share: float
 
@@ -27,7 +27,7 @@ class AirReader:
     def __init__(self) -> None:
         self._tapes: dict[int, Tape] = {}
 
-    def read(self, segments: Sequence[Segment], start_s: float, duration_s: float) -> Stretch:
+    def read(self, segments: Sequence[Segment], start_s: float, duration_s: float) -> AirAudio:
         """`start_s` is Unix time."""
         self._tapes = {s.pk: self._tapes.get(s.pk) or Tape(stream_segment(s)) for s in segments}
         samples = np.zeros(round(duration_s * RATE), np.float32)
@@ -41,7 +41,7 @@ class AirReader:
                 air = self._decode(segment, from_s - begins_s, to_s - from_s)
                 place = slice(round(from_s * RATE), round(from_s * RATE) + len(air))
                 samples[place], is_kept[place] = air[: len(samples[place])], True
-        return Stretch(samples, float(is_kept.mean()))
+        return AirAudio(samples, float(is_kept.mean()))
 
     def _decode(self, segment: Segment, offset_s: float, duration_s: float) -> Floats:
         """A segment that crashes the decoder must not stop retention, which cuts clips first."""

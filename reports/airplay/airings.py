@@ -7,7 +7,7 @@ from monitoring.models.plays import PlayQuerySet
 from reports.royalties.arithmetic.airings import MAX_CHANNEL_DELAY_MS
 
 CHANNEL_DELAY = timedelta(milliseconds=MAX_CHANNEL_DELAY_MS)
-LONGEST_PLAY = timedelta(hours=1)  # bounds the search, so that it can use an index
+COPY_SEARCH_REACH = timedelta(hours=1)  # bounds the search, so that it can use an index
 
 
 def once_a_station(plays: PlayQuerySet) -> PlayQuerySet:
@@ -31,7 +31,7 @@ def is_copy() -> Exists:
         overlapping | close,
         song=OuterRef("song"),
         channel__station=OuterRef("channel__station"),
-        start__gt=start - LONGEST_PLAY,
+        start__gt=start - COPY_SEARCH_REACH,
         start__lte=OuterRef("end") + CHANNEL_DELAY,
     )
     return Exists(original)

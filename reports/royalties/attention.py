@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from django.db.models import Min, Q
 from django.urls import reverse
@@ -92,7 +92,7 @@ def _plays(month: date, stations: list[Station]) -> Iterator[Concern]:
 
 def _of_other_apps(month: date) -> Iterator[Concern]:
     for _receiver, found in gathering_concerns.send(Period, month=month):
-        yield from found
+        yield from cast(list[Concern], found)
 
 
 def _shares(month: date) -> Iterator[Concern]:

@@ -15,7 +15,7 @@ from monitoring.plays.manual import describe, refuse_double
 from monitoring.times import read_station_time
 from portal import audit
 from portal.models import User
-from reports.royalties.ledger.inputs import LONGEST_PLAY
+from reports.royalties.ledger.inputs import LONGEST_MANUAL_PLAY
 from reports.royalties.ledger.lock import lock_ledger
 
 MILLISECOND = Decimal("0.001")
@@ -31,7 +31,7 @@ def manual_play(channel: Channel, song: Song, start: datetime, seconds: Decimal)
             faults["start"] = _("lies in the future")
     except ValueError as error:
         faults["start"] = str(error)
-    if not MILLISECOND <= seconds <= LONGEST_PLAY.total_seconds():
+    if not MILLISECOND <= seconds <= LONGEST_MANUAL_PLAY.total_seconds():
         faults["seconds"] = _("must be more than zero, and at most six hours")
     if faults:
         raise ValidationError(faults)

@@ -19,7 +19,7 @@ from monitoring.past_air import unsearched_blocks
 from monitoring.plays.evidence import engine_matches
 from monitoring.published.options import add_method_arguments, chosen_method
 from monitoring.recordings import scan_into_channel
-from monitoring.scan_output import FORMATS, Line, lines_of, write_lines
+from monitoring.scan_output import FORMATS, PrintedPlay, lines_of, write_lines
 from monitoring.times import read_station_time
 from portal.environment import usable_cores
 from portal.progress import progress_bar
@@ -99,7 +99,7 @@ class Command(BaseCommand):
             scan.scan_files, method, catalogue, on_silent=lambda path: self._tell(str(path), silent)
         )
 
-    def _scan(self, files: Sequence[str], scanner: Scanner) -> Iterator[Line]:
+    def _scan(self, files: Sequence[str], scanner: Scanner) -> Iterator[PrintedPlay]:
         results = scanner([Path(name) for name in files])
         for name, result in zip(files, results, strict=True):
             if result.damage:
@@ -111,7 +111,7 @@ class Command(BaseCommand):
 
     def _store(
         self, name: str, channel_name: str, at: str, method: str, jobs: int, advance: Advance
-    ) -> list[Line]:
+    ) -> list[PrintedPlay]:
         from monitoring.matching.blocks import Matcher, rematch_block
 
         try:

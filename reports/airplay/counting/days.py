@@ -14,7 +14,7 @@ from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 
 from reports.airplay import locking
-from reports.airplay.counting.stretches import Stretch
+from reports.airplay.counting.stretches import StaleStretch
 from reports.airplay.models import CountedDay, CountedHour, CountedPlay
 
 # By then a day has ended in every zone, and live air no longer changes it.
@@ -43,7 +43,7 @@ def rank_all_songs(first_day: date, last_day: date, places: int) -> Ranking:
     return Ranking([(int(pk), int(plays[pk])) for pk in best], len(played))
 
 
-def forget_days(stretches: Iterable[Stretch]) -> None:
+def forget_days(stretches: Iterable[StaleStretch]) -> None:
     """In the transaction that counts the stretches again."""
     days = (Q(day__range=stretch.days) for stretch in stretches)
     CountedDay.objects.filter(Q(*days, _connector=Q.OR)).delete()

@@ -5,14 +5,14 @@ from typing import Any
 
 from django.db.models import Count, Min, Q, Sum
 
-from reports.airplay.counting.stretches import Stretch
+from reports.airplay.counting.stretches import StaleStretch
 from reports.airplay.counting.upserting import upsert
 from reports.airplay.models import CountedHour, CountedPlay
 
 LONGEST_HOUR = timedelta(hours=3)  # a clock that is put back repeats up to two
 
 
-def sum_hours(stretches: list[Stretch]) -> None:
+def sum_hours(stretches: list[StaleStretch]) -> None:
     """Every hour that had or has a play in the stretches begins within `LONGEST_HOUR` of them."""
 
     def near(margin: timedelta, time: str = "start") -> Q:

@@ -16,7 +16,7 @@ from reports.airplay.airings import CHANNEL_DELAY, once_a_station
 from reports.airplay.clocks import channels_by_zone, moments_around
 from reports.airplay.counting.days import forget_days
 from reports.airplay.counting.hours import sum_hours
-from reports.airplay.counting.stretches import Mark, Stretch, gather
+from reports.airplay.counting.stretches import Mark, StaleStretch, gather
 from reports.airplay.counting.upserting import upsert
 from reports.airplay.models import CountedPlay, FirstPlay, Recount
 
@@ -82,11 +82,11 @@ def _recount_batch(marks: QuerySet[Recount]) -> bool:
     return len(covered) < len(rows) or len(rows) == MARKS_AT_ONCE
 
 
-def _any(stretches: list[Stretch], station: str) -> Q:
+def _any(stretches: list[StaleStretch], station: str) -> Q:
     return Q(*(stretch.around(station) for stretch in stretches), _connector=Q.OR)
 
 
-def _count(stretches: list[Stretch]) -> None:
+def _count(stretches: list[StaleStretch]) -> None:
     zones = channels_by_zone().items()
 
     def local(part: type[TruncDate | ExtractHour]) -> Case:
@@ -111,7 +111,7 @@ def _count(stretches: list[Stretch]) -> None:
     upsert(CountedPlay, plays, {"play_id": "pk"}, columns)
 
 
-def _find_first_plays(stretches: list[Stretch], counted: QuerySet[CountedPlay]) -> None:
+def _find_first_plays(stretches: list[StaleStretch], counted: QuerySet[CountedPlay]) -> None:
     """For the songs that had their first play in the stretches, or may have it there now."""
     spans = (
         Q(start__range=(each.start - CHANNEL_DELAY, each.end + CHANNEL_DELAY)) for each in stretches

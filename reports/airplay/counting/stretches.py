@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from reports.airplay.airings import CHANNEL_DELAY, LONGEST_PLAY
+from reports.airplay.airings import CHANNEL_DELAY, COPY_SEARCH_REACH
 
 MAX_STRETCHES = 40  # each is a term of the queries
 MAX_MARKED_AIR = timedelta(days=100)  # keeps a transaction to about a second
@@ -23,7 +23,7 @@ class Mark(NamedTuple):
 
 
 @dataclass
-class Stretch:
+class StaleStretch:
     start: datetime
     end: datetime
     station_ids: set[int]
@@ -31,25 +31,25 @@ class Stretch:
     @property
     def days(self) -> tuple[date, date]:
         """The first and the last on which, in any zone, a play that `around` takes may start."""
-        first = self.start - CHANNEL_DELAY - LONGEST_PLAY - FURTHEST_ZONE
+        first = self.start - CHANNEL_DELAY - COPY_SEARCH_REACH - FURTHEST_ZONE
         return first.date(), (self.end + CHANNEL_DELAY + FURTHEST_ZONE).date()
 
     def around(self, station: str) -> Q:
         """The plays in it, and those near enough to be their copies."""
         start, end = self.start - CHANNEL_DELAY, self.end + CHANNEL_DELAY
         there = Q(**{f"{station}__in": sorted(self.station_ids)})
-        return there & Q(start__range=(start - LONGEST_PLAY, end), end__gte=start)
+        return there & Q(start__range=(start - COPY_SEARCH_REACH, end), end__gte=start)
 
     def widened(self, margin: timedelta, time: str) -> Q:
         """The stations' rows whose `time` is within the margin of any start that `around` takes."""
-        first = self.start - CHANNEL_DELAY - LONGEST_PLAY - margin
+        first = self.start - CHANNEL_DELAY - COPY_SEARCH_REACH - margin
         times = {f"{time}__range": (first, self.end + CHANNEL_DELAY + margin)}
         return Q(station__in=sorted(self.station_ids), **times)
 
 
-def gather(latest_first: Iterable[Mark]) -> tuple[list[Stretch], list[int]]:
+def gather(latest_first: Iterable[Mark]) -> tuple[list[StaleStretch], list[int]]:
     """The stretches, and the ids of the marks that they cover: as many as make one batch."""
-    stretches: list[Stretch] = []
+    stretches: list[StaleStretch] = []
     covered, marked = [], timedelta()
     for mark in latest_first:
         if mark.station_id is not None:
@@ -57,7 +57,7 @@ def gather(latest_first: Iterable[Mark]) -> tuple[list[Stretch], list[int]]:
             if marked > MAX_MARKED_AIR or (is_apart and len(stretches) == MAX_STRETCHES):
                 break
             if is_apart:
-                stretches.append(Stretch(mark.start, mark.end, set()))
+                stretches.append(StaleStretch(mark.start, mark.end, set()))
             stretch = stretches[-1]
             stretch.start, stretch.end = mark.start, max(stretch.end, mark.end)
             stretch.station_ids.add(mark.station_id)

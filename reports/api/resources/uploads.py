@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from catalog.models import Delivery, DeliveryFile, Label
 from catalog.uploads.importing import accept_preview
-from catalog.uploads.previewing import Line, request_preview
+from catalog.uploads.previewing import PreviewRow, request_preview
 from catalog.uploads.receiving import OPEN_STATES, discard_delivery, receive_file
 from reports.api.base import Collection
 from reports.api.errors import WrongState
@@ -25,7 +25,7 @@ class PreviewLineSerializer(serializers.Serializer[Any]):
     text = serializers.CharField(allow_blank=True)
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        return super().to_representation(Line(*instance))
+        return super().to_representation(PreviewRow(*instance))
 
 
 class QuestionSerializer(serializers.Serializer[Any]):

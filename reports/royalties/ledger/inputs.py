@@ -24,7 +24,7 @@ from reports.royalties.models import Tariff
 from reports.royalties.months import month_bounds
 
 # A play just outside the month may be the original of a copy just inside it.
-LONGEST_PLAY = timedelta(hours=6)
+LONGEST_MANUAL_PLAY = timedelta(hours=6)
 
 
 class ShareBook:
@@ -111,7 +111,7 @@ def _read_airings(station: Station, month: date) -> dict[date, list[Airing]]:
     start, end = month_bounds(month, station.zone)
     plays = Play.objects.accepted().filter(
         channel__in=list(station.channels.values_list("pk", flat=True)),
-        start__range=(start - LONGEST_PLAY, end + LONGEST_PLAY),
+        start__range=(start - LONGEST_MANUAL_PLAY, end + LONGEST_MANUAL_PLAY),
         song__kind=Song.Kind.MUSIC,
     )
     # As a float, a length skips Django's slow decimal conversion and is still exact to the ms.

@@ -20,7 +20,7 @@ from portal.models import User
 from portal.tables import Column, ReadOptions, Table, cells, read_table
 from portal.tables.errors import quoted
 from portal.tables.reader import TableSource
-from reports.royalties.ledger.inputs import LONGEST_PLAY
+from reports.royalties.ledger.inputs import LONGEST_MANUAL_PLAY
 from reports.royalties.ledger.lock import lock_ledger
 from reports.royalties.loading.outcome import outcome, refuse_fields
 from reports.royalties.manual_plays import manual_play
@@ -83,7 +83,7 @@ def load_plays(
         starts += [play.start for _, play in batch]
     if row_of:
         # Only now, as a later row may correct the length of a play that an earlier one overlaps.
-        reach = LONGEST_PLAY + ROUNDING
+        reach = LONGEST_MANUAL_PLAY + ROUNDING
         near = Play.objects.filter(
             channel__in=channels.values(), start__range=(min(starts) - reach, max(starts) + reach)
         )
