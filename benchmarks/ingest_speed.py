@@ -9,14 +9,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from costs import airtally, measure
+from costs import airtally, decoding_cpu_s
 
 
 def main(files: list[Path], folder: Path) -> None:
     airtally(folder / "warm", "ingest", *files[:2])  # compiles the kernels, if that is still to do
-    options = ["-ac", "1", "-ar", "11025", "-f", "f32le", "-"]
-    decoding = (measure(["ffmpeg", "-v", "quiet", "-nostdin", "-i", f, *options]) for f in files)
-    decoding_s = sum(cost.cpu_s for cost in decoding)
+    decoding_s = decoding_cpu_s(files)
     print(f"decoding {len(files)} files: {decoding_s:.1f} CPU s")
     for some in (files[::4], files):
         home = folder / str(len(some))
