@@ -11,7 +11,7 @@ INSTALL := VENV=$(VENV) PYTHON=$(PYTHON) scripts/install.sh
 # Or each of the many processes that the demo and the tests start would compile Airtally anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install tools demo test lint check-install
+.PHONY: install tools demo test lint check-install constraints
 
 install:
 	@$(INSTALL)
@@ -35,3 +35,6 @@ lint: tools
 # make check-install ARGS="--git --all --demo"
 check-install: tools
 	$(BIN)/python -m tests.deploy.installing $(ARGS)
+
+constraints:
+	PYTHON=$(PYTHON) scripts/pin-versions.sh

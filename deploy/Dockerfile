@@ -1,7 +1,8 @@
 # From the repository's root: docker build --file deploy/Dockerfile --tag airtally .
 FROM python:3.13-slim-bookworm AS build
 COPY . /source
-RUN python -m venv /opt/airtally && /opt/airtally/bin/pip install --no-cache-dir "/source[all]"
+RUN python -m venv /opt/airtally \
+    && /opt/airtally/bin/pip install --no-cache-dir --constraint /source/constraints.txt "/source[all]"
 
 FROM python:3.13-slim-bookworm
 RUN apt-get update \

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs Airtally into VENV (.venv), and the system packages that are missing. With --dev, also
-# what the tests need. PYTHON chooses the interpreter. Does nothing if all is there.
+# what the tests need. PYTHON chooses the interpreter. Does nothing if all is there, and
+# neither pyproject.toml nor constraints.txt has changed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -68,12 +69,14 @@ if [[ ! -x $venv/bin/pip ]]; then
 fi
 
 stamp=$venv/installed-$extras
-if ! cmp -s pyproject.toml "$stamp"; then
+wanted() { cat pyproject.toml constraints.txt; }
+if ! cmp -s <(wanted) "$stamp"; then
     echo "Installing Python packages into $venv" >&2
-    "$venv/bin/pip" install --quiet --disable-pip-version-check --editable ".[$extras]"
+    "$venv/bin/pip" install --quiet --disable-pip-version-check --constraint constraints.txt \
+        --editable ".[$extras]"
     if [[ $extras == *dev ]] && ! command -v chromium >/dev/null; then
         "$venv/bin/playwright" install chromium
         ! has_apt || "$venv/bin/playwright" install-deps chromium
     fi
-    cp pyproject.toml "$stamp"
+    wanted >"$stamp"
 fi

@@ -80,7 +80,8 @@ def install(folder, from_git, extras):
         subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, CHECKOUT], check=True)
         source = next(folder.glob("airtally-*.whl")).as_uri()
     wanted = f"airtally{extras} @ {source}"
-    subprocess.run([*pip, "--python", venv, "install", "--no-compile", wanted], check=True)
+    options = ["--no-compile", "--constraint", CHECKOUT / "constraints.txt"]
+    subprocess.run([*pip, "--python", venv, "install", *options, wanted], check=True)
     subprocess.run(["chmod", "-R", "a+rX,a-w", venv], check=True)
     return venv
 
