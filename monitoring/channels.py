@@ -14,14 +14,14 @@ from monitoring.models import Channel, Station
 from monitoring.models.channels import validate_timezone
 from portal import audit
 from portal.models import User
+from portal.names.unique import find_by_name, namesakes
 from portal.tasks import enqueue
 
 SETTINGS = ("name", "station", "source", "capture_host", "paused", "method", "threshold")
 
 
 def find_channel(name: str) -> Channel:
-    channels = Channel.objects.select_related("station")
-    channel = channels.filter(name__iexact=_tidy(name)).first()
+    channel = find_by_name(Channel.objects.select_related("station"), name)
     if channel is None:
         raise ValidationError(
             _("No channel is named “%(name)s”. Add it with `airtally channel add`."),
@@ -58,7 +58,7 @@ def add_channel(
         same = Channel.objects.filter(**settings).first()
         if same and same.source == source:  # which no query can compare, being encrypted
             return same
-        if Channel.objects.filter(name__iexact=name).exists():
+        if namesakes(Channel.objects.all(), name).exists():
             raise ValidationError(
                 _("A channel named “%(name)s” already exists."), params={"name": name}
             )
@@ -101,7 +101,7 @@ def station_named(actor: User | None, name: str, timezone: str | None) -> Statio
     """The station of this name, which is created if there is none."""
     if timezone:
         validate_timezone(timezone)
-    station = Station.objects.filter(name__iexact=_tidy(name)).first()
+    station = find_by_name(Station.objects.all(), name)
     if station is None:
         station = Station(name=_tidy(name), timezone=timezone or "UTC")
         save_station(actor, station)

@@ -4,6 +4,7 @@ from django.apps import AppConfig
 from django.db.backends.signals import connection_created
 
 from portal import registry
+from portal.names.lookups import register_lookups
 
 HOME_VERSION = 1  # of the layout of AIRTALLY_HOME
 
@@ -20,8 +21,10 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         connection_created.connect(tune_planner)
+        register_lookups()
         registry.register_format("home", HOME_VERSION, shared=False)
         registry.register_check("the database", "portal.verifying.database.check_database")
+        registry.register_check("the names", "portal.verifying.names.check_names")
         registry.register_check("the files", "portal.verifying.files.check_files")
         registry.register_check("the secrets", "portal.verifying.secrets.check_secrets")
         registry.register_cache("lost+found/")  # where `files/` is a disk of its own

@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePosixPath
 
-from catalog.text.folding import fold_name, indexable
+from portal.names.folding import fold_name, indexable
 
 _AUDIO_SUFFIX = re.compile(r"\.(wave?|bwf|flac|mp[234]|aac|m4a|og[ga]|opus|aif[fc]?|wma)")
 

@@ -1,15 +1,14 @@
 """Reduce text to what decides whether two spellings are the same."""
 
-import hashlib
 import re
 import unicodedata
 from functools import cache
 
+from portal.names.folding import fold_name, indexable
+
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\ufeff]")
 _SURROGATES = re.compile("[\ud800-\udfff]")
 _ASCII_PUNCTUATION = re.compile(r"[^a-z0-9 ]")
-_LONGEST_KEY_BYTES = 2400  # PostgreSQL refuses a row whose index entry passes 2,704
-_ZERO_WIDTH_SPACE = "\u200b"
 _JOINERS = "\u200c\u200d"
 # Only these marks are ornaments. In Burmese, Sinhala and their kin, marks are the vowels.
 _ACCENTS = (range(0x0300, 0x0370), range(0x0591, 0x05C8), range(0x064B, 0x0660))
@@ -25,19 +24,6 @@ def tidy(text: str) -> str:
 def name_key(name: str) -> str:
     """Equal for names that differ only in case or spacing. Accents still tell names apart."""
     return indexable(fold_name(name))
-
-
-def indexable(key: str) -> str:
-    """The key itself, or its hash if no index would take it. Folding can lengthen a name."""
-    data = key.encode(errors="surrogatepass")
-    return key if len(data) <= _LONGEST_KEY_BYTES else hashlib.sha256(data).hexdigest()
-
-
-def fold_name(name: str) -> str:
-    if name.isascii():
-        return " ".join(name.lower().split())
-    plain = unicodedata.normalize("NFKC", name.replace(_ZERO_WIDTH_SPACE, ""))
-    return " ".join(plain.casefold().split())
 
 
 def search_words(text: str) -> list[str]:

@@ -43,7 +43,7 @@ class Leases:
     def take(self, still_reading: Collection[int] = ()) -> dict[int, Assignment]:
         """Claim what is free, give up what is no longer ours to hear, and return what is."""
         eligible = Channel.objects.live().filter(
-            Q(capture_host="") | Q(capture_host__iexact=conf.host_name())
+            Q(capture_host="") | Q(capture_host__folded_exact=conf.host_name())
         )
         unwanted = self._mine().exclude(pk__in=eligible).exclude(pk__in=still_reading)
         if unwanted.exists():

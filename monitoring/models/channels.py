@@ -5,13 +5,13 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models.functions import Lower
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
 from monitoring.methods.choice import DEFAULT
 from portal.encryption.fields import SecretUrlField
+from portal.names.unique import UniquelyNamed, unique_key
 
 if TYPE_CHECKING:
     from portal.models import User
@@ -32,7 +32,7 @@ class StationQuerySet(GuardedQuerySet["Station"]):
         return models.Q(pk__in=user.stations.all())
 
 
-class Station(models.Model):
+class Station(UniquelyNamed):
     """A broadcaster. Its times are shown, and its months are counted, in its own zone."""
 
     name = models.CharField(_("name"), max_length=200, unique=True)
@@ -43,15 +43,11 @@ class Station(models.Model):
 
     objects = StationQuerySet.as_manager()
 
+    NAME_IS_TAKEN = _("A station of this name already exists.")
+
     class Meta:
-        ordering = ("name",)
-        constraints = (
-            models.UniqueConstraint(
-                Lower("name"),
-                name="station_name_in_any_case",
-                violation_error_message=_("A station of this name already exists."),
-            ),
-        )
+        ordering = ("key",)
+        constraints = (unique_key("station_key_unique"),)
 
     def __str__(self) -> str:
         return self.name
@@ -73,7 +69,7 @@ class ChannelQuerySet(GuardedQuerySet["Channel"]):
         return self.filter(paused=False).exclude(source="")
 
 
-class Channel(models.Model):
+class Channel(UniquelyNamed):
     """One source of a station's signal. Without a source it takes uploaded recordings only."""
 
     class State(models.TextChoices):
@@ -114,15 +110,11 @@ class Channel(models.Model):
 
     objects = ChannelQuerySet.as_manager()
 
+    NAME_IS_TAKEN = _("A channel of this name already exists.")
+
     class Meta:
-        ordering = ("name",)
-        constraints = (
-            models.UniqueConstraint(
-                Lower("name"),
-                name="channel_name_in_any_case",
-                violation_error_message=_("A channel of this name already exists."),
-            ),
-        )
+        ordering = ("key",)
+        constraints = (unique_key("channel_key_unique"),)
 
     def __str__(self) -> str:
         return self.name

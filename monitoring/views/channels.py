@@ -35,8 +35,8 @@ def channel_list(request: HttpRequest) -> HttpResponseBase:
         "channels",
         channels,
         columns=[
-            Column("channel", _("Channel"), "name", sort="name", link=True),
-            Column("station", _("Station"), "station.name", sort="station__name", wide_only=True),
+            Column("channel", _("Channel"), "name", sort="key", link=True),
+            Column("station", _("Station"), "station.name", sort="station__key", wide_only=True),
             Column(
                 "state",
                 _("State"),

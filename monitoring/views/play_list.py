@@ -68,7 +68,7 @@ def play_list(request: HttpRequest) -> HttpResponseBase:
     user = signed_in_user(request)
     plays = Play.objects.visible_to(user).select_related("channel__station", "song")
     filters = PlayFilters(request.GET, user)
-    station = "channel__station__name"
+    station = "channel__station__key"
     return Listing(
         request,
         "plays",
@@ -78,7 +78,7 @@ def play_list(request: HttpRequest) -> HttpResponseBase:
                 "start", _("Start"), "local_start", sort="start", template="monitoring/_start.html"
             ),
             Column("end", _("End"), "local_end", format="{:%H:%M:%S}".format, wide_only=True),
-            Column("title", _("Title"), "song", sort="song__title"),
+            Column("title", _("Title"), "song", sort="song__key"),
             Column("artist", _("Artist"), "song.artist_name", "song__artist_name", wide_only=True),
             Column("isrc", "ISRC", "song.isrc", on_page=False),
             Column("station", _("Station"), "channel.station.name", sort=station),

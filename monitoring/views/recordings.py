@@ -45,7 +45,7 @@ def recording_list(request: HttpRequest) -> HttpResponseBase:
         ),
         columns=[
             Column("file", _("File"), "file_name", sort="file_name", link=_day_url),
-            Column("channel", _("Channel"), "channel.name", sort="channel__name", wide_only=True),
+            Column("channel", _("Channel"), "channel.name", sort="channel__key", wide_only=True),
             Column("start", _("Start"), "local_start", sort="start"),
             Column(
                 "seconds",

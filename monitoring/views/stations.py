@@ -30,7 +30,7 @@ def station_list(request: HttpRequest) -> HttpResponseBase:
         "stations",
         Station.objects.visible_to(user).annotate(channel_count=Count("channels")),
         columns=[
-            Column("station", _("Station"), "name", sort="name", link=True),
+            Column("station", _("Station"), "name", sort="key", link=True),
             Column("timezone", _("Time zone"), sort="timezone"),
             Column("channels", _("Channels"), "channel_count", sort="channel_count", numeric=True),
         ],

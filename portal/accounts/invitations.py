@@ -56,7 +56,7 @@ def invite(actor: User, email: str, offer: Membership) -> Sent:
     secret = secrets.token_urlsafe(32)
     with transaction.atomic():
         invitation, _is_new = Invitation.objects.update_or_create(
-            email=email.strip().lower(),
+            email=_invited_as(email, offer.role, offer.group_id) or email.strip().lower(),
             role=offer.role,
             group_id=offer.group_id,
             defaults={
@@ -74,6 +74,13 @@ def invite(actor: User, email: str, offer: Membership) -> Sent:
         logger.error("The invitation of %s could not be mailed: %s", invitation, error)
         return Sent(url, is_mailed=False)
     return Sent(url, is_mailed=True)
+
+
+def _invited_as(email: str, role: str, group_id: int) -> str | None:
+    """The spelling under which this address is invited to the group already."""
+    invited = Invitation.objects.filter(role=role, group_id=group_id).order_by("pk")
+    key, spellings = User.key_of(email), invited.values_list("email", flat=True)
+    return next((spelling for spelling in spellings if User.key_of(spelling) == key), None)
 
 
 def find_invitation(secret: str) -> Invitation | None:

@@ -27,7 +27,7 @@ class Granted(NamedTuple):
 
 
 def find_account(email: str) -> User | None:
-    return User.objects.filter(email__iexact=email.strip()).first()
+    return User.objects.with_address(email.strip())
 
 
 def check_grant(email: str, role: str, of: str) -> None:

@@ -29,7 +29,7 @@ class ThrottledError(ValidationError):
 
 def password_limits(request: HttpRequest, email: str) -> list[Limit]:
     """One address cannot use up an account's tries, and so lock its owner out."""
-    email = email.strip().lower()
+    email = User.key_of(email)
     return [
         Limit(f"password {email} from {_client(request)}", 5, QUARTER, email),
         Limit(f"password {email}", 50, HOUR, email),
@@ -42,7 +42,8 @@ def code_limits(user: User) -> list[Limit]:
 
 
 def reset_limits(request: HttpRequest, email: str) -> list[Limit]:
-    return [Limit(f"reset {email.lower()}", 3, HOUR), *_of_public_client(request, "reset", 20)]
+    email = User.key_of(email)
+    return [Limit(f"reset {email}", 3, HOUR), *_of_public_client(request, "reset", 20)]
 
 
 def invitation_limits(user: User) -> list[Limit]:
@@ -77,7 +78,7 @@ def forgive(strike_ids: list[int]) -> None:
 
 
 def forgive_account(user: User) -> None:
-    Strike.objects.filter(account_key=_hashed(user.email.lower())).delete()
+    Strike.objects.filter(account_key=_hashed(User.key_of(user.email))).delete()
 
 
 def _hashed(text: str) -> str:

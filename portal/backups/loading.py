@@ -12,6 +12,9 @@ from portal.backups.errors import BackupError, DamagedArchiveError
 from portal.backups.rows import Heading, read_part
 from portal.schema import MigrationName
 
+# The first release's indexes on lower(name) mean something else in each database and locale, so one
+# may refuse names that another took. The migrations that follow the loading replace them.
+_LOCALE_INDEXES = ("user_email_in_any_case", "station_name_in_any_case", "channel_name_in_any_case")
 _POSTGRESQL_FUNCTIONS = """
     SELECT oid::regprocedure::text FROM pg_proc WHERE pronamespace = current_schema()::regnamespace
 """
@@ -48,6 +51,7 @@ def load_tables(parts: Iterable[IO[bytes]]) -> int:
     suspended = _sqlite_suspended if connection.vendor == "sqlite" else _postgresql_suspended
     begun = set()
     with connection.constraint_checks_disabled(), transaction.atomic(), suspended(tables):
+        _execute(f"DROP INDEX IF EXISTS {index}" for index in _LOCALE_INDEXES)
         total = 0
         for part in parts:
             heading, rows = read_part(part)

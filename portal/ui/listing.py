@@ -14,6 +14,7 @@ from django.shortcuts import render
 from django.utils.functional import Promise
 from django.utils.translation import gettext
 
+from portal.names.folding import fold_loosely
 from portal.ui import formats
 from portal.ui.forms import FilterForm
 
@@ -73,13 +74,13 @@ class Cell(NamedTuple):
 
 
 def search_in(*fields: str) -> Search:
-    """Every word must occur in one of the fields."""
+    """Every word must occur in one of the fields, in any case."""
 
     def search(rows: QuerySet[Any], query: str) -> QuerySet[Any]:
-        for word in query.split():
+        for word in fold_loosely(query).split():
             anywhere = Q()
             for field in fields:
-                anywhere |= Q(**{f"{field}__icontains": word})
+                anywhere |= Q(**{f"{field}__folded_contains": word})
             rows = rows.filter(anywhere)
         return rows
 

@@ -11,7 +11,7 @@ COLUMNS = [
     Column("title", _("Title"), lambda play: str(play.song), sort="song__key", link=True),
     Column("artist", _("Artist"), "song.artist_name", sort="song__artist_name", wide_only=True),
     Column("album", _("Album"), "song.album.title", on_page=False),
-    Column("station", _("Station"), "channel.station.name", sort="channel__station__name"),
+    Column("station", _("Station"), "channel.station.name", sort="channel__station__key"),
     Column("start", _("Start"), "local_start", sort="start"),
     Column("end", _("End"), "local_end", format=formats.clock, wide_only=True),
     Column("seconds", _("Duration"), sort="seconds", format=formats.duration, numeric=True),

@@ -19,7 +19,7 @@ def _origin(finding: Finding) -> str:
 
 
 COLUMNS = [
-    Column("channel", _("Channel"), "channel.name", sort="channel__name", wide_only=True),
+    Column("channel", _("Channel"), "channel.name", sort="channel__key", wide_only=True),
     Column("start", _("On air"), _start, sort="start"),
     Column("title", _("Title"), template=f"{CELLS}/title.html"),
     Column("finding", _("Finding"), "kind", sort="kind", template=f"{CELLS}/finding.html"),

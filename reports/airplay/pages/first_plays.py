@@ -11,7 +11,7 @@ COLUMNS = [
     Column("isrc", _("ISRC"), "song.isrc", on_page=False),
     Column("title", _("Title"), "song", "song__key", link=lambda row: row.play.get_absolute_url()),
     Column("artist", _("Artist"), "song.artist_name", sort="song__artist_name", wide_only=True),
-    Column("station", _("Station"), "play.channel.station", sort="play__channel__station__name"),
+    Column("station", _("Station"), "play.channel.station", sort="play__channel__station__key"),
     Column("start", _("First played"), "play.local_start", sort="start"),
     Column(
         "origin",

@@ -52,7 +52,7 @@ def song_reach(request: HttpRequest, pk: int) -> HttpResponseBase:
         return reverse("reports:airplay", query=query) if station.pk in plays else None
 
     columns = [
-        Column("station", _("Station"), "name", sort="name", link=airplay_url),
+        Column("station", _("Station"), "name", sort="key", link=airplay_url),
         Column(
             "standing",
             _("Standing"),

@@ -48,7 +48,7 @@ def claim_list(request: HttpRequest) -> HttpResponseBase:
         columns=[
             Column("song", _("Song"), sort="song__key", link=True),
             Column("kind", _("Kind"), "get_kind_display", sort="kind"),
-            Column("station", _("Station"), sort="station__name", wide_only=True),
+            Column("station", _("Station"), sort="station__key", wide_only=True),
             Column(
                 "start", _("Aired"), "local_start", "start", format=formats.moment, wide_only=True
             ),

@@ -30,7 +30,7 @@ def bookings(request: HttpRequest) -> HttpResponseBase:
 
     columns = [
         Column("advert", _("Advert"), str, sort="song__key", link=True),
-        Column("station", _("Station"), "station.name", sort="station__name", wide_only=True),
+        Column("station", _("Station"), "station.name", sort="station__key", wide_only=True),
         Column("first_day", _("From"), sort="first_day", wide_only=True),
         Column("last_day", _("To"), sort="last_day", wide_only=True),
         Column("booked", _("Booked"), "spots", sort="spots", numeric=True),

@@ -27,7 +27,7 @@ from reports.compliance.terms import remove_term
 SHOWN_AT_FIRST = timedelta(days=30)
 COLUMNS = [
     Column("file", _("File"), "file_name", sort="file_name", template=f"{CELLS}/log.html"),
-    Column("channel", _("Channel"), "channel.name", sort="channel__name", wide_only=True),
+    Column("channel", _("Channel"), "channel.name", sort="channel__key", wide_only=True),
     Column("layout", _("Layout"), sort="layout", wide_only=True),
     Column("first_day", _("From"), sort="start", wide_only=True),
     Column("last_day", _("To"), sort="end", wide_only=True),

@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from catalog.search import search
 from catalog.text import zawgyi
 from catalog.text.folding import search_words
 from monitoring.models import Station
@@ -60,7 +61,7 @@ def stations(request: HttpRequest) -> HttpResponseBase:
         Column(
             "name",
             _("Station"),
-            sort="name",
+            sort="key",
             link=lambda station: reverse("reports:compliance-station", args=[station.pk]),
         ),
         Column("licence_ends", _("Licence ends"), sort="licence_ends"),
@@ -147,6 +148,6 @@ def breaches(request: HttpRequest, report: Report, days: DaysForm) -> HttpRespon
         columns,
         empty,
         sort="-start",
-        search=search_in("song__title", "song__artist_name"),
+        search=lambda rows, query: search(rows, query, "song__search_text"),
         filters=KeptDays(request.GET),
     ).respond("reports/compliance/breaches.html", _context(report, days, "breaches"))

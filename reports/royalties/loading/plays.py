@@ -10,15 +10,15 @@ from django.db.models import QuerySet
 
 from catalog.batches import batched
 from catalog.models import Song
-from catalog.text.folding import name_key
 from catalog.text.identifiers import parse_isrc
 from monitoring.channels import lock_channel
 from monitoring.models import Channel, Play
 from monitoring.plays.manual import describe, doubles_among
 from portal import audit
 from portal.models import User
+from portal.names.tables import find_or_refuse
+from portal.names.unique import NameBook
 from portal.tables import Column, ReadOptions, Table, cells, read_table
-from portal.tables.errors import quoted
 from portal.tables.reader import TableSource
 from reports.royalties.ledger.inputs import LONGEST_MANUAL_PLAY
 from reports.royalties.ledger.lock import lock_ledger
@@ -27,7 +27,7 @@ from reports.royalties.manual_plays import manual_play
 
 STATUSES: dict[str, list[str]] = {"accepted": [], "review": ["in review"], "rejected": []}
 COLUMNS = [
-    Column("channel", required=True, synonyms=("channel name", "station")),
+    Column("channel", str, required=True, synonyms=("channel name", "station")),
     Column("isrc", parse_isrc, required=True, synonyms=("isrc code",)),
     Column("start", cells.moment, required=True, synonyms=("start time", "played at", "date time")),
     Column("seconds", cells.seconds, required=True, synonyms=("duration", "length")),
@@ -55,7 +55,9 @@ def load_plays(
     reports = [_Reported(row.number, **row.values) for row in table]
     # In order of time, a batch has only a few stored plays to be compared with.
     reports.sort(key=lambda report: report.start.replace(tzinfo=None))
-    channels = _lock_channels({report.channel for report in reports})  # always before the ledger
+    channels = NameBook(Channel.objects.select_related("station"))
+    # Channels are always locked before the ledger.
+    channel_ids = _lock_channels(channels, {report.channel for report in reports})
     lock_ledger()
     counts = Counter(added=0, replaced=0, unchanged=0)
     row_of: dict[int, int] = {}  # by id, for the plays that are added or corrected
@@ -85,7 +87,7 @@ def load_plays(
         # Only now, as a later row may correct the length of a play that an earlier one overlaps.
         reach = LONGEST_MANUAL_PLAY + ROUNDING
         near = Play.objects.filter(
-            channel__in=channels.values(), start__range=(min(starts) - reach, max(starts) + reach)
+            channel__in=channel_ids, start__range=(min(starts) - reach, max(starts) + reach)
         )
         _refuse_doubles(table, near, row_of)
     table.check()
@@ -94,24 +96,21 @@ def load_plays(
     return outcome(table, "Manual plays", **counts)
 
 
-def _lock_channels(names: set[str]) -> dict[str, Channel]:
-    """The channels of these names, by the key of each."""
-    keys = set(map(name_key, names))
-    every = Channel.objects.select_related("station").order_by("pk")
-    channels = [each for each in every if name_key(each.name) in keys]
-    for channel in channels:
-        lock_channel(channel.pk)
-    return {name_key(each.name): each for each in channels}
+def _lock_channels(known: NameBook[Channel], names: set[str]) -> list[int]:
+    """Gives the ids of the channels of these names."""
+    ids = sorted({channel.pk for name in names for channel in known.namesakes(name)})
+    for channel_id in ids:
+        lock_channel(channel_id)
+    return ids
 
 
 def _plays(
-    table: Table, reports: list[_Reported], channels: dict[str, Channel]
+    table: Table, reports: list[_Reported], channels: NameBook[Channel]
 ) -> Iterator[tuple[int, Play]]:
     songs = Song.objects.by_isrc(report.isrc for report in reports)
     for report in reports:
-        channel, song = channels.get(name_key(report.channel)), songs.get(report.isrc)
-        if not channel:
-            table.refuse(report.row, "channel", f"no channel is named {quoted(report.channel)}")
+        channel = find_or_refuse(table, report.row, "channel", channels, report.channel)
+        song = songs.get(report.isrc)
         if not song:
             table.refuse(report.row, "isrc", f"no song has the ISRC {report.isrc}")
         if channel and song:

@@ -4,11 +4,11 @@ from decimal import Decimal
 from django.db import transaction
 
 from catalog.models import BEGINNING, Right
-from catalog.text.folding import name_key
 from monitoring.models import Station
 from portal.models import User
+from portal.names.tables import find_or_refuse
+from portal.names.unique import NameBook
 from portal.tables import Column, ReadOptions, Row, cells, read_table
-from portal.tables.errors import quoted
 from portal.tables.reader import TableSource
 from reports.royalties.currencies import parse_currency
 from reports.royalties.ledger.inputs import terms_of
@@ -24,7 +24,7 @@ BASES = {
     "pool": ["monthly pool", "monthly"],
 }
 COLUMNS = [
-    Column("station", required=True, synonyms=("station name", "broadcaster")),
+    Column("station", str, required=True, synonyms=("station name", "broadcaster")),
     Column("right", cells.choice(RIGHTS), required=True, synonyms=("rights",)),
     Column("basis", cells.choice(BASES), required=True),
     Column("amount", cells.decimal, required=True, synonyms=("rate", "price")),
@@ -43,13 +43,12 @@ def load_tariffs(
 ) -> str:
     table = read_table(source, COLUMNS, options)
     lock_ledger()
-    stations = {name_key(station.name): station for station in Station.objects.all()}
+    stations = NameBook(Station.objects.all())
     stored = {_key(tariff): tariff for tariff in Tariff.objects.all()}
     loaded: dict[tuple[int, str, date], tuple[int, Tariff]] = {}
     for row in table:
-        station = stations.get(name_key(row["station"]))
+        station = find_or_refuse(table, row.number, "station", stations, row["station"])
         if not station:
-            table.refuse(row.number, "station", f"no station is named {quoted(row['station'])}")
             continue
         tariff = _tariff(row, station)
         if faults := tariff_faults(tariff):

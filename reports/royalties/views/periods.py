@@ -83,7 +83,7 @@ def _open_period(request: HttpRequest, month: date, template: str) -> HttpRespon
         "is_estimated": estimates.filter(month=month).exists(),
         "computed_at": estimates.aggregate(at=Min("computed_at"))["at"],
         "totals": estimated_totals(month),
-        "stations": fees.order_by("station__name", "currency"),
+        "stations": fees.order_by("station__key", "currency"),
         "concerns": concerns(month),
         "failure": PricingFailure.objects.filter(month=month).first(),
     }

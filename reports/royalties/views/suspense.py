@@ -33,7 +33,7 @@ def suspense(request: HttpRequest) -> HttpResponseBase:
         return from_minor(row["held_minor"], row["currency"])
 
     columns = [
-        Column("title", _("Song"), title, sort="song__title", link=claim_url),
+        Column("title", _("Song"), title, sort="song__key", link=claim_url),
         Column("artist", _("Artist"), "song__artist_name", wide_only=True),
         Column("isrc", "ISRC", "song__isrc", wide_only=True),
         Column("right", _("Right"), lambda row: Right(row["right"]).label, sort="right"),

@@ -25,7 +25,7 @@ def tariffs(request: HttpRequest) -> HttpResponseBase:
         )
 
     columns = [
-        Column("station", _("Station"), sort="station__name", link=is_operator),
+        Column("station", _("Station"), sort="station__key", link=is_operator),
         Column("right", _("Right"), "get_right_display", sort="right"),
         Column("from", _("From"), "valid_from", sort="valid_from", wide_only=True),
         Column("basis", _("Basis"), on_page=False),

@@ -25,7 +25,7 @@ def unpriced(request: HttpRequest, month: date, right: str) -> HttpResponseBase:
     label = right_or_404(right).label.lower()
     columns = [
         Column("start", _("Start"), "local_start", sort="start", link=True),
-        Column("station", _("Station"), "channel.station", sort="channel__station__name"),
+        Column("station", _("Station"), "channel.station", sort="channel__station__key"),
         Column("title", _("Song"), "song", sort="song__key"),
         Column("isrc", "ISRC", "song.isrc", wide_only=True),
         Column("seconds", _("Length"), format=formats.duration, numeric=True, wide_only=True),

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from monitoring.models import Station
+from portal.names.unique import AmbiguousNameError, find_by_name
 from portal.tables import TableError
 from portal.tables.options import add_read_arguments, read_options
 from reports.soundexchange.forms import ReportOfUseForm
@@ -27,10 +28,14 @@ class Command(BaseCommand):
         add_read_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        stations = Station.objects.filter(name__iexact=options["station"].strip())
-        if not stations:
+        stations = Station.objects.all()
+        try:
+            station = find_by_name(stations, options["station"])
+        except AmbiguousNameError as error:
+            raise CommandError(error.messages[0]) from None
+        if not station:
             raise CommandError(f"no station is named “{options['station']}”")
-        form = ReportOfUseForm({**options, "station": stations[0].pk}, stations=stations)
+        form = ReportOfUseForm({**options, "station": station.pk}, stations=stations)
         for name, errors in form.errors.items():
             raise CommandError(f"--{name.replace('_', '-')}: {errors[0]}")
         given, file = form.cleaned_data, options["performances"]

@@ -1,0 +1,1 @@
+"""When two spellings are one name. Python decides, because each database folds case its own way."""
