@@ -20,9 +20,11 @@ from reports.royalties.models import EstimatedSuspense, Period, Tariff
 from reports.royalties.months import month_bounds, open_months
 from reports.royalties.payments import amounts_due
 from reports.royalties.signals import gathering_concerns
+from reports.royalties.totals import estimated_totals
 
 FULL_COVERAGE = 0.995  # what rounds to 100%
 GAPS_NAMED = 10  # the worst ones
+MONTHS_NAMED = 12
 
 
 class Concern(NamedTuple):
@@ -133,9 +135,16 @@ def _air(month: date, stations: list[Station]) -> Iterator[Concern]:
 
 
 def _earlier_months(month: date) -> Iterator[Concern]:
-    if earlier := [f"{each:%Y-%m}" for each in open_months() if each < month]:
-        text = _("Earlier months are still open, and unpaid until closed: %s.")
-        yield Concern("open_months", text % ", ".join(earlier), reverse("reports:periods"))
+    earlier = [each for each in open_months() if each < month]
+    if not earlier:
+        return
+    names = [f"{each:%Y-%m}" for each in earlier]
+    if len(names) > MONTHS_NAMED:
+        names[MONTHS_NAMED - 1 : -1] = ["…"]
+    text = _("Earlier months are still open, and unpaid until closed: %s.") % ", ".join(names)
+    if estimated_totals(month) != estimated_totals(month, earlier):
+        text += " " + _("Closed before them, this month takes over their pending adjustments.")
+    yield Concern("open_months", text, reverse("reports:periods"))
 
 
 def _payouts() -> Iterator[Concern]:

@@ -25,12 +25,18 @@ Suspense = Counter[tuple[int, str, str, str]]  # by song, right, cause and curre
 
 
 def refresh_open_estimates() -> None:
-    _refresh(open_months())
+    months = open_months()
+    # Such as a month whose only play has been rejected since.
+    Estimate.objects.exclude(month__in=months).exclude(
+        month__in=Period.objects.values("month")
+    ).delete()
+    _refresh(months)
 
 
 def refresh_all_estimates() -> None:
     """Slower: this reads the plays of every closed month too."""
-    _refresh([*Period.objects.values_list("month", flat=True), *open_months()])
+    _refresh(Period.objects.values_list("month", flat=True))
+    refresh_open_estimates()
 
 
 def refresh_estimate_of_close(month: date) -> None:

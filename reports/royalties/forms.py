@@ -116,7 +116,7 @@ class ClaimForm(forms.Form):
     )
     since = forms.DateField(
         label=_("From"),
-        help_text=_("Leave it empty for all time."),
+        help_text=_("Money held for earlier plays stays in suspense. Leave it empty for all time."),
         required=False,
         widget=DayInput,
     )

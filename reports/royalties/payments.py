@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import F, OuterRef, Subquery, Sum
+from django.db.models import Exists, F, Min, OuterRef, Q, Subquery, Sum
 from django.db.models.functions import Coalesce, Least
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -25,16 +25,24 @@ WITHHOLDING_DECIMALS = 4
 
 
 def latest_statements() -> StatementQuerySet:
-    """Those of the last close, which has one for every balance, with `due_minor` still to pay."""
+    """Each account's latest, if it has a balance or has moved since, with `due_minor` to pay."""
+    same_account = {"holder": OuterRef("holder"), "currency": OuterRef("currency")}
 
     def total(model: type[Payment] | type[Statement], field: str) -> Coalesce:
-        rows = model.objects.filter(holder=OuterRef("holder"), currency=OuterRef("currency"))
+        rows = model.objects.filter(**same_account)
         return Coalesce(Subquery(rows.values("holder").annotate(all=Sum(field)).values("all")), 0)
 
-    paid_since = total(Payment, "amount_minor") - total(Statement, "paid_minor")
-    statements = Statement.objects.filter(period=Period.objects.order_by("pk").last())
+    # A close states every balance. Only a reversal brings back an account that it left out.
+    in_last_close = Q(period=Period.objects.order_by("pk").last())
+    has_reversal = Q(holder__in=Payment.objects.exclude(reverses=None).values("holder"))
+    later = Statement.objects.filter(**same_account, period__gt=OuterRef("period"))
     debt = Least("carried_forward_minor", 0)  # a payment reversed since then goes to this first
-    return statements.annotate(due_minor=F("payable_minor") + debt - paid_since)
+    return (
+        Statement.objects.filter(in_last_close | (has_reversal & ~Exists(later)))
+        .annotate(paid_since_minor=total(Payment, "amount_minor") - total(Statement, "paid_minor"))
+        .annotate(due_minor=F("payable_minor") + debt - F("paid_since_minor"))
+        .filter(in_last_close | ~Q(paid_since_minor=0))
+    )
 
 
 def amounts_due() -> StatementQuerySet:
@@ -58,10 +66,10 @@ def record_payment(
         raise ValidationError({"amount": str(error)}) from None
     if not amount_minor:
         raise ValidationError({"amount": _("must be more than zero")})
-    _check_day(paid_on)
     fields = {"currency": currency, "amount_minor": amount_minor, "paid_on": paid_on}
     if holder.payments.filter(**fields, reference=reference, reversal=None).exists():
         return None
+    _check_day(paid_on)
     accounts = read_accounts(Holder.objects.filter(pk=holder.pk))
     if amount_minor > (owed_minor := accounts[holder.pk, currency].balance_minor):
         cause = _("is more than the balance of %(balance)s %(currency)s")
@@ -85,8 +93,8 @@ def pay_all_due(
 ) -> int:
     """Record the rest of a period's payout list as paid, unless a later close has replaced it."""
     lock_ledger()
-    _check_day(paid_on)
-    due = amounts_due().filter(period=period, currency=currency).select_related("holder")
+    check_payout_list(period, paid_on)
+    due = amounts_due().filter(currency=currency).select_related("holder")
     # What is still due is unpaid, even if an earlier payment looks the same.
     for statement in due:
         payment = Payment(
@@ -100,10 +108,22 @@ def pay_all_due(
     return len(due)
 
 
+def check_payout_list(period: Period, paid_on: date) -> None:
+    if Period.objects.filter(pk__gt=period.pk).exists():
+        raise ValidationError(_("A later close has replaced this list. Begin again from Payouts."))
+    _check_day(paid_on)
+
+
 def _check_day(paid_on: date) -> None:
     # It is already tomorrow somewhere.
     if (paid_on - timezone.localdate()).days > 1:
         raise ValidationError({"paid_on": _("lies in the future")})
+    # An advance may be older than the books, but years older is a slip of the pen.
+    first = Period.objects.aggregate(first=Min("month"))["first"]
+    if first and paid_on.year < first.year - 1:
+        cause = _("lies in the year %(year)d, long before the first closed month, %(month)s")
+        values = {"year": paid_on.year, "month": f"{first:%Y-%m}"}
+        raise ValidationError({"paid_on": cause % values})
 
 
 def _store(actor: User | None, payment: Payment) -> Payment:
@@ -114,11 +134,15 @@ def _store(actor: User | None, payment: Payment) -> Payment:
     return payment
 
 
+def check_reversible(payment: Payment) -> None:
+    if payment.reverses_id or Payment.objects.filter(reverses=payment).exists():
+        raise ValidationError(_("This payment is a reversal, or has been reversed already."))
+
+
 @transaction.atomic
 def reverse_payment(actor: User | None, payment: Payment) -> Payment:
     lock_ledger()
-    if payment.reverses_id or Payment.objects.filter(reverses=payment).exists():
-        raise ValidationError(_("This payment is a reversal, or has been reversed already."))
+    check_reversible(payment)
     reversal = Payment.objects.create(
         holder=payment.holder,
         currency=payment.currency,

@@ -10,13 +10,21 @@ from django.db.models import Min, QuerySet, Sum
 
 from catalog.models import Holder
 from reports.royalties.arithmetic.money import from_minor
-from reports.royalties.ledger.accounts import joint_movements
+from reports.royalties.ledger.accounts import read_accounts
 from reports.royalties.models import Period
 
 
 class Money(NamedTuple):
     amount: Decimal
     currency: str
+
+
+class Balances(NamedTuple):
+    """Of several holders. One's debt is set against their own earnings, never against another's."""
+
+    currency: str
+    owed: Decimal
+    overpaid: Decimal
 
 
 class Estimated(NamedTuple):
@@ -32,8 +40,14 @@ def by_currency(amounts: Iterable[tuple[str, int]]) -> list[Money]:
     return [Money(from_minor(totals[currency], currency), currency) for currency in sorted(totals)]
 
 
-def balances(holders: QuerySet[Holder]) -> list[Money]:
-    return by_currency(joint_movements(holders))
+def balances(holders: QuerySet[Holder]) -> list[Balances]:
+    accounts = [(key[1], each.balance_minor) for key, each in read_accounts(holders).items()]
+    owed = by_currency((currency, max(minor, 0)) for currency, minor in accounts)
+    overpaid = by_currency((currency, max(-minor, 0)) for currency, minor in accounts)
+    return [
+        Balances(credit.currency, credit.amount, debt.amount)
+        for credit, debt in zip(owed, overpaid, strict=True)
+    ]
 
 
 def estimated(rows: QuerySet[Any]) -> list[Estimated]:

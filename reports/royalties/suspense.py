@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from catalog.models import BEGINNING, Revision, Song
 from catalog.shares.setting import Part, SetKey, holder_keys, set_shares
+from monitoring.times import YEARS
 from portal import audit
 from portal.models import User
 from reports.royalties.models import Charge
@@ -30,10 +31,13 @@ def suspense_by_song() -> QuerySet[Any, Any]:
 def grant_claim(
     actor: User | None, song: Song, right: str, claim: Part, since: date = BEGINNING
 ) -> None:
-    """Give a holder a share of every set in force from a day on. The next close pays it.
+    """Give a holder a share of every set in force from a day on.
 
+    The next close pays it what is held for plays from that day on, and nothing of earlier ones.
     A disputed share of the same holder and role is replaced, which settles the dispute.
     """
+    if since.year not in YEARS:
+        raise ValidationError({"since": _("must lie between the years 1900 and 2199")})
     Revision.lock()
     sets: dict[date, list[Part]] = {}
     for share in song.shares.filter(right=right).select_related("holder").order_by("valid_from"):

@@ -1,5 +1,6 @@
 """A period's money in each currency, closed or estimated."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -24,14 +25,18 @@ def closed_totals(period: Period) -> list[Totals]:
     return _totals(period.fee_statements.all(), charged, Sum("adjustments_minor"))
 
 
-def estimates_of_close(month: date) -> QuerySet[Estimate]:
-    """The month's own estimate, and the pending adjustments that closing it would book."""
-    closed_before = Period.objects.filter(month__lt=month).values("month")
-    return Estimate.objects.filter(Q(month=month) | Q(month__in=closed_before))
+def estimates_of(month: date, still_open: Iterable[date] = ()) -> QuerySet[Estimate]:
+    """The month's own estimate, and the pending adjustments that closing it would book.
+
+    Those that an earlier month of `still_open` would book, if it is closed first, are left to it.
+    """
+    previous = max((each for each in still_open if each < month), default=date.min)
+    adjusted = Period.objects.filter(month__gt=previous, month__lt=month).values("month")
+    return Estimate.objects.filter(Q(month=month) | Q(month__in=adjusted))
 
 
-def estimated_totals(month: date) -> list[Totals]:
-    fees = EstimatedFee.objects.filter(estimate__in=estimates_of_close(month))
+def estimated_totals(month: date, still_open: Iterable[date] = ()) -> list[Totals]:
+    fees = EstimatedFee.objects.filter(estimate__in=estimates_of(month, still_open))
     adjustments = Sum("amount_minor", filter=~Q(estimate__month=month), default=0)
     return _totals(fees, Sum("amount_minor"), adjustments)
 

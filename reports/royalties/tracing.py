@@ -11,6 +11,17 @@ from monitoring.times import from_unix
 from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.models import Charge, Line
 
+# A charge and its adjustments agree in these.
+HISTORY_FIELDS = (
+    "month",
+    "station_id",
+    "right",
+    "song_id",
+    "tariff_from",
+    "currency",
+    "shares_from",
+)
+
 
 class CountedPlay(NamedTuple):
     start: datetime  # in the station's zone
@@ -51,9 +62,8 @@ class Working:
 
 
 def working_of(charge: Charge) -> Working:
-    same = ("month", "station_id", "right", "song_id", "tariff_from", "currency", "shares_from")
     rows = Charge.objects.filter(
-        pk__lte=charge.pk, **{name: getattr(charge, name) for name in same}
+        pk__lte=charge.pk, **{name: getattr(charge, name) for name in HISTORY_FIELDS}
     )
     history = list(rows.select_related("period").order_by("pk"))
     buried_ms = [duration_ms for _, duration_ms, _, background in charge.airings if background]

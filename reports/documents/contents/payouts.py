@@ -19,10 +19,15 @@ def contents(document: Document) -> Contents:
     assert period is not None
     due = period.statements.filter(payable_minor__gt=0).select_related("holder")
     due = due.order_by("currency", "holder__key")
-    totals = period.statements.values_list("currency").annotate(
-        holders=Count("pk", filter=Q(payable_minor__gt=0)),
-        to_pay=Sum("payable_minor"),
-        carried=Sum("carried_forward_minor"),
+    totals = (
+        period.statements.order_by("currency")
+        .values_list("currency")
+        .annotate(
+            holders=Count("pk", filter=Q(payable_minor__gt=0)),
+            to_pay=Sum("payable_minor"),
+            carried=Sum("carried_forward_minor", filter=Q(carried_forward_minor__gt=0), default=0),
+            debts=Sum("carried_forward_minor", filter=Q(carried_forward_minor__lt=0), default=0),
+        )
     )
     is_short = due.count() <= MAX_PDF_LINES
     books = [
@@ -31,9 +36,10 @@ def contents(document: Document) -> Contents:
             "holders": holders,
             "payable": from_minor(payable_minor, currency),
             "carried_forward": from_minor(carried_minor, currency),
+            "overpaid": from_minor(-debts_minor, currency),
             "due": due.filter(currency=currency) if is_short else None,
         }
-        for currency, holders, payable_minor, carried_minor in totals.order_by("currency")
+        for currency, holders, payable_minor, carried_minor, debts_minor in totals
     ]
     context = {"period": period, "books": books, "is_short": is_short}
     return Contents(context, due, COLUMNS)

@@ -1,7 +1,6 @@
 """Where each holder's account stands."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from django.db.models import F, QuerySet, Sum
@@ -36,10 +35,3 @@ def read_accounts(holders: QuerySet[Holder] | None = None) -> dict[tuple[int, st
     for holder_id, currency, paid in payments.annotate(Sum("amount_minor")):
         accounts[holder_id, currency].paid_since_minor += paid
     return accounts
-
-
-def joint_movements(holders: QuerySet[Holder]) -> Iterator[tuple[str, int]]:
-    """Currencies and amounts that add up to the balances of all these accounts."""
-    for model, amount in ((Statement, MOVEMENT), (Payment, -F("amount_minor"))):
-        rows = model.objects.filter(holder__in=holders).order_by()
-        yield from rows.values_list("currency").annotate(minor=Sum(amount))

@@ -10,8 +10,9 @@ from django.db import connection
 from django.db.models import Max, Model
 
 from catalog.batches import BATCH_SIZE, batched
-from reports.royalties.ledger.reckoning import TERMS_FIELDS, Reckoning
+from reports.royalties.ledger.reckoning import Reckoning
 from reports.royalties.models import Charge, Line
+from reports.royalties.models.ledger import TERMS_FIELDS
 
 SQLITE_CACHE_KB = 128 * 1024
 CHARGE_COLUMNS = (

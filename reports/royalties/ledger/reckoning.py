@@ -12,12 +12,10 @@ from datetime import date
 from catalog.models import Right
 from monitoring.models import Station
 from reports.royalties.arithmetic.corrections import adjustments
-from reports.royalties.arithmetic.pricing import Entry, Terms, price_month
+from reports.royalties.arithmetic.pricing import Entry, price_month
 from reports.royalties.arithmetic.shares import Part
 from reports.royalties.ledger.inputs import ShareBook, read_inputs
 from reports.royalties.models import Charge, Line, SettledMonth
-
-TERMS_FIELDS = ("tariff_from", *Terms._fields[1:])
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ def _booked(station: Station, month: date, right: str) -> Iterator[Entry]:
     for charge in charges.defer("airings").order_by("pk"):
         yield Entry(
             song_id=charge.song_id,
-            terms=Terms._make(getattr(charge, field) for field in TERMS_FIELDS),
+            terms=charge.terms,
             shares_from=charge.shares_from,
             airings=(),
             plays=charge.plays,

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Right
+from reports.royalties.arithmetic.pricing import Terms
 from reports.royalties.models.access import (
     HolderMoneyQuerySet,
     OperatorQuerySet,
@@ -15,6 +16,8 @@ from reports.royalties.models.access import (
 )
 from reports.royalties.models.amounts import Amount
 from reports.royalties.models.tariffs import Basis
+
+TERMS_FIELDS = ("tariff_from", *Terms._fields[1:])
 
 
 class Reason(models.TextChoices):
@@ -136,6 +139,10 @@ class Charge(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("reports:charge", args=[self.pk])
+
+    @property
+    def terms(self) -> Terms:
+        return Terms._make(getattr(self, field) for field in TERMS_FIELDS)
 
     @property
     def seconds(self) -> Decimal:

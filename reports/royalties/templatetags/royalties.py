@@ -2,13 +2,15 @@ from decimal import Decimal
 from typing import Any
 
 from django import template
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 
 from catalog.models import Holder
 from portal.models import User
 from portal.ui import formats
 from reports.royalties.models import EstimatedEarning, EstimatedFee, FeeStatement
 from reports.royalties.standing import balances, by_currency, estimated
+
+MONTH_TILES = 3
 
 register = template.Library()
 
@@ -24,7 +26,7 @@ def holder_standing(user: User) -> dict[str, Any]:
     return {
         "user": user,
         "balances": balances(Holder.objects.visible_to(user)),
-        "estimates": estimated(EstimatedEarning.objects.visible_to(user)),
+        **_estimates(EstimatedEarning.objects.visible_to(user)),
     }
 
 
@@ -39,5 +41,16 @@ def station_standing(user: User) -> dict[str, Any]:
         "for_station": True,
         "period": period,
         "fees": by_currency(totals.annotate(all=Sum("charged_minor") + Sum("adjustments_minor"))),
-        "estimates": estimated(EstimatedFee.objects.visible_to(user)),
+        **_estimates(EstimatedFee.objects.visible_to(user)),
+    }
+
+
+def _estimates(rows: QuerySet[Any]) -> dict[str, Any]:
+    """The latest open months get a tile each, and the older ones share one."""
+    found = estimated(rows)
+    older = sorted({each.month for each in found if each.month})[:-MONTH_TILES]
+    in_older = rows.filter(estimate__month__in=older).values_list("currency")
+    return {
+        "estimates": [each for each in found if each.month not in older],
+        "older": by_currency(in_older.annotate(Sum("amount_minor"))),
     }

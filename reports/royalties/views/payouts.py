@@ -1,23 +1,27 @@
+from decimal import Decimal
 from typing import Any
 
-from django import urls
+from django import forms, urls
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import Value
 from django.db.models.functions import Greatest
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
 from catalog.models import Holder
 from portal.access import operator_required, signed_in_user
+from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing, search_in
-from portal.ui.submitting import form_page, posted, report_outcome
+from portal.ui.submitting import form_page, posted
 from reports.royalties import payments
 from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.forms import PayAllForm, PaymentForm, TermsForm
+from reports.royalties.ledger.accounts import read_accounts
 from reports.royalties.models import Payment, Period, Tariff, Withholding
 from reports.royalties.standing import balances, by_currency
+from reports.royalties.views.confirming import confirmation_page
 from reports.royalties.views.shared import CURRENCY_COLUMN, money_column
 
 
@@ -36,6 +40,13 @@ def payouts(request: HttpRequest) -> HttpResponseBase:
         money_column("carried_forward", _("Carried forward"), wide_only=True),
         money_column("payable", _("Payable"), wide_only=True),
         money_column(
+            "paid_since",
+            _("Paid since"),
+            value=lambda row: from_minor(row.paid_since_minor, row.currency),
+            wide_only=True,
+            in_export=False,
+        ),
+        money_column(
             "amount",
             _("Still to pay"),
             "rest_minor",
@@ -43,9 +54,16 @@ def payouts(request: HttpRequest) -> HttpResponseBase:
         ),
     ]
     rows = payments.latest_statements().annotate(rest_minor=Greatest("due_minor", Value(0)))
+    amounts = payments.amounts_due().values_list("currency", "due_minor")  # type: ignore[misc]
+    due = {money.currency: money.amount for money in by_currency(amounts)}
+    standing = []
+    for each in balances(Holder.objects.all()):
+        to_pay = due.get(each.currency, from_minor(0, each.currency))
+        standing.append((each, to_pay, each.owed - to_pay))
     context = {
         "period": Period.objects.order_by("pk").last(),
-        "totals": by_currency(payments.amounts_due().values_list("currency", "due_minor")),  # type: ignore[misc]
+        "is_any_due": bool(due),
+        "standing": standing,
     }
     return Listing(
         request,
@@ -101,19 +119,31 @@ def pay(request: HttpRequest, pk: int) -> HttpResponse:
 @operator_required
 def pay_all(request: HttpRequest, pk: int) -> HttpResponse:
     period = get_object_or_404(Period, pk=pk)
-    currencies = payments.amounts_due().filter(period=period).values_list("currency", flat=True)
+    due = payments.amounts_due().order_by("-due_minor", "pk")  # type: ignore[misc]
 
-    def record(data: dict[str, Any]) -> str:
+    def preview(data: dict[str, Any]) -> dict[str, Any]:
+        payments.check_payout_list(period, data["paid_on"])
+        currency = data["currency"]
+        amounts = due.filter(currency=currency).values_list("holder__name", "due_minor")  # type: ignore[misc]
+        rows = [(name, from_minor(minor, currency)) for name, minor in amounts]
+        return {"rows": rows, "total": sum(amount for _name, amount in rows)}
+
+    def record(data: dict[str, Any], figures: dict[str, Any]) -> str:
         count = payments.pay_all_due(signed_in_user(request), period, **data)
-        return _("Payments recorded: %d.") % count
+        total = formats.money(figures["total"], data["currency"])
+        return _("Payments recorded: %(count)d, for %(total)s.") % {"count": count, "total": total}
 
+    back_url = urls.reverse("reports:payouts")
+    if not (currencies := set(due.values_list("currency", flat=True))):
+        messages.info(request, _("Nothing is left to pay."))
+        return redirect(back_url)
     context = {
         "title": _("Record the payouts of %s as paid") % period,
-        "lead": _("Do this once the bank has sent them. Airtally itself moves no money."),
-        "submit": _("Record"),
+        "submit": _("Record as paid"),
     }
     form = PayAllForm(posted(request), currencies=currencies)
-    return form_page(request, form, record, urls.reverse("reports:payouts"), context)
+    template = "reports/royalties/pay_all.html"
+    return confirmation_page(request, form, preview, record, back_url, context, template)
 
 
 @operator_required
@@ -137,13 +167,22 @@ def terms(request: HttpRequest, pk: int) -> HttpResponse:
     return form_page(request, form, save, _account_url(pk), {"title": _("Terms of %s") % holder})
 
 
-@require_POST
 @operator_required
 def reverse(request: HttpRequest, pk: int) -> HttpResponse:
     payment = get_object_or_404(Payment, pk=pk)
-    report_outcome(
-        request,
-        lambda: payments.reverse_payment(signed_in_user(request), payment),
-        _("The payment is reversed, and owed again."),
-    )
-    return redirect(_account_url(payment.holder_id))
+
+    def preview(data: dict[str, Any]) -> dict[str, Decimal]:
+        payments.check_reversible(payment)
+        accounts = read_accounts(Holder.objects.filter(pk=payment.holder_id))
+        balance_minor = accounts[payment.holder_id, payment.currency].balance_minor
+        before = from_minor(balance_minor, payment.currency)
+        return {"before": before, "after": before + payment.amount}
+
+    def undo(data: dict[str, Any], figures: dict[str, Decimal]) -> str:
+        payments.reverse_payment(signed_in_user(request), payment)
+        amount = formats.money(payment.amount, payment.currency)
+        return _("The payment of %s is reversed.") % amount
+
+    context = {"title": _("Reverse this payment?"), "payment": payment, "submit": _("Reverse")}
+    back_url, template = _account_url(payment.holder_id), "reports/royalties/reverse_payment.html"
+    return confirmation_page(request, forms.Form({}), preview, undo, back_url, context, template)

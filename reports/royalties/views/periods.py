@@ -2,7 +2,7 @@ from datetime import date
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Min
+from django.db.models import Min, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -11,19 +11,21 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
-from monitoring.models import Play
+from monitoring.models import Play, Station
 from portal.access import operator_required, signed_in_user
 from portal.tasks import enqueue
+from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.attention import concerns
 from reports.royalties.closing import check_ended, close_period
 from reports.royalties.estimates import refresh_all_estimates, refresh_estimate_of_close
 from reports.royalties.in_worker import close_in_worker, estimate_in_worker
 from reports.royalties.models import Estimate, EstimatedFee, Period, PricingFailure
 from reports.royalties.months import month_end, open_months
-from reports.royalties.totals import closed_totals, estimated_totals, estimates_of_close
+from reports.royalties.totals import closed_totals, estimated_totals, estimates_of
 
 # Up to here a request prices the months itself. With more plays, a worker does.
 FEW_PLAYS = 20_000
+FEW_STATION_MONTHS = 500  # an old pool opens many months, even without plays
 
 
 def _has_few_plays() -> bool:
@@ -32,13 +34,14 @@ def _has_few_plays() -> bool:
 
 @operator_required
 def periods(request: HttpRequest) -> HttpResponse:
-    if _has_few_plays():
+    still_open = open_months()
+    if _has_few_plays() and len(still_open) * Station.objects.count() <= FEW_STATION_MONTHS:
         try:
             refresh_all_estimates()
         except ValidationError as error:
             messages.error(request, error.messages[0])
     rows = [(period.month, period, closed_totals(period)) for period in Period.objects.all()]
-    running = [(month, None, estimated_totals(month)) for month in open_months()]
+    running = [(month, None, estimated_totals(month, still_open)) for month in still_open]
     context = {"months": sorted([*rows, *running], key=lambda row: row[0], reverse=True)}
     return render(request, "reports/royalties/periods.html", context)
 
@@ -63,18 +66,21 @@ def period(request: HttpRequest, month: date) -> HttpResponse:
             "statement_count": closed.statements.count(),
         }
         return render(request, "reports/royalties/closed_period.html", context)
-    return _open_period(request, month, "reports/royalties/open_period.html")
+    return _open_period(request, month, "reports/royalties/open_period.html", open_months())
 
 
-def _open_period(request: HttpRequest, month: date, template: str) -> HttpResponse:
+def _open_period(
+    request: HttpRequest, month: date, template: str, still_open: list[date]
+) -> HttpResponse:
     is_live = _has_few_plays()
     if is_live:
         try:
             refresh_estimate_of_close(month)
         except ValidationError as error:
             messages.error(request, error.messages[0])
-    estimates = estimates_of_close(month)
-    fees = EstimatedFee.objects.filter(estimate__month=month).select_related("station")
+    estimates = estimates_of(month, still_open)
+    fees = EstimatedFee.objects.filter(estimate__in=estimates).order_by("station__key", "currency")
+    by_station = fees.values_list("station", "station__name", "currency")
     context = {
         "month": month,
         "end": month_end(month),
@@ -82,8 +88,11 @@ def _open_period(request: HttpRequest, month: date, template: str) -> HttpRespon
         "is_live": is_live,
         "is_estimated": estimates.filter(month=month).exists(),
         "computed_at": estimates.aggregate(at=Min("computed_at"))["at"],
-        "totals": estimated_totals(month),
-        "stations": fees.order_by("station__key", "currency"),
+        "totals": estimated_totals(month, still_open),
+        "stations": [
+            (pk, name, from_minor(minor, currency), currency)
+            for pk, name, currency, minor in by_station.annotate(Sum("amount_minor"))
+        ],
         "concerns": concerns(month),
         "failure": PricingFailure.objects.filter(month=month).first(),
     }
@@ -107,7 +116,8 @@ def close(request: HttpRequest, month: date) -> HttpResponse:
         if Period.objects.filter(month=month).exists():
             messages.info(request, _("This month is closed already."))
         elif request.method != "POST":
-            return _open_period(request, month, "reports/royalties/close_period.html")
+            # Closed ahead of its turn, a month books the adjustments that waited for another.
+            return _open_period(request, month, "reports/royalties/close_period.html", [])
         elif _has_few_plays():
             close_period(signed_in_user(request), month)
             messages.success(request, _("The month is closed. Its documents are being made."))

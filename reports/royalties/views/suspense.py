@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -11,13 +12,16 @@ from catalog.models import BEGINNING, Right, Song
 from catalog.shares.history import share_history
 from catalog.shares.setting import Part
 from portal.access import operator_required, signed_in_user
+from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
-from portal.ui.submitting import form_page, posted
+from portal.ui.submitting import posted
 from reports.royalties.arithmetic.money import from_minor
+from reports.royalties.claim_preview import ClaimPreview, preview_claim
 from reports.royalties.forms import ClaimForm
 from reports.royalties.models import FeeStatement
 from reports.royalties.standing import by_currency
 from reports.royalties.suspense import grant_claim, suspense_by_song
+from reports.royalties.views.confirming import confirmation_page
 from reports.royalties.views.shared import CURRENCY_COLUMN, money_column, right_or_404, search_songs
 
 
@@ -60,10 +64,22 @@ def claim(request: HttpRequest, pk: int, right: str) -> HttpResponse:
     charges = song.charges.filter(right=right).exclude(suspense_minor=0).defer("airings")
     claimed = song.merged_into or song
 
-    def grant(data: dict[str, Any]) -> str:
-        part = Part(data["holder"], data["role"], data["percent"])
-        grant_claim(signed_in_user(request), claimed, right, part, data["since"] or BEGINNING)
-        return _("The share is registered. The next close pays it out of suspense.")
+    def terms(data: dict[str, Any]) -> tuple[Part, date]:
+        return Part(data["holder"], data["role"], data["percent"]), data["since"] or BEGINNING
+
+    def preview(data: dict[str, Any]) -> ClaimPreview:
+        return preview_claim(claimed, right, *terms(data))
+
+    def grant(data: dict[str, Any], figures: ClaimPreview) -> str:
+        grant_claim(signed_in_user(request), claimed, right, *terms(data))
+        if not figures.paid:
+            return _("The share is registered. It takes nothing of what is held in suspense.")
+        return _(
+            "The share is registered. The next close pays %(holder)s %(paid)s of suspense."
+        ) % {
+            "holder": figures.holder,
+            "paid": ", ".join(formats.money(*money) for money in figures.paid),
+        }
 
     context = {
         "title": _("Claim on “%s”") % song,
@@ -75,6 +91,5 @@ def claim(request: HttpRequest, pk: int, right: str) -> HttpResponse:
         "submit": _("Grant the claim"),
     }
     template = "reports/royalties/claim.html"
-    return form_page(
-        request, ClaimForm(posted(request)), grant, reverse("reports:suspense"), context, template
-    )
+    form, back_url = ClaimForm(posted(request)), reverse("reports:suspense")
+    return confirmation_page(request, form, preview, grant, back_url, context, template)

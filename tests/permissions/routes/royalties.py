@@ -26,6 +26,6 @@ ENTRIES = [
     Route("/payouts/periods/{period}/", both="operator"),
     Route("/payouts/holders/{label_holder}/pay/", both="operator"),
     Route("/payouts/holders/{label_holder}/terms/", both="operator"),
-    Route("/payouts/payments/{label_payment}/reverse/", post="operator"),
+    Route("/payouts/payments/{label_payment}/reverse/", both="operator"),
     Route("/load/tariffs/", both="operator"),
 ]

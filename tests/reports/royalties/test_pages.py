@@ -1,48 +1,18 @@
-import html
 import re
 from datetime import date
 from decimal import Decimal
-from types import SimpleNamespace
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.test import Client
 
-from catalog.models import Artist, Credit, Holder, Share
+from catalog.models import Holder, Share
 from monitoring.models import Play
 from reports.royalties.estimates import refresh_all_estimates
 from reports.royalties.in_worker import close_in_worker
 from reports.royalties.models import Charge, FeeStatement, Line, Payment, Period, Tariff
 from reports.royalties.views import periods
 from tests.reports.royalties.books import A
-
-
-def text(response):
-    assert response.status_code == 200
-    main = response.content.decode().partition("<main")[2]
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", main)).split())
-
-
-def link(response, words):
-    return re.search(rf'<a [^>]*href="([^"]+)"[^>]*>{words}', response.content.decode())[1]
-
-
-@pytest.fixture
-def as_(january, make_user, operator):
-    """A signed-in client for each role."""
-    artist = Artist.objects.create(name="Singer")
-    Credit.objects.create(song=january.a, artist=artist)
-    Holder.objects.filter(name="Singer").update(artist=artist)
-    users = {
-        "operator": operator,
-        "singer": make_user("artist@example.org", of=artist),
-        "north": make_user("north@example.org", of=january.north),
-        "south": make_user("south@example.org", of=january.south),
-    }
-    clients = {role: Client() for role in users}
-    for role, user in users.items():
-        clients[role].force_login(user)
-    return SimpleNamespace(**clients)
+from tests.reports.royalties.pages import confirm, link, text
 
 
 def test_a_holder_follows_an_amount_back_to_its_plays(january, as_):
@@ -153,14 +123,14 @@ def test_the_operator_closes_claims_and_pays(january, as_):
     assert "2 statements" in text(post("/periods/2026-01/close/", follow=True))
     claim = {"holder": "Drummer", "role": "artist", "percent": "30"}
     assert "over 100%" in text(post(f"/suspense/{january.b.pk}/recording/", claim))
-    post(f"/suspense/{january.b.pk}/recording/", claim | {"percent": "25"})
+    confirm(as_.operator, f"/suspense/{january.b.pk}/recording/", claim | {"percent": "25"})
     singer = Holder.objects.get(name="Singer").pk
     post(f"/payouts/holders/{singer}/terms/", {"withholding_percent": "0", "USD": "5"})
     payment = {"currency": "USD", "paid_on": "2026-02-10", "amount": "1.00"}
     assert "more than the balance of 0.90" in text(post(f"/payouts/holders/{singer}/pay/", payment))
     post("/periods/2026-02/close/")
     assert "Still to pay US$4.50" in text(as_.operator.get("/payouts/"))
-    post("/payouts/periods/2/", payment)
+    confirm(as_.operator, "/payouts/periods/2/", payment)
     paid = {payment.holder.name: str(payment.amount) for payment in Payment.objects.all()}
     assert paid == {"Drummer": "0.90", "Label": "3.60"}
 

@@ -9,7 +9,13 @@ from django.core.management import CommandError
 
 from monitoring.models import Play
 from reports.royalties.models import Payment, Period
-from reports.royalties.payments import amounts_due, pay_all_due, record_payment, reverse_payment
+from reports.royalties.payments import (
+    amounts_due,
+    latest_statements,
+    pay_all_due,
+    record_payment,
+    reverse_payment,
+)
 from tests.reports.royalties.books import A
 
 ACCOUNT = (
@@ -96,6 +102,32 @@ def test_a_reversed_payment_is_due_again_only_as_far_as_it_exceeds_a_debt(books,
     reverse_payment(None, Payment.objects.get())
     assert [statement.due_minor for statement in amounts_due()] == [1000]  # one play stands
     assert pay_all_due(None, Period.objects.latest("pk"), "USD", date(2026, 3, 10)) == 1
+
+
+def test_a_payment_reversed_after_its_holder_left_the_statements_is_due_at_once(books, singer):
+    singer("2026-01", plays=3)
+    books.load("payments", "Singer,USD,30.00,2026-02-10")
+    books.close("2026-02")
+    books.close("2026-03")
+    assert not latest_statements().exists()
+    reverse_payment(None, Payment.objects.get())
+    assert [statement.due_minor for statement in amounts_due()] == [3000]
+    with pytest.raises(ValidationError, match="later close has replaced"):
+        pay_all_due(None, Period.objects.get(pk=2), "USD", date(2026, 4, 10))
+    assert pay_all_due(None, Period.objects.get(pk=3), "USD", date(2026, 4, 10)) == 1
+    assert not latest_statements().exists()
+
+
+def test_a_payment_long_before_the_books_is_refused(books, singer):
+    singer("2026-01", plays=3)
+    holder = books.statement("Singer", "2026-01").holder
+    with pytest.raises(ValidationError, match="the year 26, long before the first closed month"):
+        record_payment(None, holder, "USD", Decimal(1), date(26, 2, 10))
+    with pytest.raises(ValidationError, match="the year 26,"):
+        pay_all_due(None, Period.objects.get(), "USD", date(26, 2, 10))
+    with pytest.raises(CommandError, match="row 2, column paid_on: lies in the year 1926"):
+        books.load("payments", "Singer,USD,1,1926-02-10")
+    assert "1 recorded" in books.load("payments", "Singer,USD,1,2025-12-10,advance")
 
 
 def test_equal_rows_are_two_payments_only_with_references_of_their_own(books, singer):

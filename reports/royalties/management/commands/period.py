@@ -9,7 +9,7 @@ from reports.royalties.attention import concerns
 from reports.royalties.closing import close_period
 from reports.royalties.estimates import refresh_estimate_of_close
 from reports.royalties.models import Period
-from reports.royalties.months import parse_month
+from reports.royalties.months import open_months, parse_month
 from reports.royalties.totals import Totals, closed_totals, estimated_totals
 
 
@@ -52,7 +52,8 @@ class Command(BaseCommand):
             return
         refresh_estimate_of_close(month)
         self.warn(month)
-        self.print_totals(f"{month:%Y-%m} is open. These are estimates.", estimated_totals(month))
+        totals = estimated_totals(month, open_months())
+        self.print_totals(f"{month:%Y-%m} is open. These are estimates.", totals)
 
     def warn(self, month: date, but: str = "") -> None:
         for concern in concerns(month):
