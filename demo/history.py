@@ -8,18 +8,25 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 
+from django.db import transaction
+
 from catalog.models import Song
 from demo import cast
 from demo.programme import HISTORY_DAYS, MUSIC, SHOW_HOURS, Show, draw_songs
+from monitoring.airings.keeping import regroup_station
+from monitoring.channels import lock_channels
 from monitoring.models import Channel, Play
 
 FIRST_OF_MONTH = 2  # the first is still last month in some time zones
 
 
+@transaction.atomic
 def fill_history(now: datetime) -> None:
     songs = Song.objects.by_isrc([cast.isrc_of(track) for track in MUSIC])
     plays = [play for station in cast.STATIONS for play in _plays(station, songs, now)]
     Play.objects.bulk_create(plays, ignore_conflicts=True)
+    for station_id in lock_channels({play.channel_id for play in plays}):
+        regroup_station(station_id)
 
 
 def _plays(station: cast.Broadcaster, songs: dict[str, Song], now: datetime) -> Iterator[Play]:

@@ -9,15 +9,20 @@ class MonitoringConfig(AppConfig):
     def ready(self) -> None:
         from catalog import recogniser, signals
         from monitoring.past_air import note_new_masters
+        from monitoring.signals import channel_moved
         from monitoring.stored import register_what_is_stored
         from portal import registry
 
         recogniser.register("monitoring.masters.recogniser")
         signals.masters_matchable.connect(note_new_masters)
         signals.song_merged.connect(_move_plays)
+        channel_moved.connect(_regroup_stations)
 
         register_what_is_stored()
         registry.register_exporter("plays", "monitoring.exports.export_plays", "every play")
+        registry.register_exporter(
+            "airings", "monitoring.exports.export_airings", "each airing once"
+        )
         registry.register_process("capture", "capture")
         registry.register_schedule("monitoring.live.resume_channels", minutes=1, live=True)
         registry.register_schedule("monitoring.live.retry_set_aside", minutes=24 * 60)
@@ -33,3 +38,10 @@ def _move_plays(**signal: Any) -> None:
     from monitoring.plays.merges import move_plays
 
     move_plays(signal["source"], signal["target"])
+
+
+def _regroup_stations(**signal: Any) -> None:
+    from monitoring.airings.keeping import regroup_station
+
+    for station_id in signal["station_ids"]:
+        regroup_station(station_id)

@@ -12,6 +12,7 @@ from monitoring.capture.sources import clean_source, show_source
 from monitoring.methods.choice import DEFAULT, Choice, MethodError
 from monitoring.models import Channel, Station
 from monitoring.models.channels import validate_timezone
+from monitoring.signals import channel_moved
 from portal import audit
 from portal.models import User
 from portal.names.unique import find_by_name, namesakes
@@ -73,7 +74,10 @@ def add_channel(
 @transaction.atomic
 def change_channel(actor: User | None, channel: Channel, **settings: object) -> Channel:
     """`settings` are any of SETTINGS; a source must have been through `checked_source`."""
+    if isinstance(station := settings.get("station"), Station):
+        lock_stations([channel.station_id, station.pk])
     channel = Channel.objects.select_for_update().get(pk=channel.pk)
+    former_station_id = channel.station_id
     changed = [name for name in SETTINGS if name in settings]
     changed = [name for name in changed if getattr(channel, name) != settings[name]]
     if not changed:
@@ -86,6 +90,8 @@ def change_channel(actor: User | None, channel: Channel, **settings: object) -> 
         _prepare_method(channel)
     channel.full_clean()
     channel.save(update_fields=[*changed, "configured_at"])
+    if "station" in changed:
+        channel_moved.send(Channel, station_ids=[former_station_id, channel.station_id])
     shown = _shown_settings(channel)
     audit.record(actor, "channel.change", channel, **{name: shown[name] for name in changed})
     return channel
@@ -126,8 +132,26 @@ def save_station(actor: User | None, station: Station) -> None:
 
 
 def lock_channel(channel_id: int) -> None:
-    """Makes other writers of this channel's air and plays wait until the transaction ends."""
-    Channel.objects.select_for_update(no_key=True).values("pk").get(pk=channel_id)
+    """Makes other writers of its station's air and plays wait until the transaction ends."""
+    if not lock_channels([channel_id]):
+        raise Channel.DoesNotExist(f"no channel has the id {channel_id}")
+
+
+def lock_channels(channel_ids: Iterable[int]) -> list[int]:
+    """Locks their stations too, since an airing spans a station's channels. Gives those ids."""
+    channels = Channel.objects.filter(pk__in=list(channel_ids)).order_by("pk")
+    station_ids = channels.values_list("station", flat=True)
+    locked = set(station_ids)
+    lock_stations(locked)
+    current = set(station_ids.select_for_update(no_key=True))
+    lock_stations(current - locked)  # a channel was moved while this waited
+    return sorted(current)
+
+
+def lock_stations(station_ids: Iterable[int]) -> None:
+    """Before any channel, and in the order of their ids, so that writers cannot deadlock."""
+    stations = Station.objects.filter(pk__in=list(station_ids)).order_by("pk")
+    list(stations.select_for_update(no_key=True).values_list("pk"))
 
 
 def _prepare_method(channel: Channel) -> None:

@@ -4,3 +4,6 @@ from django.dispatch import Signal
 
 # play_ids: list[int]. These plays were changed in bulk, which sends no `post_save`.
 plays_updated = Signal()
+
+# station_ids: list[int]. A channel has taken its plays from the one to the other.
+channel_moved = Signal()

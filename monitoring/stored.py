@@ -37,3 +37,4 @@ def register_what_is_stored() -> None:
     registry.register_cache(SHARED_INDEX)
     registry.register_bookkeeping("monitoring.CatalogueRevision")
     registry.register_check("the index", f"{checking}.check_index")
+    registry.register_check("the airings", "monitoring.airings.checking.check_airings")

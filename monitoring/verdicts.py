@@ -1,6 +1,7 @@
 from django.db import transaction
 from django.utils import timezone
 
+from monitoring.airings.keeping import regroup_around
 from monitoring.channels import lock_channel
 from monitoring.models import Play
 from monitoring.plays.manual import refuse_double
@@ -12,7 +13,7 @@ VERDICTS = (Play.Status.ACCEPTED, Play.Status.REJECTED)
 
 @transaction.atomic
 def judge_play(actor: User | None, play: Play, status: str, note: str = "") -> None:
-    """Accepts or rejects a play for good: only another verdict changes it.
+    """Accepts or rejects a play's airing for good: only another verdict changes it.
 
     Raises Play.DoesNotExist if matching has joined the play to another in the meantime, and
     ValidationError for accepting a manual play of an airing that has another.
@@ -23,27 +24,31 @@ def judge_play(actor: User | None, play: Play, status: str, note: str = "") -> N
     play.refresh_from_db()
     if play.origin == Play.Origin.MANUAL and status == Play.Status.ACCEPTED:
         refuse_double(play)
+    record_verdict(actor, play, status, note, play.airing_plays)
+    regroup_around(play)
+    play.refresh_from_db()
+
+
+def record_verdict(
+    actor: User | None, play: Play, status: str, note: str, plays: list[Play]
+) -> None:
+    """Each of `plays` gets the verdict as its own, and so keeps it if the others go."""
     audit.record(actor, "play.judge", play, was=play.status, status=str(status), note=note)
-    play.status, play.verdict_note = status, note
-    play.verdict_at, play.verdict_by = timezone.now(), actor
-    play.save(update_fields=["status", "verdict_note", "verdict_at", "verdict_by"])
+    verdict = {"verdict_at": timezone.now(), "verdict_by": actor, "verdict_note": note}
+    for each in plays:
+        each.change(status=status, status_alone=None, **verdict)
 
 
 @transaction.atomic
 def mark_background(actor: User | None, play: Play, background: bool) -> None:
-    """Says for good whether a play lay under a voice, on each of its station's channels.
+    """Says for good whether a play's airing lay under a voice.
 
     Raises Play.DoesNotExist if matching has joined the play to another in the meantime.
     """
-    channels = list(play.channel.station.channels.order_by("pk").values_list("pk", flat=True))
-    for channel_id in channels:
-        lock_channel(channel_id)
+    lock_channel(play.channel_id)
     play.refresh_from_db()
     audit.record(actor, "play.mark", play, was=play.background, background=background)
-    # Any one of an airing's copies may be the one that is charged.
-    copies = Play.objects.filter(
-        song=play.song_id, channel__in=channels, start__lt=play.end, end__gt=play.start
-    ).exclude(channel=play.channel_id, origin=play.origin)
-    for each in (play, *copies):
-        each.background, each.background_marked = background, True
-        each.save(update_fields=["background", "background_marked"])
+    for each in play.airing_plays:
+        each.change(background=background, background_alone=None, background_marked=True)
+    regroup_around(play)
+    play.refresh_from_db()

@@ -3,6 +3,7 @@ from monitoring.models.blocks import Arrival, CatalogueRevision, FingerprintBloc
 from monitoring.models.channels import Channel, Station
 from monitoring.models.clips import Clip
 from monitoring.models.coverage import AirSpan
+from monitoring.models.former_counts import FormerCount
 from monitoring.models.jobs import CaptureJob
 from monitoring.models.opinions import Opinion
 from monitoring.models.plays import Play
@@ -17,6 +18,7 @@ __all__ = [
     "Channel",
     "Clip",
     "FingerprintBlock",
+    "FormerCount",
     "Match",
     "Opinion",
     "Play",

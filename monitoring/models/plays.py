@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Self
 
 from django.conf import settings
@@ -14,6 +14,9 @@ from monitoring.models.channels import Channel
 
 if TYPE_CHECKING:
     from portal.models import User
+
+# Bounds both ends of a search, so that either index on time will do.
+LONGEST_PLAY = timedelta(days=1)
 
 
 def aired_for(user: "User", station: str, label: str = "") -> Q:
@@ -41,12 +44,32 @@ class PlayQuerySet(GuardedQuerySet["Play"]):
         return aired_for(user, station="channel__station")
 
     def accepted(self) -> Self:
-        """The plays that are counted and paid."""
         return self.filter(status=Play.Status.ACCEPTED)
+
+    def airings(self) -> Self:
+        """Each airing once, as the play that leads it."""
+        return self.filter(copy_of=None)
+
+    def counted(self) -> Self:
+        """The airings that are counted and paid."""
+        return self.airings().accepted()
+
+    def with_copies(self) -> Self:
+        """For airings whose `airing_plays`, `airing_channels` or `airing_source` are read."""
+        copies = Play.objects.select_related("channel")
+        return self.prefetch_related(models.Prefetch("copies", copies))
+
+    def touching(self, start: datetime, end: datetime) -> Self:
+        return self.filter(
+            start__range=(start - LONGEST_PLAY, end), end__range=(start, end + LONGEST_PLAY)
+        )
 
 
 class Play(models.Model):
-    """One airing of a song: matches joined across blocks, or a manual entry."""
+    """A song on one channel: matches joined across blocks, or a manual entry.
+
+    A play that is no copy leads an airing, and its times, status and `background` are the airing's.
+    """
 
     class Status(models.TextChoices):
         ACCEPTED = "accepted", _("Accepted")
@@ -88,19 +111,31 @@ class Play(models.Model):
     )
     verdict_note = models.CharField(max_length=500, blank=True)
 
+    # Written by `monitoring.airings.keeping` alone.
+    copy_of = models.ForeignKey(
+        "self", models.SET_NULL, related_name="copies", null=True, blank=True, db_index=False
+    )
+    # While `status` or `background` follows a decision on another play of the airing, these keep
+    # what it would be without. The play gets that back if it leaves the airing.
+    status_alone = models.CharField(max_length=10, choices=Status, null=True, blank=True)  # noqa: DJ001
+    background_alone = models.BooleanField(null=True, blank=True)
+
     objects = PlayQuerySet.as_manager()
 
     class Meta:
         indexes = (
             # Wide, so that a station's month is read without the rows of all other stations.
             models.Index(
-                fields=["channel", "start", "end", "song", "status", "origin", "id"],
+                fields=["channel", "start", "end", "song", "status", "origin", "id", "copy_of"],
                 name="play_by_channel",
             ),
             models.Index(fields=["channel", "end"]),
             models.Index(fields=["song", "start"]),
             models.Index(fields=["channel"], condition=Q(final=False), name="play_not_final"),
             models.Index(fields=["start"], condition=Q(status="review"), name="play_in_review"),
+            models.Index(
+                fields=["copy_of"], condition=Q(copy_of__isnull=False), name="play_copies"
+            ),
         )
         constraints = (
             models.CheckConstraint(
@@ -124,3 +159,39 @@ class Play(models.Model):
     @property
     def local_end(self) -> datetime:
         return self.end.astimezone(self.channel.zone)
+
+    @property
+    def airing(self) -> "Play":
+        """The play that leads this one's airing, which may be itself."""
+        return self.copy_of or self
+
+    @property
+    def airing_plays(self) -> list["Play"]:
+        """The lead, and then its copies."""
+        lead = self.airing
+        return [lead, *sorted(lead.copies.all(), key=lambda play: (play.start, play.pk))]
+
+    @property
+    def airing_channels(self) -> list[str]:
+        return list(dict.fromkeys(play.channel.name for play in self.airing_plays))
+
+    @property
+    def airing_source(self) -> str:
+        """Heard if any channel heard it, even where a longer manual entry leads."""
+        is_heard = any(play.origin == Play.Origin.HEARD for play in self.airing_plays)
+        return Play.Origin.HEARD.value if is_heard else self.airing.origin
+
+    @property
+    def own_status(self) -> str:
+        return self.status_alone or self.status
+
+    @property
+    def own_background(self) -> bool:
+        return self.background if self.background_alone is None else self.background_alone
+
+    def change(self, **fields: object) -> None:
+        """Saves those that differ. Unlike an update, this is heard by webhooks."""
+        changes = {name: value for name, value in fields.items() if getattr(self, name) != value}
+        for name, value in changes.items():
+            setattr(self, name, value)
+        self.save(update_fields=changes)

@@ -9,7 +9,7 @@ from catalog.models import Master
 from monitoring.engine.match import Match as EngineMatch
 from monitoring.engine.plays.joining import join_plays
 from monitoring.models import Match
-from monitoring.plays.pairing import Airing
+from monitoring.plays.reconciling import Hearing
 from monitoring.times import from_unix
 
 # The fields that the model and the engine's match have in common, apart from times and master.
@@ -49,12 +49,12 @@ def engine_matches(matches: QuerySet[Match]) -> list[EngineMatch]:
     ]
 
 
-def join_airings(matches: Iterable[EngineMatch]) -> list[Airing]:
+def join_hearings(matches: Iterable[EngineMatch]) -> list[Hearing]:
     plays = join_plays(matches)
     masters = Master.objects.filter(sha256__in={play.master for play in plays})
     ids = {key: (song, pk) for key, song, pk in masters.values_list("sha256", "song", "pk")}
     return [
-        Airing(
+        Hearing(
             *ids[play.master],
             start_s=round(play.start_s, 3),
             end_s=round(play.end_s, 3),

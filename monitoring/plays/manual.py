@@ -1,6 +1,6 @@
 """An airing has at most one manual play on a channel, not counting rejected ones.
 
-Pricing takes each play of one channel and origin for an airing, so a double would be paid twice.
+Each play of one channel and origin is an airing of its own, so a double would be paid twice.
 Whoever checks for one holds the channel's lock.
 """
 
@@ -10,9 +10,10 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from monitoring.airings.overlap import Window, same_air
 from monitoring.models import Play
-from monitoring.plays.pairing import Row, same_air
-from monitoring.plays.update import Window, plays_between
+from monitoring.plays.reconciling import Row
+from monitoring.plays.update import plays_between
 
 
 def manual_plays_over(play: Play) -> QuerySet[Play]:
@@ -64,4 +65,6 @@ def describe(play: Play) -> str:
 
 
 def _standing(plays: QuerySet[Play]) -> QuerySet[Play]:
-    return plays.filter(origin=Play.Origin.MANUAL).exclude(status=Play.Status.REJECTED)
+    """A play that is rejected only along with its airing keeps its place."""
+    manual = plays.filter(origin=Play.Origin.MANUAL)
+    return manual.exclude(status=Play.Status.REJECTED, status_alone=None)

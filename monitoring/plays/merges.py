@@ -6,18 +6,18 @@ from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
 from catalog.models import Song
-from monitoring.channels import lock_channel
+from monitoring.airings.keeping import regroup_station
+from monitoring.channels import lock_channels
 from monitoring.models import Play
 from monitoring.plays.manual import double_of, manual_plays_over
-from monitoring.plays.update import VERDICT_FIELDS, change_play, discard_play, update_plays
+from monitoring.plays.update import change_play, discard_play, update_plays, verdict_of
 from monitoring.signals import plays_updated
-from monitoring.verdicts import judge_play
+from monitoring.verdicts import record_verdict
 
 
 def move_plays(source: Song, target: Song) -> None:
     plays = Play.objects.filter(song=source)
-    for channel_id in sorted(set(plays.values_list("channel", flat=True))):
-        lock_channel(channel_id)
+    station_ids = lock_channels(plays.values_list("channel", flat=True).distinct())
 
     theirs = Play.objects.filter(song=target, channel=OuterRef("channel"))
     overlapping = list(
@@ -42,14 +42,16 @@ def move_plays(source: Song, target: Song) -> None:
             play.song = target
             _reject_doubles(manual_plays_over(play))
         update_plays(play.channel_id, play.start.timestamp(), play.end.timestamp())
+    for station_id in station_ids:
+        regroup_station(station_id, target.pk)
 
 
 def _decisions_to_inherit(twin: Play, play: Play) -> dict[str, object]:
     """What a person has decided of the play, and nobody has of its twin."""
-    names = list(VERDICT_FIELDS) if play.verdict_at and not twin.verdict_at else []
+    decisions = verdict_of(play) if play.verdict_at and not twin.verdict_at else {}
     if play.background_marked and not twin.background_marked:
-        names += ["background", "background_marked"]
-    return {name: getattr(play, name) for name in names}
+        decisions |= {"background": play.own_background, "background_marked": True}
+    return decisions
 
 
 def _reject_doubles(plays: Iterable[Play]) -> None:
@@ -57,4 +59,4 @@ def _reject_doubles(plays: Iterable[Play]) -> None:
     for play in sorted(plays, key=lambda p: (p.status == Play.Status.ACCEPTED, p.seconds, -p.pk)):
         if other := double_of(play):
             note = _("The same airing as play %s, since their songs were merged.") % other.pk
-            judge_play(None, play, Play.Status.REJECTED, note)
+            record_verdict(None, play, Play.Status.REJECTED, note, [play])

@@ -1,59 +1,25 @@
 """Brings a channel's plays in line with its matches."""
 
-from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
-from datetime import datetime, timedelta
 from decimal import Decimal
-from typing import Self
 
 from django.db.models import ProtectedError, QuerySet
 
+from monitoring.airings.keeping import regroup_between
+from monitoring.airings.overlap import Window, overlap_s, same_air
 from monitoring.engine.plays.joining import JOIN_HORIZON_S
-from monitoring.models import Play
-from monitoring.plays.evidence import engine_matches, join_airings, matches_between
-from monitoring.plays.pairing import Airing, Row, Timed, overlap_s, pair_plays, same_air
+from monitoring.models import Channel, Play
+from monitoring.plays.evidence import engine_matches, join_hearings, matches_between
+from monitoring.plays.reconciling import Hearing, Row, pair_plays
 from monitoring.times import from_unix
 from portal import audit
 
 # Enough for two usual songs, so that the evidence seldom has to be read twice.
 FIRST_REACH_S = 900
-# Bounds both ends of a search, so that either index on time will do.
-LONGEST_PLAY = timedelta(days=1)
-VERDICT_FIELDS = ("status", "verdict_at", "verdict_by_id", "verdict_note")
-
-
-@dataclass(frozen=True)
-class Window:
-    start_s: float
-    end_s: float
-
-    @classmethod
-    def between(cls, start: datetime, end: datetime) -> Self:
-        return cls(start.timestamp(), end.timestamp())
-
-    def widened(self, by_s: float) -> Self:
-        return type(self)(self.start_s - by_s, self.end_s + by_s)
-
-    def touches(self, stretch: Timed) -> bool:
-        return overlap_s(self, stretch) >= 0
-
-    def holds(self, stretch: Timed) -> bool:
-        return self.start_s <= stretch.start_s and stretch.end_s <= self.end_s
-
-    def stretched_over(self, stretches: Sequence[Timed]) -> Self:
-        """Grown to hold all of each stretch that it touches."""
-        touched: list[Timed] = [self, *filter(self.touches, stretches)]
-        return type(self)(min(s.start_s for s in touched), max(s.end_s for s in touched))
 
 
 def plays_between(channel_id: int, start_s: float, end_s: float) -> QuerySet[Play]:
-    start, end = from_unix(start_s), from_unix(end_s)
-    return Play.objects.filter(
-        channel=channel_id,
-        start__range=(start - LONGEST_PLAY, end),
-        end__range=(start, end + LONGEST_PLAY),
-    )
+    return Play.objects.filter(channel=channel_id).touching(from_unix(start_s), from_unix(end_s))
 
 
 def update_plays(channel_id: int, start_s: float, end_s: float) -> None:
@@ -67,59 +33,55 @@ def update_plays(channel_id: int, start_s: float, end_s: float) -> None:
         heard = {play.pk: play for play in stored if play.origin == Play.Origin.HEARD}
         rows = [_row(play) for play in heard.values()]
         matches = matches_between(channel_id, loaded.start_s, loaded.end_s)
-        airings = join_airings(engine_matches(matches))
+        hearings = join_hearings(engine_matches(matches))
         # The plays that may change must be seen whole, and so must their rivals.
-        affected = changed.stretched_over([*rows, *airings])
-        needed = affected.stretched_over([*rows, *airings]).widened(JOIN_HORIZON_S)
+        affected = changed.stretched_over([*rows, *hearings])
+        needed = affected.stretched_over([*rows, *hearings]).widened(JOIN_HORIZON_S)
         if loaded.holds(needed):
             break
         loaded = loaded.widened(loaded.end_s - loaded.start_s)
 
-    pairing = pair_plays(rows, airings)
-    standing = [row for row in pairing.kept if heard[row.pk].status == Play.Status.ACCEPTED]
-    manual = [
-        _row(play)
-        for play in stored
-        if play.origin == Play.Origin.MANUAL and play.status == Play.Status.ACCEPTED
-    ]
+    pairing = pair_plays(rows, hearings)
+    standing = [row for row in pairing.kept if heard[row.pk].own_status == Play.Status.ACCEPTED]
 
-    def status_of(airing: Airing) -> str:
-        rivals = standing + [row for row in manual if row.song_id == airing.song_id]
-        already_counted = any(same_air(airing, rival) for rival in rivals)
-        return Play.Status.REVIEW if airing.doubtful or already_counted else Play.Status.ACCEPTED
+    def status_of(hearing: Hearing) -> str:
+        already_counted = any(same_air(hearing, rival) for rival in standing)
+        return Play.Status.REVIEW if hearing.doubtful or already_counted else Play.Status.ACCEPTED
 
     marked = [row for row in rows if heard[row.pk].background_marked]
 
-    def fields_of(airing: Airing) -> dict[str, object]:
-        """A person's mark stays with the airing, however its plays are joined or split."""
-        own = [row for row in marked if row.song_id == airing.song_id and same_air(row, airing)]
+    def fields_of(hearing: Hearing) -> dict[str, object]:
+        """A person's mark stays with the air, however its plays are joined or split."""
+        own = [row for row in marked if row.song_id == hearing.song_id and same_air(row, hearing)]
         if not own:
-            return _fields(airing)
-        most = heard[max(own, key=lambda row: overlap_s(row, airing)).pk]
-        return _fields(airing) | {"background": most.background, "background_marked": True}
+            return _fields(hearing)
+        most = heard[max(own, key=lambda row: overlap_s(row, hearing)).pk]
+        return _fields(hearing) | {"background": most.own_background, "background_marked": True}
 
     for row in filter(affected.touches, pairing.gone):
         discard_play(heard[row.pk])
-    for row, airing in pairing.same:
-        if affected.touches(row) or affected.touches(airing):
+    for row, hearing in pairing.same:
+        if affected.touches(row) or affected.touches(hearing):
             play = heard[row.pk]
-            change_play(play, fields_of(airing) | {"status": row.verdict or status_of(airing)})
-    for airing, judged in pairing.new:
-        if affected.touches(airing):
-            fields = fields_of(airing) | {"status": status_of(airing)}
+            change_play(play, fields_of(hearing) | {"status": row.verdict or status_of(hearing)})
+    for hearing, judged in pairing.new:
+        if affected.touches(hearing):
+            fields = fields_of(hearing) | {"status": status_of(hearing)}
             if judged:
-                fields |= {name: getattr(heard[judged.pk], name) for name in VERDICT_FIELDS}
+                fields |= verdict_of(heard[judged.pk])
             Play.objects.get_or_create(
                 channel_id=channel_id,
-                song_id=airing.song_id,
-                start=from_unix(airing.start_s),
+                song_id=hearing.song_id,
+                start=from_unix(hearing.start_s),
                 origin=Play.Origin.HEARD,
                 defaults=fields,
             )
+    station_id = Channel.objects.values_list("station", flat=True).get(pk=channel_id)
+    regroup_between(station_id, from_unix(needed.start_s), from_unix(needed.end_s))
 
 
 def discard_play(play: Play) -> None:
-    """Deletes a play that is no airing of its own, or rejects it if accounts refer to it."""
+    """Deletes a play that another has absorbed, or rejects it if accounts refer to it."""
     if play.verdict_at:
         audit.record(None, "play.join", play, status=play.status)
     try:
@@ -136,30 +98,35 @@ def _row(play: Play) -> Row:
         play.song_id,
         play.start.timestamp(),
         play.end.timestamp(),
-        verdict=play.status if play.verdict_at else None,
+        verdict=play.own_status if play.verdict_at else None,
         withdrawn=bool(play.song.withdrawn_at or not play.master or play.master.withdrawn_at),
     )
 
 
-def _fields(airing: Airing) -> dict[str, object]:
+def _fields(hearing: Hearing) -> dict[str, object]:
     return {
-        "master_id": airing.master_id,
-        "start": from_unix(airing.start_s),
-        "end": from_unix(airing.end_s),
-        "seconds": Decimal(f"{airing.end_s - airing.start_s:.3f}"),
-        "master_start_s": airing.master_start_s,
-        "tempo": airing.tempo,
-        "pitch": airing.pitch,
-        "score": airing.score,
-        "ber": airing.ber,
-        "background": airing.background,
+        "master_id": hearing.master_id,
+        "start": from_unix(hearing.start_s),
+        "end": from_unix(hearing.end_s),
+        "seconds": Decimal(f"{hearing.end_s - hearing.start_s:.3f}"),
+        "master_start_s": hearing.master_start_s,
+        "tempo": hearing.tempo,
+        "pitch": hearing.pitch,
+        "score": hearing.score,
+        "ber": hearing.ber,
+        "background": hearing.background,
     }
 
 
 def change_play(play: Play, fields: dict[str, object]) -> None:
-    changes = {name: value for name, value in fields.items() if getattr(play, name) != value}
-    if changes:
-        changed = copy(play)  # the caller still reads the old verdict
-        for name, value in changes.items():
-            setattr(changed, name, value)
-        changed.save(update_fields=changes)  # unlike an update, this is heard by webhooks
+    """Changes what the play says by itself. What it takes from its airing stays."""
+    fields = dict(fields)
+    for name in ("status", "background"):
+        if name in fields and getattr(play, f"{name}_alone") is not None:
+            fields[f"{name}_alone"] = fields.pop(name)
+    copy(play).change(**fields)  # the caller still reads the old verdict
+
+
+def verdict_of(play: Play) -> dict[str, object]:
+    names = ("verdict_at", "verdict_by_id", "verdict_note")
+    return {"status": play.own_status} | {name: getattr(play, name) for name in names}

@@ -114,7 +114,7 @@ class Summary:
 
     @cached_property
     def in_review(self) -> int:
-        return self._plays_of_any_status.filter(status=Play.Status.REVIEW).count()
+        return self._plays_of_any_status.airings().filter(status=Play.Status.REVIEW).count()
 
     @property
     def timeline_title(self) -> Promise:

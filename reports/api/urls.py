@@ -6,6 +6,7 @@ from rest_framework.routers import SimpleRouter
 from reports.api import documentation
 from reports.api.errors import no_such_route
 from reports.api.resources import (
+    airings,
     airplay,
     channels,
     compliance,
@@ -28,6 +29,7 @@ router.register("stations", channels.Stations, "station")
 router.register("channels", channels.Channels, "channel")
 router.register("recordings", recordings.Recordings, "recording")
 router.register("plays", plays.Plays, "play")
+router.register("airings", airings.Airings, "airing")
 router.register("airplay", airplay.Airplay, "airplay")
 router.register("compliance", compliance.Compliance, "compliance")
 router.register("statements", statements.Statements, "statement")

@@ -10,17 +10,15 @@ from django.db import transaction
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
-from monitoring.channels import lock_channel
+from monitoring.airings.finding import airing_at
+from monitoring.channels import lock_channels
 from monitoring.models import Channel, Play
 from monitoring.verdicts import judge_play
 from portal.models import User
 from portal.tasks import enqueue
-from reports.claims.airings import same_airing, surviving
 from reports.claims.models import Claim
 from reports.claims.opening import close_claim
 from reports.royalties.manual_plays import add_manual_play, manual_play
-
-_BEST_FIRST = (Play.Status.ACCEPTED, Play.Status.REVIEW, Play.Status.REJECTED)
 
 
 @transaction.atomic
@@ -32,10 +30,10 @@ def refuse_claim(actor: User | None, claim: Claim, answer: str) -> None:
 
 @transaction.atomic
 def grant_objection(actor: User | None, claim: Claim, answer: str) -> None:
-    """Rejects the airing on each of the station's channels, or another would be paid instead."""
+    """Rejects the airing. If matching has replaced the play, the claim's time finds it."""
     _decide(actor, claim, Claim.State.GRANTED, answer)
-    start, end = (claim.play.start, claim.play.end) if claim.play else (claim.start, claim.end)
-    for play in same_airing(claim.song, claim.station, start, end):
+    song_id = claim.surviving_song.pk
+    if play := claim.play or airing_at(claim.station_id, song_id, claim.start, claim.end):
         judge_play(actor, play, Play.Status.REJECTED, _note(claim))
 
 
@@ -50,11 +48,10 @@ def grant_missed_play(
 ) -> None:
     """Accepts the play if it was heard or entered after all, and otherwise enters it by hand."""
     _decide(actor, claim, Claim.State.GRANTED, answer)
-    song = surviving(claim.song)
+    song = claim.surviving_song
     wanted = manual_play(channel, song, start, seconds)
-    known = same_airing(song, claim.station, wanted.start, wanted.end)
-    if known:
-        claim.play = min(known, key=lambda play: _BEST_FIRST.index(play.status))
+    if known := airing_at(claim.station_id, song.pk, wanted.start, wanted.end):
+        claim.play = known
         judge_play(actor, claim.play, Play.Status.ACCEPTED, _note(claim))
     else:
         claim.play = add_manual_play(actor, channel, song, start, seconds)
@@ -72,8 +69,7 @@ def announce_decision(pk: int) -> None:
 
 def _decide(actor: User | None, claim: Claim, state: Claim.State, answer: str) -> None:
     # Matching must not join or move the plays between finding and judging them.
-    for channel_id in claim.station.channels.order_by("pk").values_list("pk", flat=True):
-        lock_channel(channel_id)
+    lock_channels(claim.station.channels.values_list("pk", flat=True))
     close_claim(actor, claim, state, answer)
     enqueue(announce_decision, claim.pk)
 

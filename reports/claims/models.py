@@ -82,6 +82,10 @@ class Claim(models.Model):
         return reverse("reports:play_claim", args=[self.pk])
 
     @property
+    def surviving_song(self) -> Song:
+        return self.song.merged_into or self.song
+
+    @property
     def end(self) -> datetime:
         return self.start + timedelta(seconds=float(self.seconds))
 

@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from catalog.models import Song
+from monitoring.airings.finding import airing_at
 from monitoring.models import Play, Station
 from portal import audit
 from portal.models import User
-from reports.claims.airings import same_airing
 from reports.claims.models import Claim
 from reports.royalties.manual_plays import manual_play
 
@@ -48,8 +48,8 @@ def claim_missed_play(
     if channel is None:
         raise ValidationError({"station": _("This station has no channel yet.")})
     play = manual_play(channel, song, start, seconds)
-    known = same_airing(song, station, play.start, play.end)
-    if any(other.status == Play.Status.ACCEPTED for other in known):
+    known = airing_at(station.pk, song.merged_into_id or song.pk, play.start, play.end)
+    if known and known.status == Play.Status.ACCEPTED:
         raise ValidationError(_("This play is counted already."))
     airing = {"song": song, "station": station, "start": play.start, "seconds": play.seconds}
     return _open(actor, Claim(kind=Claim.Kind.MISSED, reason=reason, **airing))

@@ -1,4 +1,4 @@
-"""Makes the findings of one channel's day from its entries, plays and coverage."""
+"""Makes the findings of a channel's day from its entries, coverage and its station's airings."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -8,15 +8,15 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from catalog.models import Song
-from monitoring.models import AirSpan, CatalogueRevision, FingerprintBlock, Play
+from monitoring.models import AirSpan, CatalogueRevision, Channel, FingerprintBlock, Play
 from monitoring.times import from_unix
 from reports.compliance.comparing.outcomes import Kind, Reason
 from reports.compliance.comparing.pairing import (
     Heard,
     Logged,
     Pair,
-    one_for_each_airing,
     pair_entries,
+    without_resumptions,
 )
 from reports.compliance.models import Entry, Finding, Log
 from reports.compliance.stretches import Stretches
@@ -49,7 +49,7 @@ class DayInQuestion:
         self._starts: dict[int, datetime] = {}
 
     def findings(self) -> Iterator[Finding]:
-        airings = one_for_each_airing(self._plays())
+        airings = without_resumptions(self._plays())
         pairs = pair_entries(list(self._entries()), airings)
         yield from self._of_entries(pairs)
         taken = {pair.play.id for pair in pairs if pair.play}
@@ -132,9 +132,10 @@ class DayInQuestion:
             yield Logged(*row[: len(own)])
 
     def _plays(self) -> Iterator[Heard]:
-        plays = Play.objects.filter(
+        channels = Channel.objects.filter(station__channels=self.channel_id)
+        plays = Play.objects.airings().filter(
             ~Q(status=Play.Status.REJECTED),
-            channel=self.channel_id,
+            channel__in=list(channels.values_list("pk", flat=True)),
             start__range=(self.start, self.end),
         )
         for pk, song_id, start, end, skipped_s, status, kind in plays.values_list(

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from django.db.models import BigIntegerField, Count, F, Q, Sum
 
 from catalog.models import Song
-from monitoring.models import AirSpan, Play
+from monitoring.models import AirSpan, Channel, Play
 from monitoring.past_air import unsearched_blocks
 from monitoring.times import from_unix
 from reports.compliance.judging import MARGIN_S
@@ -91,12 +91,22 @@ def _starting(start_s: int, ends_s: dict[int, int]) -> Q:
 
 
 def _plays(start_s: int, ends_s: dict[int, int]) -> dict[tuple[int, int], tuple[int | None, ...]]:
-    """By channel and stretch of MARGIN_S, so that a play at noon leaves the days around alone."""
-    plays = Play.objects.filter(_starting(start_s, ends_s)).exclude(status=Play.Status.REJECTED)
+    """Of each channel's station, by stretch of MARGIN_S: one at noon leaves other days alone."""
+    siblings = defaultdict(list)
+    pairs = Channel.objects.filter(pk__in=ends_s).values_list("pk", "station__channels")
+    for channel_id, sibling_id in pairs:
+        siblings[channel_id].append(sibling_id)
+    logged = "channel__station__channels"
+    wanted = (
+        Q(**{logged: channel_id}, channel__in=siblings[channel_id], start__lt=from_unix(end_s))
+        for channel_id, end_s in ends_s.items()
+    )
+    plays = Play.objects.airings().filter(reduce(or_, wanted), start__gte=from_unix(start_s))
+    plays = plays.exclude(status=Play.Status.REJECTED)
     spots = Song.objects.exclude(kind=Song.Kind.MUSIC).values("pk")
     # Weighted by the id, so that changes to two plays do not cancel out.
     weight = F("pk") % 1009 + 1
-    sums = plays.values_list("channel", UnixSeconds("start") / MARGIN_S).annotate(
+    sums = plays.values_list(logged, UnixSeconds("start") / MARGIN_S).annotate(
         ids=Sum("pk"),
         accepted=Sum("pk", filter=Q(status=Play.Status.ACCEPTED)),
         spots=Sum("pk", filter=Q(song__in=spots)),

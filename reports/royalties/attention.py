@@ -56,7 +56,7 @@ def unpriced_plays(month: date, right: str) -> PlayQuerySet:
             end = min(end, midnight(first_days[station.pk], station.zone))
         if start < end:
             unpriced |= Q(channel__in=station.channels.all(), start__gte=start, start__lt=end)
-    return Play.objects.accepted().filter(unpriced, song__kind=Song.Kind.MUSIC)
+    return Play.objects.counted().filter(unpriced, song__kind=Song.Kind.MUSIC)
 
 
 def collected_rights() -> list[str]:
@@ -70,7 +70,7 @@ def _plays(month: date, stations: list[Station]) -> Iterator[Concern]:
     for station in stations:
         start, end = month_bounds(month, station.zone)
         plays = Play.objects.filter(channel__station=station, start__gte=start, start__lt=end)
-        in_review += plays.filter(status=Play.Status.REVIEW).count()
+        in_review += plays.airings().filter(status=Play.Status.REVIEW).count()
     if in_review:
         text = ngettext(
             "%s play is in review, and earns nothing until it is accepted.",

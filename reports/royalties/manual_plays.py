@@ -9,15 +9,16 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from catalog.models import Song
+from monitoring.airings.keeping import regroup_around
 from monitoring.channels import lock_channel
 from monitoring.models import Channel, Play
 from monitoring.plays.manual import describe, refuse_double
 from monitoring.times import read_station_time
 from portal import audit
 from portal.models import User
-from reports.royalties.ledger.inputs import LONGEST_MANUAL_PLAY
 from reports.royalties.ledger.lock import lock_ledger
 
+LONGEST_MANUAL_PLAY = timedelta(hours=6)
 MILLISECOND = Decimal("0.001")
 CLOCK_ERROR = timedelta(days=1)  # enough for any mistaken time zone
 
@@ -53,5 +54,7 @@ def add_manual_play(
     if stored := Play.objects.filter(channel=channel, song=song, start=play.start).first():
         raise ValidationError({"start": _("This is stored already, as %s.") % describe(stored)})
     play.save()
+    regroup_around(play)
+    play.refresh_from_db()
     audit.record(actor, "play.add", play, seconds=play.seconds)
     return play

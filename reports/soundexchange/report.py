@@ -19,7 +19,6 @@ from catalog.text.identifiers import parse_isrc
 from monitoring.models import Play, Station
 from monitoring.times import midnight, next_month
 from portal.tables import Column, ReadOptions, cells, read_table
-from reports.airplay.airings import once_a_station
 
 FIELDS = (
     "NAME_OF_SERVICE",
@@ -78,13 +77,13 @@ def read_performances(source: Path | IO[bytes], options: ReadOptions) -> dict[in
 def report_of_use(station: Station, month: date, declared: Declaration) -> Report:
     """One record for each piece of music with an accepted play in the station's own month."""
     last_day = month.replace(day=monthrange(month.year, month.month)[1])
-    plays = Play.objects.accepted().filter(
+    plays = Play.objects.counted().filter(
         channel__station=station,
         song__kind=Song.Kind.MUSIC,
         start__gte=midnight(month, station.zone),
         start__lt=midnight(next_month(month), station.zone),
     )
-    counts = dict(once_a_station(plays).values_list("song").annotate(Count("pk")).order_by())
+    counts = dict(plays.values_list("song").annotate(Count("pk")).order_by())
     songs = sorted(
         fetch_in(Song.objects.select_related("album", "label"), "pk", counts),
         key=lambda song: (song.artist_name, song.key, song.pk),

@@ -16,7 +16,7 @@ class Command(BaseCommand):
         parser.add_argument(
             "--repair",
             action="store_true",
-            help="remake damaged fingerprints and index, and delete strays older than a day",
+            help="remake damaged fingerprints, index and airings, and delete strays over a day old",
         )
 
     def handle(self, *args: Any, quick: bool, strict: bool, repair: bool, **options: Any) -> None:

@@ -16,7 +16,7 @@ from reports.airplay.models import CountedDay, CountedHour, CountedPlay, Recount
 
 MARK = 'INSERT INTO airplay_recount (channel_id, start, "end")'
 MARK_SONG = f'{MARK} SELECT channel_id, start, "end" FROM monitoring_play WHERE song_id = NEW.id'
-COUNTED_COLUMNS = 'id, channel_id, song_id, start, "end", seconds, origin, status'
+COUNTED_COLUMNS = 'id, channel_id, song_id, start, "end", seconds, origin, status, copy_of_id'
 
 
 def remove_triggers(plan: list[tuple[Any, bool]], **signal: Any) -> None:

@@ -12,7 +12,6 @@ from catalog.models import Song
 from monitoring.models import Channel, Play
 from portal.patience import BusyError, waiting_at_most
 from reports.airplay import locking
-from reports.airplay.airings import CHANNEL_DELAY, once_a_station
 from reports.airplay.clocks import channels_by_zone, moments_around
 from reports.airplay.counting.days import forget_days
 from reports.airplay.counting.hours import sum_hours
@@ -83,7 +82,7 @@ def _recount_batch(marks: QuerySet[Recount]) -> bool:
 
 
 def _any(stretches: list[StaleStretch], station: str) -> Q:
-    return Q(*(stretch.around(station) for stretch in stretches), _connector=Q.OR)
+    return Q(*(stretch.holding(station) for stretch in stretches), _connector=Q.OR)
 
 
 def _count(stretches: list[StaleStretch]) -> None:
@@ -106,23 +105,21 @@ def _count(stretches: list[StaleStretch]) -> None:
         "duration_ms": Cast(Round(F("seconds") * 1000), IntegerField()),
         "is_sample": Case(When(origin=Play.Origin.SAMPLE, then=True), default=False),
     }
-    plays = once_a_station(Play.objects.accepted().filter(_any(stretches, "channel__station")))
+    plays = Play.objects.counted().filter(_any(stretches, "channel__station"))
     # A play that has moved here may still have its row from elsewhere.
     upsert(CountedPlay, plays, {"play_id": "pk"}, columns)
 
 
 def _find_first_plays(stretches: list[StaleStretch], counted: QuerySet[CountedPlay]) -> None:
     """For the songs that had their first play in the stretches, or may have it there now."""
-    spans = (
-        Q(start__range=(each.start - CHANNEL_DELAY, each.end + CHANNEL_DELAY)) for each in stretches
-    )
+    spans = (Q(start__range=(each.start, each.end)) for each in stretches)
     within = Q(*spans, _connector=Q.OR)
     known_from = Subquery(FirstPlay.objects.filter(song=OuterRef("song")).values("start"))
     candidates = counted.alias(known_from=known_from).filter(
         Q(known_from__isnull=True) | Q(known_from__gt=F("start"))
     )
     song_ids = candidates.values("song").union(FirstPlay.objects.filter(within).values("song"))
-    earliest = Play.objects.accepted().filter(song=OuterRef("pk")).order_by("start", "pk")
+    earliest = Play.objects.counted().filter(song=OuterRef("pk")).order_by("start", "pk")
     ids = Song.objects.filter(pk__in=song_ids).values_list(Subquery(earliest.values("pk")[:1]))
     plays = Play.objects.filter(pk__in=ids).values_list("song", "pk", "channel__station", "start")
     firsts = [

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from reports.airplay.airings import CHANNEL_DELAY, COPY_SEARCH_REACH
-
 MAX_STRETCHES = 40  # each is a term of the queries
 MAX_MARKED_AIR = timedelta(days=100)  # keeps a transaction to about a second
 JOINED_GAP = timedelta(hours=1)
@@ -30,20 +28,17 @@ class StaleStretch:
 
     @property
     def days(self) -> tuple[date, date]:
-        """The first and the last on which, in any zone, a play that `around` takes may start."""
-        first = self.start - CHANNEL_DELAY - COPY_SEARCH_REACH - FURTHEST_ZONE
-        return first.date(), (self.end + CHANNEL_DELAY + FURTHEST_ZONE).date()
+        """The first and the last on which, in any zone, a play that `holding` takes may start."""
+        return (self.start - FURTHEST_ZONE).date(), (self.end + FURTHEST_ZONE).date()
 
-    def around(self, station: str) -> Q:
-        """The plays in it, and those near enough to be their copies."""
-        start, end = self.start - CHANNEL_DELAY, self.end + CHANNEL_DELAY
+    def holding(self, station: str) -> Q:
+        """The plays that start in it."""
         there = Q(**{f"{station}__in": sorted(self.station_ids)})
-        return there & Q(start__range=(start - COPY_SEARCH_REACH, end), end__gte=start)
+        return there & Q(start__range=(self.start, self.end))
 
     def widened(self, margin: timedelta, time: str) -> Q:
-        """The stations' rows whose `time` is within the margin of any start that `around` takes."""
-        first = self.start - CHANNEL_DELAY - COPY_SEARCH_REACH - margin
-        times = {f"{time}__range": (first, self.end + CHANNEL_DELAY + margin)}
+        """The stations' rows whose `time` is within the margin of it."""
+        times = {f"{time}__range": (self.start - margin, self.end + margin)}
         return Q(station__in=sorted(self.station_ids), **times)
 
 

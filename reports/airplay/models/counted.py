@@ -19,7 +19,7 @@ class CountedPlayQuerySet(GuardedQuerySet["CountedPlay"]):
 
 
 class CountedPlay(models.Model):
-    """An accepted play that is no copy of another, placed on its station's clock."""
+    """An accepted airing, by the play that leads it, placed on its station's clock."""
 
     play = models.OneToOneField(
         "monitoring.Play",
@@ -113,7 +113,7 @@ class FirstPlayQuerySet(GuardedQuerySet["FirstPlay"]):
 
 
 class FirstPlay(models.Model):
-    """The earliest accepted play of a song, on any station."""
+    """The earliest accepted airing of a song, on any station."""
 
     song = models.OneToOneField(
         "catalog.Song", models.DO_NOTHING, related_name="+", primary_key=True, db_constraint=False

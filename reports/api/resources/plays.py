@@ -47,14 +47,12 @@ class PlaySerializer(serializers.ModelSerializer[Play]):
         read_only_fields = fields
 
 
-class PlayFilters(Filters):
+class AiredFilters(Filters):
     q = Words()
     song = Id()
     isrc = Parsed(parse_isrc)
     station = Id()
-    channel = Id()
     status = serializers.ChoiceField(Play.Status.choices)
-    origin = serializers.ChoiceField(Play.Origin.choices)
     final = Flag()
     background = Flag()
     since = Moment(help_text="Plays that start at this time or later.")
@@ -63,7 +61,7 @@ class PlayFilters(Filters):
         list(ORDERS), default="-start", help_text="`id` is the order in which they were found."
     )
     lookups = {
-        **{name: name for name in ("song", "channel", "status", "origin", "final", "background")},
+        **{name: name for name in ("song", "status", "final", "background")},
         "isrc": "song__isrc",
         "station": "channel__station",
         "since": "start__gte",
@@ -74,13 +72,19 @@ class PlayFilters(Filters):
         return search(super().narrow(rows), self.validated_data.get("q", ""), "song__search_text")
 
 
+class PlayFilters(AiredFilters):
+    channel = Id()
+    origin = serializers.ChoiceField(Play.Origin.choices)
+    lookups = {**AiredFilters.lookups, "channel": "channel", "origin": "origin"}
+
+
 class VerdictInput(Input):
     status = serializers.ChoiceField([status.value for status in VERDICTS])
     note = serializers.CharField(max_length=500, required=False, allow_blank=True)
 
 
 class Plays(Collection):
-    """Plays of the account's songs, and on its stations. Only accepted ones are paid."""
+    """Plays of the account's songs, and on its stations. Each is what one channel heard."""
 
     tag = "Plays"
     queryset = Play.objects.select_related("channel__station", "song")
@@ -99,7 +103,7 @@ class Plays(Collection):
     @extend_schema(request=VerdictInput)
     @action(detail=True, methods=["post"])
     def verdict(self, request: Request, pk: str) -> Response:
-        """For an operator: accepts or rejects the play, whatever matching finds later."""
+        """For an operator: accepts or rejects the play's airing, whatever matching finds later."""
         self.require_operator()
         play = self.get_object()
         judge_play(self.user, play, **self.sent(VerdictInput))

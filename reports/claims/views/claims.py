@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from catalog.models import Master
+from monitoring.airings.keeping import plays_of
 from monitoring.coverage import station_coverage
 from monitoring.models import Play, Segment
 from monitoring.proof.air import segments_of
@@ -22,13 +23,13 @@ from portal.ui import formats
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import form_page, posted
-from reports.claims.airings import NEARBY, plays_on, surviving
 from reports.claims.deciding import grant_missed_play, grant_objection, refuse_claim
 from reports.claims.forms import AnswerForm, GrantPlayForm
 from reports.claims.models import Claim
 from reports.claims.opening import withdraw_claim
 from reports.royalties.views.shared import search_songs
 
+NEARBY = timedelta(minutes=10)  # people remember the time of an airing only roughly
 LISTEN_AROUND = timedelta(minutes=2)
 _ALL = ("", gettext_lazy("All"))
 
@@ -135,12 +136,14 @@ def _visible_claim(request: HttpRequest, pk: int) -> Claim:
 
 
 def _air_around(claim: Claim) -> dict[str, Any]:
-    nearby = plays_on(claim.station, claim.start - NEARBY, claim.end + NEARBY)
+    nearby = plays_of(claim.station_id).touching(claim.start - NEARBY, claim.end + NEARBY)
     return {
-        "nearby": nearby.select_related("song", "channel__station")[:50],
+        "nearby": nearby.airings()
+        .select_related("song", "channel__station")
+        .order_by("start")[:50],
         "coverage": station_coverage(claim.station, claim.start, claim.end),
         "is_audible": _witness(claim) is not None,
-        "master": Master.objects.filter(song=surviving(claim.song)).first(),
+        "master": Master.objects.filter(song=claim.surviving_song).first(),
     }
 
 

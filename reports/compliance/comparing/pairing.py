@@ -46,23 +46,21 @@ class Pair(NamedTuple):
     offset_s: float
 
 
-def one_for_each_airing(plays: Iterable[Heard]) -> list[Heard]:
-    """Without the later parts of a play that was interrupted, or a manual copy of a heard one."""
+def without_resumptions(plays: Iterable[Heard]) -> list[Heard]:
+    """A song that goes on after a break is paid as two airings, but a log lists it once."""
     airings: list[Heard] = []
     for play in sorted(plays, key=lambda play: (play.song_id, play.start_s, play.id)):
-        if not airings or not _same_airing(airings[-1], play):
+        if not airings or not _resumes(airings[-1], play):
             airings.append(play)
         elif play.accepted and not airings[-1].accepted:
             airings[-1] = play._replace(cue_s=min(play.cue_s, airings[-1].cue_s))
     return airings
 
 
-def _same_airing(first: Heard, second: Heard) -> bool:
+def _resumes(first: Heard, second: Heard) -> bool:
     if first.song_id != second.song_id:
         return False
-    shorter_s = min(first.end_s - first.start_s, second.end_s - second.start_s)
-    resumed = second.cue_s < first.end_s - SAME_CUE_S or second.cue_s == first.cue_s
-    return resumed or first.end_s - second.start_s > shorter_s / 2
+    return second.cue_s < first.end_s - SAME_CUE_S or second.cue_s == first.cue_s
 
 
 def pair_entries(entries: Sequence[Logged], airings: Sequence[Heard]) -> list[Pair]:

@@ -13,7 +13,7 @@ from monitoring.models import AirSpan, Channel, Play
 from monitoring.times import from_unix, midnight
 from reports.compliance.hours import DAY
 from reports.compliance.models import Booking
-from reports.compliance.sections.aired import Aired, read_aired, without_copies
+from reports.compliance.sections.aired import Aired, read_aired
 from reports.compliance.stretches import Stretches
 
 # Of the advert's length. The edges of a play are seldom found to the second.
@@ -93,7 +93,7 @@ def measure_deliveries(bookings: Sequence[Booking]) -> list[Delivery]:
     end_s = max(each.days_s[1] for each in deliveries)
     channels = Channel.objects.filter(station__in={booking.station_id for booking in bookings})
     stations = dict(channels.values_list("pk", "station"))
-    candidates = Play.objects.filter(
+    candidates = Play.objects.airings().filter(
         song__in={booking.song_id for booking in bookings},
         channel__in=stations,
         start__range=(from_unix(start_s), from_unix(end_s)),
@@ -111,7 +111,7 @@ def measure_deliveries(bookings: Sequence[Booking]) -> list[Delivery]:
     so_far = Stretches([(start_s, timezone.now().timestamp())])
     for delivery in deliveries:
         booking = delivery.booking
-        for play in without_copies(plays[booking.station_id, booking.song_id]):
+        for play in plays[booking.station_id, booking.song_id]:
             delivery.note(play)
         passed = delivery.hours & so_far
         heard_s = monitored[booking.station_id].seconds_shared(passed)

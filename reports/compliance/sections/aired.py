@@ -1,7 +1,6 @@
 """Accepted plays as light rows, as a report goes through a month of them."""
 
-from collections.abc import Iterable, Sequence
-from operator import itemgetter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from django.db.models.expressions import RawSQL
@@ -10,7 +9,6 @@ from catalog.models import Song
 from monitoring.models import Play
 from monitoring.models.plays import PlayQuerySet
 from reports.compliance.unix_time import UnixSeconds
-from reports.royalties.arithmetic.airings import Airing, count_once
 
 MUSIC = Song.Kind.MUSIC.value
 
@@ -18,7 +16,7 @@ MUSIC = Song.Kind.MUSIC.value
 class Aired(NamedTuple):
     id: int
     channel_id: int
-    origin: str
+    copy_of_id: int | None
     start_s: int
     end_s: int
     song_id: int
@@ -30,22 +28,10 @@ class Aired(NamedTuple):
 def read_aired(plays: PlayQuerySet) -> list[Aired]:
     """The songs are read apart: for a join, PostgreSQL would read the whole catalogue."""
     times = UnixSeconds("start"), UnixSeconds("end")
-    rows = list(plays.accepted().values_list("pk", "channel", "origin", *times, "song"))
+    rows = list(plays.accepted().values_list("pk", "channel", "copy_of", *times, "song"))
     songs = Song.objects.filter(pk__in=_listed({row[-1] for row in rows}))
     facts = {row[0]: row[1:] for row in songs.values_list("pk", "kind", "country", "language")}
     return [Aired._make(row + facts[row[-1]]) for row in rows]
-
-
-def without_copies(plays: Sequence[Aired]) -> Sequence[Aired]:
-    """Each airing of one station once, as the royalties count it."""
-    if len(set(map(itemgetter(1, 2), plays))) < 2:
-        return plays
-    airings = (
-        Airing(p.start_s * 1000, (p.end_s - p.start_s) * 1000, p.id, p.song_id, p[1:3])
-        for p in plays
-    )
-    kept = {airing.play_id for airing in count_once(airings)}
-    return [play for play in plays if play.id in kept]
 
 
 def plays_with_ids(ids: Iterable[int]) -> PlayQuerySet:

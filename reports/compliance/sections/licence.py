@@ -13,7 +13,7 @@ from monitoring.times import midnight
 from reports.compliance.hours import DAY
 from reports.compliance.models import BlockedSong, Licence
 from reports.compliance.models.terms import Dated
-from reports.compliance.sections.aired import plays_with_ids, read_aired, without_copies
+from reports.compliance.sections.aired import plays_with_ids, read_aired
 from reports.compliance.sections.scope import Scope, today_at
 from reports.compliance.stretches import Stretches
 
@@ -91,8 +91,8 @@ class Leave:
         for blocked in BlockedSong.objects.on_station(self.scope.station):
             by_song[blocked.song_id].append(blocked)
         air = {song_id: self._air_of(terms) for song_id, terms in by_song.items()}
-        plays = read_aired(self.scope.plays().filter(song__in=air)) if air else []
-        return {play.id for play in without_copies(plays) if play.start_s in air[play.song_id]}
+        plays = read_aired(self.scope.plays().airings().filter(song__in=air)) if air else []
+        return {play.id for play in plays if play.start_s in air[play.song_id]}
 
     def _air_of(self, terms: Iterable[Dated]) -> Stretches:
         """Within the report's days."""

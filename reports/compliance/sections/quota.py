@@ -11,7 +11,7 @@ from django.utils import timezone
 from monitoring.models import AirSpan, Channel
 from reports.compliance.hours import DAY
 from reports.compliance.models import Quota
-from reports.compliance.sections.aired import MUSIC, Aired, read_aired, without_copies
+from reports.compliance.sections.aired import MUSIC, Aired, read_aired
 from reports.compliance.sections.scope import Scope
 from reports.compliance.stretches import Stretches
 
@@ -84,7 +84,7 @@ def measure_quotas(scope: Scope) -> list[QuotaResult]:
         monitored = Stretches((span.start_s, span.end_s) for span in spans[channel.pk])
         sound = Stretches((s.start_s, s.end_s) for s in spans[channel.pk] if not s.silent)
         identified = Stretches((play.start_s, play.end_s) for play in plays[channel.pk])
-        music = [play for play in without_copies(plays[channel.pk]) if play.kind == MUSIC]
+        music = [play for play in _longest_of_each_airing(plays[channel.pk]) if play.kind == MUSIC]
         for quota in quotas:
             days = (scope.first_day - DAY, scope.last_day, scope.station.zone)
             hours = quota.hours.on_days(*days) & passed
@@ -102,6 +102,12 @@ def measure_quotas(scope: Scope) -> list[QuotaResult]:
                 )
             )
     return results
+
+
+def _longest_of_each_airing(plays: list[Aired]) -> list[Aired]:
+    """A quota is measured on each channel, where an airing's lead may not be."""
+    shortest_first = sorted(plays, key=lambda play: play.end_s - play.start_s)
+    return list({play.copy_of_id or play.id: play for play in shortest_first}.values())
 
 
 def _parts(quota: Quota, music: list[Aired], hours: Stretches) -> Iterator[Part]:

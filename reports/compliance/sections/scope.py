@@ -7,10 +7,9 @@ from django.utils import timezone
 
 from monitoring.models import Channel, Play, Station
 from monitoring.models.plays import PlayQuerySet
-from monitoring.plays.update import LONGEST_PLAY
 from monitoring.times import from_unix, midnight
 from reports.compliance.hours import DAY
-from reports.compliance.sections.aired import MUSIC, Aired, read_aired, without_copies
+from reports.compliance.sections.aired import MUSIC, Aired, read_aired
 from reports.compliance.stretches import Stretches
 
 
@@ -48,12 +47,9 @@ class Scope:
         )
 
     def music_outside(self, air: Stretches) -> list[Aired]:
-        """Each airing once. Copies are sought only among the plays that are outside, or nearly."""
-        reach_s = LONGEST_PLAY.total_seconds()
-        edges_s = [self.start.timestamp()]
-        for start_s, end_s in Stretches((first + reach_s, last - reach_s) for first, last in air):
-            edges_s += [start_s, end_s]
+        """The airings that start outside the air. Only the gaps are read."""
+        edges_s = [self.start.timestamp(), *(edge_s for stretch in air for edge_s in stretch)]
         edges = [*map(from_unix, edges_s), self.end]
         gaps = (Q(start__gte=a, start__lt=b) for a, b in zip(edges[::2], edges[1::2], strict=True))
-        near = read_aired(self.plays().filter(Q(*gaps, _connector=Q.OR)))
-        return [p for p in without_copies(near) if p.kind == MUSIC and p.start_s not in air]
+        outside = read_aired(self.plays().airings().filter(Q(*gaps, _connector=Q.OR)))
+        return [airing for airing in outside if airing.kind == MUSIC]

@@ -8,7 +8,6 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from reports.royalties.arithmetic.airings import Airing
 from reports.royalties.arithmetic.money import (
     exact_minor,
     percent_of,
@@ -19,6 +18,14 @@ from reports.royalties.arithmetic.shares import NO_SHARES, Part, ShareSet, split
 
 MINUTE_MS = 60_000
 FULL_WEIGHT = 1_000_000  # a percentage has four decimals, so every weight is whole
+
+
+class Airing(NamedTuple):
+    start_ms: int  # Unix time
+    duration_ms: int
+    play_id: int  # of the play that leads it
+    song_id: int
+    background: bool = False
 
 
 class Terms(NamedTuple):

@@ -15,16 +15,13 @@ from django.utils.translation import gettext as _
 
 from catalog.batches import fetch_in
 from catalog.models import Share, Song
-from monitoring.models import Play, Station
+from monitoring.airings.keeping import plays_of
+from monitoring.models import Station
 from monitoring.times import midnight, next_month
-from reports.royalties.arithmetic.airings import Airing, count_once
-from reports.royalties.arithmetic.pricing import Terms
+from reports.royalties.arithmetic.pricing import Airing, Terms
 from reports.royalties.arithmetic.shares import ShareSet, Stake
 from reports.royalties.models import Tariff
 from reports.royalties.months import month_bounds
-
-# A play just outside the month may be the original of a copy just inside it.
-LONGEST_MANUAL_PLAY = timedelta(hours=6)
 
 
 class ShareBook:
@@ -109,25 +106,17 @@ def terms_of(tariff: Tariff) -> Terms:
 
 def _read_airings(station: Station, month: date) -> dict[date, list[Airing]]:
     start, end = month_bounds(month, station.zone)
-    plays = Play.objects.accepted().filter(
-        channel__in=list(station.channels.values_list("pk", flat=True)),
-        start__range=(start - LONGEST_MANUAL_PLAY, end + LONGEST_MANUAL_PLAY),
-        song__kind=Song.Kind.MUSIC,
+    # A start is rounded to the ms before it is given its day, so the edges are read too.
+    plays = (
+        plays_of(station.pk)
+        .counted()
+        .filter(start__range=(start - timedelta(milliseconds=1), end), song__kind=Song.Kind.MUSIC)
     )
     # As a float, a length skips Django's slow decimal conversion and is still exact to the ms.
-    rows = plays.values_list(
-        "start", Cast("seconds", FloatField()), "pk", "song", "channel", "origin", "background"
-    )
-    airings = count_once(
-        Airing(
-            round(began.timestamp() * 1000),
-            round(seconds * 1000),
-            pk,
-            song,
-            (channel, origin),
-            background,
-        )
-        for began, seconds, pk, song, channel, origin, background in rows
+    rows = plays.values_list("start", Cast("seconds", FloatField()), "pk", "song", "background")
+    airings = sorted(
+        Airing(round(began.timestamp() * 1000), round(seconds * 1000), pk, song, background)
+        for began, seconds, pk, song, background in rows
     )
     days = [month + timedelta(days=n) for n in range((next_month(month) - month).days + 1)]
     midnights_ms = [round(midnight(day, station.zone).timestamp() * 1000) for day in days]

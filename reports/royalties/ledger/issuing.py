@@ -80,7 +80,7 @@ def record_coverage(period_id: int, month: date) -> None:
     for station in Station.objects.all():
         start, end = month_bounds(month, station.zone)
         coverage = station_coverage(station, start, end)
-        plays = Play.objects.accepted().filter(
+        plays = Play.objects.counted().filter(
             channel__station=station, start__gte=start, start__lt=end
         )
         StationCoverage.objects.create(

@@ -11,7 +11,8 @@ from django.db.models import QuerySet
 from catalog.batches import batched
 from catalog.models import Song
 from catalog.text.identifiers import parse_isrc
-from monitoring.channels import lock_channel
+from monitoring.airings.keeping import regroup_between
+from monitoring.channels import lock_channels
 from monitoring.models import Channel, Play
 from monitoring.plays.manual import describe, doubles_among
 from portal import audit
@@ -20,10 +21,9 @@ from portal.names.tables import find_or_refuse
 from portal.names.unique import NameBook
 from portal.tables import Column, ReadOptions, Table, cells, read_table
 from portal.tables.reader import TableSource
-from reports.royalties.ledger.inputs import LONGEST_MANUAL_PLAY
 from reports.royalties.ledger.lock import lock_ledger
 from reports.royalties.loading.outcome import outcome, refuse_fields
-from reports.royalties.manual_plays import manual_play
+from reports.royalties.manual_plays import LONGEST_MANUAL_PLAY, manual_play
 
 STATUSES: dict[str, list[str]] = {"accepted": [], "review": ["in review"], "rejected": []}
 COLUMNS = [
@@ -56,8 +56,9 @@ def load_plays(
     # In order of time, a batch has only a few stored plays to be compared with.
     reports.sort(key=lambda report: report.start.replace(tzinfo=None))
     channels = NameBook(Channel.objects.select_related("station"))
-    # Channels are always locked before the ledger.
-    channel_ids = _lock_channels(channels, {report.channel for report in reports})
+    names = {report.channel for report in reports}
+    channel_ids = {channel.pk for name in names for channel in channels.namesakes(name)}
+    station_ids = lock_channels(channel_ids)  # always before the ledger
     lock_ledger()
     counts = Counter(added=0, replaced=0, unchanged=0)
     row_of: dict[int, int] = {}  # by id, for the plays that are added or corrected
@@ -90,18 +91,12 @@ def load_plays(
             channel__in=channel_ids, start__range=(min(starts) - reach, max(starts) + reach)
         )
         _refuse_doubles(table, near, row_of)
+        for station_id in station_ids:
+            regroup_between(station_id, min(starts) - ROUNDING, max(starts) + reach)
     table.check()
     if counts["added"]:
         audit.record(actor, "plays.load", None, added=counts["added"])
     return outcome(table, "Manual plays", **counts)
-
-
-def _lock_channels(known: NameBook[Channel], names: set[str]) -> list[int]:
-    """Gives the ids of the channels of these names."""
-    ids = sorted({channel.pk for name in names for channel in known.namesakes(name)})
-    for channel_id in ids:
-        lock_channel(channel_id)
-    return ids
 
 
 def _plays(

@@ -121,7 +121,8 @@ def test_an_airing_that_was_entered_manually_is_not_paid_twice(hear, channel):
     song = Song.objects.create(title="Harbour")
     channel.plays.create(song=song, start=at(-5), end=at(195), seconds=200, origin="manual")
     hear("Harbour", 0, 200)
-    assert statuses() == [("Harbour", "accepted"), ("Harbour", "review")]
+    (airing,) = Play.objects.counted()
+    assert [play.origin for play in airing.airing_plays] == ["manual", "heard"]
 
 
 def merge(source, target):

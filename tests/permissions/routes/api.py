@@ -32,6 +32,8 @@ ENTRIES = [
     Route("/api/v1/channels/{channel}/", get=STATION, patch="operator"),
     Route("/api/v1/recordings/", get="accounts", post="operator"),
     Route("/api/v1/recordings/{recording}/", get=STATION),
+    Route("/api/v1/airings/", get="accounts"),
+    Route("/api/v1/airings/{play}/", get=INVOLVED),
     Route("/api/v1/plays/", get="accounts"),
     Route("/api/v1/plays/{play}/", get=INVOLVED),
     Route("/api/v1/plays/{play}/audio/", get=INVOLVED),

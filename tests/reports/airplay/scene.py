@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from catalog.models import Album, Artist, Credit, Label, Song
+from monitoring.airings.keeping import regroup_around
 from monitoring.models import Channel, Play, Station
 
 
@@ -36,6 +37,8 @@ class Scene:
     def play(self, song, channel, start, seconds=200, **fields):
         start = datetime.fromisoformat(start) if isinstance(start, str) else start
         end = start + timedelta(seconds=seconds)
-        return Play.objects.create(
+        play = Play.objects.create(
             song=song, channel=channel, start=start, end=end, seconds=seconds, **fields
         )
+        regroup_around(play)
+        return play

@@ -7,46 +7,25 @@ import pytest
 from django.db import connection
 
 from catalog.models import Song
+from monitoring.airings.keeping import regroup_around, regroup_station
+from monitoring.channels import change_channel
 from monitoring.models import Channel, Play
 from reports.airplay.counting import recounting, stretches
 from reports.airplay.counting.days import pack_days, rank_all_songs
 from reports.airplay.counting.marking import install_triggers
 from reports.airplay.counting.recounting import recount, recount_briefly
 from reports.airplay.models import CountedDay, CountedHour, CountedPlay, FirstPlay, Recount
-from reports.royalties.arithmetic.airings import Airing, count_once
 
 # An hour before Yangon's midnight.
 EVENING = datetime(2026, 3, 28, 16, 30, tzinfo=UTC)
 
 
 def as_the_ledger_counts():
-    plays = {play.pk: play for play in Play.objects.accepted().select_related("channel__station")}
-    rows = set()
-    for station in {play.channel.station_id for play in plays.values()}:
-        airings = [
-            Airing(
-                round(play.start.timestamp() * 1000),
-                int(play.seconds * 1000),
-                play.pk,
-                play.song_id,
-                (play.channel_id, play.origin),
-            )
-            for play in plays.values()
-            if play.channel.station_id == station
-        ]
-        for airing in count_once(airings):
-            local = plays[airing.play_id].local_start
-            rows.add(
-                (
-                    airing.play_id,
-                    airing.song_id,
-                    station,
-                    local.date(),
-                    local.hour,
-                    airing.duration_ms,
-                )
-            )
-    return rows
+    return {
+        (p.pk, p.song_id, p.channel.station_id, local.date(), local.hour, int(p.seconds * 1000))
+        for p in Play.objects.counted().select_related("channel__station")
+        for local in [p.local_start]
+    }
 
 
 def counted():
@@ -109,12 +88,13 @@ def test_counted_plays_follow_any_change_as_the_ledger_would(scene, monkeypatch,
         else:
             status = {"status": chance.choice(Play.Status.values)}
             there.update(**chance.choice([status, {"song": chance.choice(songs)}, timed(slot)]))
+        regroup_station(channel.station_id)
         if chance.random() < 0.5:
             assert counted() == as_the_ledger_counts()
             assert counted_hours() == hours_of(as_the_ledger_counts())
             assert ranking() == ranking_of(as_the_ledger_counts())
             pack_days()
-            latest_first = Play.objects.accepted().order_by("-start")
+            latest_first = Play.objects.counted().order_by("-start")
             assert first_plays() == dict(latest_first.values_list("song", "pk"))
     assert 10 < len(counted()) < Play.objects.accepted().count()
     assert not Recount.objects.exists()
@@ -127,6 +107,7 @@ def test_a_copy_stands_in_when_a_long_play_is_rejected(scene):
     assert {row[0] for row in counted()} == {whole.pk}
 
     Play.objects.filter(pk=whole.pk).update(status="rejected")
+    regroup_around(whole)
 
     assert {row[0] for row in counted()} == {part.pk}
 
@@ -167,8 +148,7 @@ def test_a_new_time_zone_or_station_moves_the_counts(scene):
     scene.yangon.station.save()
     assert sorted(row[4] for row in counted()) == [5, 20]
 
-    scene.london.station = scene.yangon.station
-    scene.london.save(update_fields=["station"])
+    change_channel(None, scene.london, station=scene.yangon.station)
     assert [row[4] for row in counted()] == [5]
     assert set(FirstPlay.objects.values_list("station", flat=True)) == {scene.yangon.station_id}
     assert counted_hours() == hours_of(as_the_ledger_counts())

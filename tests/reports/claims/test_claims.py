@@ -6,13 +6,13 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from catalog.models import Artist
+from monitoring.airings.finding import airing_at
 from monitoring.channels import add_channel
 from monitoring.engine.audio.decode import RATE, stream_audio
 from monitoring.models import Play
 from monitoring.verdicts import judge_play
 from portal.models import AuditEntry
 from reports.claims import opening
-from reports.claims.airings import same_airing
 from reports.claims.deciding import grant_missed_play, grant_objection, refuse_claim
 from reports.claims.models import Claim
 from reports.claims.opening import claim_missed_play, object_to_play
@@ -204,8 +204,8 @@ def test_the_operator_can_hear_the_air_of_a_missed_play(
     assert chunks[3].std() > 0.01
 
 
-@pytest.mark.parametrize(("shared_s", "is_same"), [(31, True), (30, False)])
-def test_a_claim_is_about_a_play_if_they_share_over_half_of_the_shorter(play, shared_s, is_same):
+@pytest.mark.parametrize(("shared_s", "is_same"), [(11, True), (10, False)])
+def test_a_claim_is_about_an_airing_if_they_share_more_than_a_crossfade(play, shared_s, is_same):
     start = play.end - timedelta(seconds=shared_s)
-    found = same_airing(play.song, play.channel.station, start, start + timedelta(seconds=60))
-    assert found == [play] * is_same
+    found = airing_at(play.channel.station_id, play.song_id, start, start + timedelta(seconds=60))
+    assert found == (play if is_same else None)

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from reports.compliance.comparing.pairing import Heard, Logged, one_for_each_airing, pair_entries
+from reports.compliance.comparing.pairing import Heard, Logged, pair_entries, without_resumptions
 
 
 def heard(id, song, start_s, seconds=200, skipped_s=0):
@@ -61,4 +61,4 @@ def test_one_play_bears_out_only_the_nearer_of_two_entries():
 def test_a_resumed_play_is_one_airing_and_a_repeat_is_two():
     resumed = [heard(1, 1, 0, 60), heard(2, 1, 120, 80, skipped_s=120)]
     repeated = [heard(3, 2, 0), heard(4, 2, 196)]
-    assert [play.id for play in one_for_each_airing(resumed + repeated)] == [1, 3, 4]
+    assert [play.id for play in without_resumptions(resumed + repeated)] == [1, 3, 4]

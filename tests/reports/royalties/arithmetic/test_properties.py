@@ -9,9 +9,8 @@ from typing import NamedTuple
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reports.royalties.arithmetic.airings import Airing, count_once
 from reports.royalties.arithmetic.corrections import adjustments
-from reports.royalties.arithmetic.pricing import Terms, price_month
+from reports.royalties.arithmetic.pricing import Airing, Terms, price_month
 from reports.royalties.arithmetic.shares import ShareSet, Stake, split_charge
 
 MONTH = date(2026, 4, 1)
@@ -56,7 +55,6 @@ play = st.tuples(
     st.builds(lambda day, ms: day * DAY_MS + ms, st.integers(0, 3), st.integers(0, 900_000)),
     st.sampled_from([0, 30_000, 200_000]) | st.integers(0, 400_000),
     st.sampled_from(SONGS),
-    st.sampled_from(["fm", "web"]),
     st.booleans(),  # background
 )
 months = st.builds(
@@ -81,7 +79,7 @@ def weighted_ms(entry):
 
 def price(month):
     by_day, shares = defaultdict(list), defaultdict(list)
-    for airing in count_once(month.plays):
+    for airing in sorted(month.plays):
         by_day[MONTH.replace(day=1 + airing.start_ms // DAY_MS)].append(airing)
     for (song, first_day), members in month.shares.items():
         shares[song].append(ShareSet.of(first_day, members))
