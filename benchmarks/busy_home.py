@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from benchmarks import national_year
 from catalog.models import Credit, Song
+from monitoring.airings.keeping import regroup_station
 from monitoring.models import AirSpan, Channel, Play
 from portal.accounts import grant_role
 from portal.models import User
@@ -60,5 +61,6 @@ def _add_plays(song_ids: list[int]) -> None:
             play.status = Play.Status.REVIEW if chance.random() < 0.001 else Play.Status.ACCEPTED
             plays.append(play)
         Play.objects.bulk_create(plays)
+        regroup_station(channel.station_id)
         times_s = {"start_s": first.timestamp(), "end_s": last.timestamp()}
         AirSpan.objects.create(channel=channel, silent=False, **times_s)

@@ -25,6 +25,7 @@ ROUNDS = 7
 EVERYBODYS = [
     *("/", "/on-air/", "/airplay/", "/chart/", "/first-plays/", "/plays/", "/api/v1/plays/"),
     *("/api/v1/airplay/", "/api/v1/airplay/songs/", "/api/v1/airplay/stations/"),
+    "/api/v1/airings/",
 ]
 OF_A_SONG = ["/reach/{hit}/", "/airplay/songs/{hit}/"]
 HEALTH = ["/catalogue-health/card/", "/catalogue-health/", "/catalogue-health/?gap=shares_short"]
@@ -82,12 +83,13 @@ def fill(options: argparse.Namespace) -> None:
 def play_everywhere() -> None:
     from django.utils import timezone
 
+    from monitoring.airings.keeping import regroup_around
     from monitoring.models import Channel, Play
 
     now, latest = timezone.now(), Play.objects.order_by("-pk")
     times = {"start": now - timedelta(seconds=200), "end": now, "seconds": 200}
     for channel, play in zip(Channel.objects.all(), latest[:1000], strict=False):
-        Play.objects.create(channel=channel, song_id=play.song_id, **times)
+        regroup_around(Play.objects.create(channel=channel, song_id=play.song_id, **times))
 
 
 def time_page(client: Any, path: str, before: Callable[[], None]) -> tuple[float, float, int]:

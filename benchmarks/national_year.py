@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from catalog.models import BEGINNING, Artist, Credit, Master, Revision, Share, Song
 from catalog.names import artists_named, holders_named, labels_named
+from monitoring.airings.keeping import regroup_station
 from monitoring.channels import add_channel
 from monitoring.models import AirSpan, Channel, Play
 from reports.airplay.clocks import latest_today
@@ -131,6 +132,9 @@ def add_plays(count: int) -> None:
         cursor.execute("SELECT setseed(0.5)")
         for day in range(days):
             cursor.execute(ADD_PLAYS, {**constants, "midnight": first + timedelta(days=day)})
+    connection.cursor().execute("ANALYZE monitoring_play")
+    for stream in Channel.objects.filter(name__endswith="stream"):
+        regroup_station(stream.station_id)
     AirSpan.objects.bulk_create(
         AirSpan(channel=channel, start_s=first.timestamp(), end_s=now.timestamp(), silent=False)
         for channel in Channel.objects.all()

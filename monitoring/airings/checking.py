@@ -26,7 +26,7 @@ def check_airings(inspection: Inspection) -> str:
             inspection.fault(text, partial(_regroup, station.pk))
         airings += plays.airings().count()
     former = FormerCount.objects.count()
-    return f"{airings:,}" + (f" (the upgrade kept {former:,} as they were paid)" if former else "")
+    return f"{airings:,}" + (f" (the upgrade kept {former:,} former counts)" if former else "")
 
 
 @transaction.atomic

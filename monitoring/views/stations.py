@@ -50,7 +50,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
         "station": station,
         "overviews": overviews(station.channels.select_related("station")),
         "coverage": station_coverage(station, week_ago, now),
-        "plays_this_week": plays.accepted().filter(start__gte=week_ago).count(),
+        "plays_this_week": plays.counted().filter(start__gte=week_ago).count(),
         "plays": plays.select_related("channel__station", "song").order_by("-start")[:LATEST_PLAYS],
     }
     return render(request, "monitoring/station.html", context)

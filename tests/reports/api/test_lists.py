@@ -84,7 +84,9 @@ def test_pages_neither_skip_nor_repeat_while_plays_arrive(api, operator, scene):
     assert sorted(seen) == [play.pk for play in stored]
 
 
-@pytest.mark.parametrize("path", ["songs/", "plays/", "channels/", "albums/", "airplay/songs/"])
+@pytest.mark.parametrize(
+    "path", ["songs/", "plays/", "airings/", "channels/", "albums/", "airplay/songs/"]
+)
 def test_more_rows_take_no_more_queries(api, operator, scene, plays, path):
     caller = api(operator)
 
