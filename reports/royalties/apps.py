@@ -21,6 +21,7 @@ class RoyaltiesConfig(AppConfig):
         )
         exports = "reports.royalties.exports"
         register_exporter("statements", f"{exports}.export_statements", "Closed periods' earnings.")
+        register_exporter("pools", f"{exports}.export_pools", "What pools hold in suspense.")
         register_exporter("tariffs", f"{exports}.export_tariffs", "Every tariff.")
         register_check("the ledger", "reports.royalties.ledger.checking.check_ledger")
         register_schedule("reports.royalties.estimates.refresh_open_estimates", minutes=60)

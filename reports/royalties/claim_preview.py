@@ -71,7 +71,9 @@ def _holding_charges(song: Song, right: str) -> Iterator[tuple[Charge, int]]:
     songs = Song.objects.filter(Q(pk=song.pk) | Q(merged_into=song))
     charges = Charge.objects.filter(song__in=songs, right=right).select_related("station")
     for charge in charges.order_by("pk"):
-        histories[tuple(getattr(charge, name) for name in HISTORY_FIELDS)].append(charge)
+        histories[charge.is_release, *(getattr(charge, name) for name in HISTORY_FIELDS)].append(
+            charge
+        )
     for history in histories.values():
         if sum(charge.suspense_minor for charge in history):
             yield history[-1], sum(charge.amount_minor for charge in history)

@@ -1,12 +1,14 @@
-"""`airtally export statements` and `export tariffs`."""
+"""`airtally export statements`, `export pools` and `export tariffs`."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from django.core.management.base import CommandError
 
+from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.loading.tariffs import COLUMNS
 from reports.royalties.models import Period, Tariff
+from reports.royalties.pools import pool_breakdown
 from reports.royalties.totals import closed_totals
 
 Export = tuple[Sequence[str], Iterable[Sequence[object]]]
@@ -35,6 +37,21 @@ def _statement_rows(period: Period) -> Iterator[Sequence[object]]:
     for totals in closed_totals(period):
         for kind, amount in (("fee", totals.fee), ("suspense", totals.suspense)):
             yield (str(period), kind, "", totals.currency, amount, *[None] * len(details))
+
+
+def export_pools(month: date | None) -> Export:
+    pools = pool_breakdown().order_by("month", "station__name", "right", "tariff_from")
+    amounts = ("unshared", "released", "held")
+    rows = (
+        (
+            *(row["station__name"], f"{row['month']:%Y-%m}", row["right"], row["currency"]),
+            row["cause"],
+            *(from_minor(row[f"{name}_minor"], row["currency"]) for name in amounts),
+            "yes" if row["has_release"] else "no",
+        )
+        for row in (pools.filter(month=month) if month else pools)
+    )
+    return ("station", "period", "right", "currency", "cause", *amounts, "has_release"), rows
 
 
 def export_tariffs(month: date | None) -> Export:

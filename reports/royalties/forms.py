@@ -1,23 +1,25 @@
 from collections.abc import Callable, Iterable
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Role, Song
 from catalog.models.named import MAX_NAME_LENGTH
 from catalog.text.identifiers import parse_isrc
-from monitoring.models import Channel
+from monitoring.models import Channel, Station
 from portal.tables import cells
 from portal.tables.errors import AmbiguousCellError
 from portal.tables.forms import TableUploadForm
 from portal.ui.forms import DayInput
 from reports.royalties.currencies import parse_currency
-from reports.royalties.models import Tariff
+from reports.royalties.models import Period, Tariff
+from reports.royalties.months import parse_month
 
 T = TypeVar("T")
 
@@ -120,6 +122,29 @@ class ClaimForm(forms.Form):
         required=False,
         widget=DayInput,
     )
+
+
+class ReleaseForm(forms.Form):
+    TO_STATION = "station"
+
+    def __init__(self, *args: Any, station: Station, month: date, right: str) -> None:
+        super().__init__(*args)
+        closed = Period.objects.values_list("month", flat=True)
+        charges = station.charges.filter(right=right, plays__gt=0)
+        played = [each for each in closed if charges.filter(month=each).exists()]
+        choices = [
+            (f"{each:%Y-%m}", _("The songs played in %s") % date_format(each, "F Y"))
+            for each in sorted(played, key=lambda each: abs(each - month))
+        ]
+        self.fields["plays_of"] = forms.ChoiceField(
+            label=_("Release it to"),
+            choices=[*choices, (self.TO_STATION, _("%s, as a credit") % station)],
+            help_text=_("Songs share it by their seconds on this station, less the pool's fee."),
+        )
+
+    def clean_plays_of(self) -> date | None:
+        chosen = self.cleaned_data["plays_of"]
+        return None if chosen == self.TO_STATION else parse_month(chosen)
 
 
 class PayAllForm(forms.Form):

@@ -65,7 +65,8 @@ def working_of(charge: Charge) -> Working:
     rows = Charge.objects.filter(
         pk__lte=charge.pk, **{name: getattr(charge, name) for name in HISTORY_FIELDS}
     )
-    history = list(rows.select_related("period").order_by("pk"))
+    in_order = rows.select_related("period").order_by("pk")
+    history = [row for row in in_order if row.is_release == charge.is_release]
     buried_ms = [duration_ms for _, duration_ms, _, background in charge.airings if background]
     return Working(
         history=history,
@@ -83,6 +84,8 @@ def counted_plays(charge: Charge, working: Working) -> list[CountedPlay]:
     now = {tuple(airing[:3]): bool(airing[3]) for airing in charge.airings}
     earlier = working.history[-2].airings if len(working.history) > 1 else []
     before = {tuple(airing[:3]): bool(airing[3]) for airing in earlier} if charge.reason else now
+    if charge.is_release and len(working.history) == 1:
+        before = now
     zone = charge.station.zone
 
     def change(airing: tuple[int, ...]) -> str:

@@ -9,6 +9,7 @@ from reports.royalties.views import (
     loading,
     payouts,
     periods,
+    pools,
     statements,
     suspense,
     tariffs,
@@ -27,6 +28,8 @@ class MonthConverter:
 
 
 register_converter(MonthConverter, "month")
+
+POOL = "suspense/pools/<int:pk>/<month:month>/<slug:right>/<slug:currency>"
 
 urlpatterns = [
     path("periods/", periods.periods, name="periods"),
@@ -48,6 +51,9 @@ urlpatterns = [
     path("tariffs/<int:pk>/", tariffs.edit, name="tariff"),
     path("tariffs/<int:pk>/delete/", tariffs.delete, name="delete_tariff"),
     path("suspense/", suspense.suspense, name="suspense"),
+    path("suspense/pools/", pools.breakdown, name="pools"),
+    path(f"{POOL}/release/", pools.release, name="release_pool"),
+    path(f"{POOL}/undo/", pools.undo, name="undo_release"),
     path("suspense/<int:pk>/<slug:right>/", suspense.claim, name="claim_suspense"),
     path("payouts/", payouts.payouts, name="payouts"),
     path("payouts/periods/<int:pk>/", payouts.pay_all, name="pay_all"),

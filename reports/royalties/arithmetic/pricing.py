@@ -133,6 +133,16 @@ def price_month(
     return entries
 
 
+def share_out(
+    terms: Terms,
+    amount_minor: int,
+    airings_by_day: Mapping[date, Iterable[Airing]],
+    shares: Mapping[int, Sequence[ShareSet]],
+) -> list[Entry]:
+    """An amount among songs, as a pool on these terms is. Empty if no play counts."""
+    return _share_by_seconds(terms, amount_minor, _uses(terms, airings_by_day, shares))
+
+
 def _uses(
     terms: Terms,
     airings_by_day: Mapping[date, Iterable[Airing]],
@@ -167,19 +177,23 @@ def _charge_by_rate(terms: Terms, uses: list[_Use]) -> list[Entry]:
 def _share_pool(terms: Terms, part_of_month: Fraction, uses: list[_Use]) -> list[Entry]:
     exact = exact_minor(terms.rate, terms.currency) * part_of_month
     whole_minor = round_half_up(*exact.as_integer_ratio())
+    held_minor = percent_of(whole_minor, terms.holdback_percent)
+    if shared := _share_by_seconds(terms, whole_minor - held_minor, uses):
+        return shared + _undistributed(terms, held_minor, "holdback")
+    return _undistributed(terms, whole_minor, "empty_pool")
+
+
+def _share_by_seconds(terms: Terms, amount_minor: int, uses: list[_Use]) -> list[Entry]:
     weights = [terms.weigh(use.duration_ms, use.background_ms) for use in uses]
     if not any(weights):
-        return _undistributed(terms, whole_minor, "empty_pool")
-    held_minor = percent_of(whole_minor, terms.holdback_percent)
+        return []
     pool = _Pool(
-        whole_minor - held_minor,
+        amount_minor,
         sum(use.duration_ms for use in uses),
         sum(use.background_ms for use in uses),
     )
-    amounts = split_by_largest_remainder(pool.amount_minor, weights)
-    return [
-        _entry(terms, use, amount, pool) for use, amount in zip(uses, amounts, strict=True)
-    ] + _undistributed(terms, held_minor, "holdback")
+    amounts = split_by_largest_remainder(amount_minor, weights)
+    return [_entry(terms, use, amount, pool) for use, amount in zip(uses, amounts, strict=True)]
 
 
 def _undistributed(terms: Terms, amount_minor: int, cause: str) -> list[Entry]:

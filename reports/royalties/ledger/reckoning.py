@@ -4,6 +4,7 @@ A closed month is simply priced again and compared with its books, so every kind
 found, by whatever route it was made.
 """
 
+import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,7 +16,13 @@ from reports.royalties.arithmetic.corrections import adjustments
 from reports.royalties.arithmetic.pricing import Entry, price_month
 from reports.royalties.arithmetic.shares import Part
 from reports.royalties.ledger.inputs import ShareBook, read_inputs
-from reports.royalties.models import Charge, Line, SettledMonth
+from reports.royalties.ledger.releases import (
+    ReleaseInputs,
+    price_release,
+    read_release,
+    release_adjustments,
+)
+from reports.royalties.models import Charge, Line, PoolRelease, Reason, SettledMonth
 
 
 @dataclass(frozen=True)
@@ -29,9 +36,15 @@ class Reckoning:
 def reckon(month: date, share_book: ShareBook, *, is_closed: bool) -> Iterator[Reckoning]:
     """One station at a time, which keeps memory to the size of the busiest."""
     settled = dict(SettledMonth.objects.filter(month=month).values_list("station", "digest"))
+    decided = list(PoolRelease.objects.filter(month=month).order_by("pk"))
     for station in Station.objects.all():
         inputs = read_inputs(station, month, share_book)
+        releases = [
+            read_release(each, share_book) for each in decided if each.station_id == station.pk
+        ]
         digest = inputs.digest()
+        for release in releases:
+            digest = hashlib.sha256((digest + release.digest()).encode()).hexdigest()
         if is_closed and settled.get(station.pk) == digest:
             continue
         entries = {}
@@ -39,11 +52,19 @@ def reckon(month: date, share_book: ShareBook, *, is_closed: bool) -> Iterator[R
             tariffs, shares = inputs.tariffs.get(right, []), inputs.shares.get(right, {})
             entries[right] = price_month(month, inputs.airings_by_day, tariffs, shares)
             if is_closed:
-                entries[right] = adjustments(_booked(station, month, right), entries[right])
+                booked = list(booked_entries(station, month, right))
+                own = [each for each in releases if each.release.right == right]
+                entries[right] = _adjust(booked, entries[right], own)
         yield Reckoning(station, month, entries, digest)
 
 
-def _booked(station: Station, month: date, right: str) -> Iterator[Entry]:
+def _adjust(booked: list[Entry], priced: list[Entry], releases: list[ReleaseInputs]) -> list[Entry]:
+    charged = [entry for entry in booked if entry.reason != Reason.RELEASE]
+    released = [entry for release in releases for entry in price_release(release, priced)]
+    return adjustments(charged, priced) + release_adjustments(booked, released)
+
+
+def booked_entries(station: Station, month: date, right: str) -> Iterator[Entry]:
     charges = Charge.objects.filter(station=station, month=month, right=right)
     parts: dict[int, list[Part]] = defaultdict(list)
     lines = Line.objects.filter(charge__in=charges)
@@ -67,5 +88,6 @@ def _booked(station: Station, month: date, right: str) -> Iterator[Entry]:
             background_plays=charge.background_plays,
             background_ms=charge.background_ms,
             pool_background_ms=charge.pool_background_ms,
+            reason=charge.reason,
             charge_id=charge.pk,
         )

@@ -8,6 +8,7 @@ from reports.royalties.models.estimates import (
 )
 from reports.royalties.models.ledger import Charge, Line, Period, Reason, SuspenseCause
 from reports.royalties.models.payouts import Payment, Threshold, Withholding
+from reports.royalties.models.releases import PoolRelease
 from reports.royalties.models.statements import FeeStatement, Statement, StationCoverage
 from reports.royalties.models.tariffs import Basis, Tariff
 
@@ -22,6 +23,7 @@ __all__ = [
     "Line",
     "Payment",
     "Period",
+    "PoolRelease",
     "PricingFailure",
     "Reason",
     "SettledMonth",

@@ -25,6 +25,7 @@ class Reason(models.TextChoices):
     TARIFF = "tariff", _("Tariff changed")
     POOL = "pool", _("Pool shared again")
     SHARES = "shares", _("Shares changed")
+    RELEASE = "freed", _("Release of a pool")
 
 
 class SuspenseCause(models.TextChoices):
@@ -68,6 +69,8 @@ class Charge(models.Model):
 
     An adjustment has a `reason`. Its figures are differences, so any column may be summed, while
     its terms and `airings` are the corrected ones. Without a song, it is a pool's unshared part.
+    The rows of a pool's release form a history of their own. They count no plays, and their
+    `airings` are those by which the money was shared.
     """
 
     id = models.BigIntegerField(primary_key=True)
@@ -143,6 +146,10 @@ class Charge(models.Model):
     @property
     def terms(self) -> Terms:
         return Terms._make(getattr(self, field) for field in TERMS_FIELDS)
+
+    @property
+    def is_release(self) -> bool:
+        return self.reason == Reason.RELEASE
 
     @property
     def seconds(self) -> Decimal:

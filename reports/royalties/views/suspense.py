@@ -30,8 +30,10 @@ def suspense(request: HttpRequest) -> HttpResponseBase:
     def title(row: dict[str, Any]) -> str:
         return str(row["song__title"] or _("Pools: held back, or without plays"))
 
-    def claim_url(row: dict[str, Any]) -> str | None:
-        return row["song"] and reverse("reports:claim_suspense", args=[row["song"], row["right"]])
+    def claim_url(row: dict[str, Any]) -> str:
+        if row["song"] is None:
+            return reverse("reports:pools")
+        return reverse("reports:claim_suspense", args=[row["song"], row["right"]])
 
     def held(row: dict[str, Any]) -> Decimal:
         return from_minor(row["held_minor"], row["currency"])
