@@ -41,7 +41,7 @@ def preview_claim(song: Song, right: str, claim: Part, since: date) -> ClaimPrev
         transaction.set_rollback(True)
     paid: Counter[str] = Counter()
     left: Counter[str] = Counter()
-    days = []
+    days: list[date] = []
     for charge, amount_minor in _holding_charges(song, right):
         weights = _weights_by_day(charge)
         days += weights

@@ -14,7 +14,12 @@ from portal.models import User
 from portal.tasks import enqueue
 from reports.royalties.ledger.booking import book, tuned_for_bulk
 from reports.royalties.ledger.inputs import ShareBook
-from reports.royalties.ledger.issuing import issue_fee_statements, issue_statements, record_coverage
+from reports.royalties.ledger.issuing import (
+    issue_fee_statements,
+    issue_statements,
+    record_coverage,
+    record_songs,
+)
 from reports.royalties.ledger.lock import lock_ledger
 from reports.royalties.ledger.reckoning import reckon
 from reports.royalties.ledger.tally import Tally
@@ -55,6 +60,7 @@ def close_period(actor: User | None, month: date) -> Closing:
             )
     issue_statements(period_id, month, tally)
     issue_fee_statements(period_id, month, tally)
+    record_songs(period_id)
     record_coverage(period_id, month)
     period = Period.objects.create(
         id=period_id, month=month, closed_at=timezone.now(), closed_by=actor.email if actor else ""

@@ -5,6 +5,7 @@ tables must call `remove_guards` first and `install_guards` last.
 """
 
 import re
+from collections.abc import Sequence
 
 from django.db.backends.base.base import BaseDatabaseWrapper
 
@@ -15,6 +16,7 @@ PERIOD_TABLES = (
     "reports_statement",
     "reports_feestatement",
     "reports_stationcoverage",
+    "reports_statedsong",
 )
 FROZEN_TABLES = ("reports_period", "reports_payment", *PERIOD_TABLES)
 REFUSAL = "the closed ledger cannot be changed"
@@ -38,8 +40,9 @@ END $$
 
 
 def install_guards(connection: BaseDatabaseWrapper) -> None:
-    statements = _postgresql() if connection.vendor == "postgresql" else _sqlite()
-    _execute(connection, statements)
+    present = connection.introspection.table_names()  # an early migration has not made them all
+    guards = _postgresql if connection.vendor == "postgresql" else _sqlite
+    _execute(connection, guards([table for table in FROZEN_TABLES if table in present]))
 
 
 def remove_guards(connection: BaseDatabaseWrapper) -> None:
@@ -55,9 +58,9 @@ def remove_guards(connection: BaseDatabaseWrapper) -> None:
 
 def missing_guards(connection: BaseDatabaseWrapper) -> list[str]:
     """As "NAME on TABLE": those that have been dropped or disabled."""
-    statements, query = _sqlite(), "SELECT name, tbl_name FROM sqlite_master"
+    statements, query = _sqlite(FROZEN_TABLES), "SELECT name, tbl_name FROM sqlite_master"
     if connection.vendor == "postgresql":
-        statements = _postgresql()
+        statements = _postgresql(FROZEN_TABLES)
         query = "SELECT tgname, tgrelid::regclass::text FROM pg_trigger WHERE tgenabled != 'D'"
     wanted = re.findall(r"CREATE TRIGGER (\w+) .*? ON (\w+)", "\n".join(statements))
     with connection.cursor() as cursor:
@@ -72,9 +75,9 @@ def _execute(connection: BaseDatabaseWrapper, statements: list[str]) -> None:
             cursor.execute(statement)
 
 
-def _sqlite() -> list[str]:
+def _sqlite(tables: Sequence[str]) -> list[str]:
     statements = []
-    for table in FROZEN_TABLES:
+    for table in tables:
         # INSERT OR REPLACE deletes the row in its way without firing the delete trigger.
         forbidden = f"EXISTS (SELECT 1 FROM {table} WHERE id = NEW.id)"
         if table == "reports_period":
@@ -89,13 +92,14 @@ def _sqlite() -> list[str]:
     return statements
 
 
-def _postgresql() -> list[str]:
+def _postgresql(tables: Sequence[str]) -> list[str]:
     triggers = [
-        *(f"no_change BEFORE UPDATE OR DELETE ON {table} FOR EACH ROW" for table in FROZEN_TABLES),
-        *(f"no_truncate BEFORE TRUNCATE ON {table}" for table in FROZEN_TABLES),
+        *(f"no_change BEFORE UPDATE OR DELETE ON {table} FOR EACH ROW" for table in tables),
+        *(f"no_truncate BEFORE TRUNCATE ON {table}" for table in tables),
         *(
             f"no_insert AFTER INSERT ON {table} REFERENCING NEW TABLE AS added"
-            for table in PERIOD_TABLES
+            for table in tables
+            if table in PERIOD_TABLES
         ),
     ]
     return [

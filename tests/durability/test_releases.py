@@ -38,6 +38,8 @@ def assert_is_the_society(site, release):
     """This adds a label."""
     assert society.heard(site) == HEARD
     assert society.amounts(site, "2024-03") == MARCH
+    unnamed = "reports_charge LEFT JOIN reports_statedsong s USING (period_id, song_id)"
+    assert site.count(f"{unnamed} WHERE song_id IS NOT NULL AND s.id IS NULL") == 0
     assert len(release.pdf_hashes) == 5
     for name, sha256 in release.pdf_hashes.items():
         assert hashlib.sha256((site.files / name).read_bytes()).hexdigest() == sha256

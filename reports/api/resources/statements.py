@@ -52,12 +52,18 @@ class FeeStatementSerializer(IssuedSerializer):
     total = Money()
 
 
+class StatedSongSerializer(SongBriefSerializer):
+    """A song as it was named when the month was closed."""
+
+    id = serializers.IntegerField(source="song_id")
+
+
 class AiredSerializer(serializers.Serializer[Any]):
     """What a station and a holder may both know of a charge."""
 
     month = serializers.DateField(help_text="Of the plays: its first day.")
-    station = serializers.CharField(source="station.name")
-    song = SongBriefSerializer(allow_null=True)
+    station = serializers.CharField(source="fee_statement.station_name")
+    song = StatedSongSerializer(source="stated_song", allow_null=True)
     right = serializers.ChoiceField(Right.choices)
     plays = serializers.IntegerField()
     seconds = serializers.FloatField()
@@ -121,8 +127,8 @@ class Statements(Issued):
     @action(detail=True, serializer_class=LineSerializer, filters=Filters, ordering=("id",))
     def lines(self, request: Request, pk: str) -> Response:
         """They add up to the statement's `amount`."""
-        lines = self.get_object().lines.select_related("charge__station", "charge__song")
-        return self.page_of(self.asked().narrow(lines.defer("charge__airings")))
+        lines = self.get_object().lines.as_stated()
+        return self.page_of(self.asked().narrow(lines))
 
 
 class FeeStatements(Issued):
@@ -136,5 +142,5 @@ class FeeStatements(Issued):
     @action(detail=True, serializer_class=ChargeSerializer, filters=Filters, ordering=("id",))
     def charges(self, request: Request, pk: str) -> Response:
         """They add up to the statement's `total`."""
-        charges = self.get_object().charges.select_related("station", "song")
-        return self.page_of(self.asked().narrow(charges.defer("airings")))
+        charges = self.get_object().charges.as_stated()
+        return self.page_of(self.asked().narrow(charges))

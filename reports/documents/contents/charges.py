@@ -5,10 +5,10 @@ def charge_columns(prefix: str = "") -> list[Column]:
     """What the tables of both kinds of statement say of a charge, which is at `prefix` in a row."""
     attributes = {
         "month": "month",
-        "isrc": "song.isrc",
-        "title": "song",
-        "artist": "song.artist_name",
-        "station": "station",
+        "isrc": "stated_song.isrc",
+        "title": "stated_song",
+        "artist": "stated_song.artist_name",
+        "station": "fee_statement.station_name",
         "right": "right",
         "adjustment": "reason",
         "corrects": "corrects.period",

@@ -2,19 +2,19 @@ from catalog.models import Right
 from portal.ui.listing import Column
 from reports.documents.contents import MAX_PDF_LINES, Contents
 from reports.documents.contents.charges import charge_columns
-from reports.documents.contents.ledger import coverage_of, shortened, subtotals, top
+from reports.documents.contents.ledger import coverage_of, shortened, top
 from reports.documents.models import Document
 from reports.royalties.models import Basis
+from reports.royalties.subtotals import by_right, by_song
 
 
 def contents(document: Document) -> Contents:
     """Says what the station owes, and nothing of who is paid from it."""
     fees = document.fee_statement
     assert fees is not None
-    charges = fees.charges.select_related("song", "station", "corrects__period")
-    charges = charges.defer("airings", "corrects__airings").order_by("song__key", "month", "pk")
+    charges = fees.charges.as_stated().order_by("stated_song__key", "month", "pk")
     sums = (fees.charges, fees.currency, "")
-    songs = subtotals(*sums, "song", "song__title", "song__artist_name")
+    songs = by_song(*sums)
     line_count = charges.count()
     is_short = line_count <= MAX_PDF_LINES
     terms = fees.charges.filter(reason="").values(
@@ -23,10 +23,7 @@ def contents(document: Document) -> Contents:
     context = {
         "fees": fees,
         "currency": fees.currency,
-        "rights": [
-            row._replace(name=str(Right(row.name).label))
-            for row in subtotals(*sums, "right", "right")
-        ],
+        "rights": by_right(*sums),
         "tariffs": [
             {**tariff, "right": Right(tariff["right"]).label, "basis": Basis(tariff["basis"]).label}
             for tariff in terms.distinct().order_by("right", "tariff_from")

@@ -2,39 +2,19 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
 from portal.ui import formats
 from portal.ui.charts import Point
-from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.models import Period, StationCoverage
+from reports.royalties.subtotals import Subtotal
 
 TOP = 6
 MAX_SUMMED_ROWS = 200
-
-
-class Subtotal(NamedTuple):
-    name: str
-    detail: str
-    plays: int
-    amount: Decimal
-
-
-def subtotals(
-    rows: QuerySet[Any], currency: str, charge: str, key: str, *names: str
-) -> list[Subtotal]:
-    """Largest first. `charge` is the path from a row to its charge, whose fields are `key` and
-    the one or two `names`. The amounts include adjustments; the plays are the month's own."""
-    key, *fields = (charge + field for field in (key, *names))
-    plays = Sum(f"{charge}plays", filter=Q(**{f"{charge}reason": ""}), default=0)
-    sums = rows.values_list(key, *fields).annotate(count=plays, total=Sum("amount_minor"))
-    return [
-        Subtotal(name or "", "".join(filter(None, detail)), count, from_minor(minor, currency))
-        for _key, name, *detail, count, minor in sums.order_by("-total", *fields, key)
-    ]
 
 
 def shortened(rows: list[Subtotal]) -> list[Subtotal]:
@@ -44,7 +24,8 @@ def shortened(rows: list[Subtotal]) -> list[Subtotal]:
     head, tail = rows[: MAX_SUMMED_ROWS - 1], rows[MAX_SUMMED_ROWS - 1 :]
     amount = sum((row.amount for row in tail), Decimal())
     others = _("%s others") % formats.number(len(tail))
-    return [*head, Subtotal(others, "", sum(row.plays for row in tail), amount)]
+    plays, adjusted = sum(row.plays for row in tail), sum(row.adjusted_plays for row in tail)
+    return [*head, Subtotal(others, "", plays, adjusted, amount)]
 
 
 def top(rows: Iterable[Subtotal], currency: str) -> list[Point]:
@@ -57,4 +38,6 @@ def top(rows: Iterable[Subtotal], currency: str) -> list[Point]:
 
 def coverage_of(period: Period, stations: Any) -> QuerySet[StationCoverage]:
     rows = period.coverage.filter(station__in=stations)
-    return rows.select_related("station").order_by("station__name")
+    stated = period.fee_statements.filter(station=OuterRef("station")).values("station_name")
+    name = Coalesce(Subquery(stated[:1]), "station__name")  # a station that owed nothing has none
+    return rows.annotate(station_name=name).order_by("station_name")

@@ -1,30 +1,27 @@
 from django.db.models import Max, Min
 
-from catalog.models import Right
 from portal.ui.listing import Column
 from reports.documents.contents import MAX_PDF_LINES, Contents
 from reports.documents.contents.charges import charge_columns
-from reports.documents.contents.ledger import coverage_of, shortened, subtotals, top
+from reports.documents.contents.ledger import coverage_of, shortened, top
 from reports.documents.models import Document
+from reports.royalties.subtotals import by_right, by_song, subtotals
 
 
 def contents(document: Document) -> Contents:
     statement = document.statement
     assert statement is not None
-    lines = statement.lines.select_related("charge__song", "charge__station")
-    lines = lines.select_related("charge__corrects__period").defer(
-        "charge__airings", "charge__corrects__airings"
+    lines = statement.lines.as_stated().order_by(
+        "charge__stated_song__key", "charge__fee_statement__station_name", "charge__month", "pk"
     )
-    lines = lines.order_by("charge__song__key", "charge__station__name", "charge__month", "pk")
     sums = (statement.lines, statement.currency, "charge__")
-    songs = subtotals(*sums, "song", "song__title", "song__artist_name")
-    stations = subtotals(*sums, "station", "station__name")
-    rights = subtotals(*sums, "right", "right")
+    songs = by_song(*sums)
+    stations = subtotals(*sums, "station", "fee_statement__station_name")
     is_short = statement.line_count <= MAX_PDF_LINES
     context = {
         "statement": statement,
         "currency": statement.currency,
-        "rights": [row._replace(name=str(Right(row.name).label)) for row in rights],
+        "rights": by_right(*sums),
         "fee_percent": statement.lines.aggregate(
             low=Min("charge__fee_percent"), high=Max("charge__fee_percent")
         ),

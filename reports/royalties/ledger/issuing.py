@@ -5,14 +5,17 @@ from datetime import date
 from decimal import Decimal
 
 from catalog.batches import BATCH_SIZE, fetch_in
-from catalog.models import Holder
+from catalog.models import Holder, Song
 from monitoring.coverage import station_coverage
 from monitoring.models import Play, Station
 from reports.royalties.arithmetic.balances import settle
 from reports.royalties.ledger.accounts import read_accounts
+from reports.royalties.ledger.booking import insert_rows
 from reports.royalties.ledger.tally import Tally
 from reports.royalties.models import (
+    Charge,
     FeeStatement,
+    StatedSong,
     Statement,
     StationCoverage,
     Threshold,
@@ -74,6 +77,14 @@ def issue_fee_statements(period_id: int, month: date, tally: Tally) -> None:
         )
         for serial, (station_id, currency) in enumerate(keys, 1)
     )
+
+
+def record_songs(period_id: int) -> None:
+    charged = Charge.objects.filter(period=period_id).values("song")
+    names = ("title", "version", "isrc", "artist_name", "key", "search_text")
+    songs = Song.objects.filter(pk__in=charged).values_list("pk", *names)
+    rows = [(period_id, *song) for song in songs]
+    insert_rows(StatedSong, ("period_id", "song_id", *names), rows)
 
 
 def record_coverage(period_id: int, month: date) -> None:

@@ -6,7 +6,7 @@ from reports.royalties.models.estimates import (
     PricingFailure,
     SettledMonth,
 )
-from reports.royalties.models.ledger import Charge, Line, Period, Reason, SuspenseCause
+from reports.royalties.models.ledger import Charge, Line, Period, Reason, StatedSong, SuspenseCause
 from reports.royalties.models.payouts import Payment, Threshold, Withholding
 from reports.royalties.models.releases import PoolRelease
 from reports.royalties.models.statements import FeeStatement, Statement, StationCoverage
@@ -27,6 +27,7 @@ __all__ = [
     "PricingFailure",
     "Reason",
     "SettledMonth",
+    "StatedSong",
     "Statement",
     "StationCoverage",
     "SuspenseCause",

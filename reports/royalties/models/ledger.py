@@ -1,6 +1,7 @@
 """What closing a month books. Database triggers keep these rows from ever changing."""
 
 from decimal import Decimal
+from typing import Any, Self, TypeVar
 
 from django.db import models
 from django.db.models import F, Q
@@ -16,6 +17,8 @@ from reports.royalties.models.access import (
 )
 from reports.royalties.models.amounts import Amount
 from reports.royalties.models.tariffs import Basis
+
+Rows = TypeVar("Rows", bound=models.QuerySet[Any])
 
 TERMS_FIELDS = ("tariff_from", *Terms._fields[1:])
 
@@ -60,8 +63,43 @@ class Period(models.Model):
         return reverse("reports:period", args=[self.month])
 
 
+class StatedSong(models.Model):
+    """A song as a close named it. Statements keep these names, whatever is renamed later."""
+
+    period = models.ForeignKey(Period, models.PROTECT, related_name="songs", db_index=False)
+    song = models.ForeignKey("catalog.Song", models.PROTECT, related_name="+")
+    title = models.TextField()
+    version = models.TextField(blank=True)
+    isrc = models.CharField(max_length=12, blank=True)
+    artist_name = models.TextField(blank=True)
+    key = models.TextField()
+    search_text = models.TextField()
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["period", "song"], name="song_stated_once"),)
+
+    def __str__(self) -> str:
+        return f"{self.title} ({self.version})" if self.version else self.title
+
+
+def _of_same_close(model: str, *fields: str) -> Any:
+    """A relation with no column of its own, to the close's row that agrees in these fields."""
+    key = ["period", *fields]
+    return models.ForeignObject(model, models.DO_NOTHING, key, key, related_name="+", null=True)
+
+
+def _as_stated(rows: Rows, path: str) -> Rows:
+    """With what a statement says of the charge at `path`, and without its long list of airings."""
+    related = [path + name for name in ("stated_song", "fee_statement", "corrects__period")]
+    # Not `defer`, which would also leave out the relations that have no column.
+    own = [field.name for field in rows.model._meta.concrete_fields] if path else []
+    of_charge = [path + f.name for f in Charge._meta.concrete_fields if f.name != "airings"]
+    return rows.select_related(*related).only(*own, *of_charge, *related)
+
+
 class ChargeQuerySet(StationMoneyQuerySet["Charge"]):
-    pass
+    def as_stated(self) -> Self:
+        return _as_stated(self, "")
 
 
 class Charge(models.Model):
@@ -112,6 +150,9 @@ class Charge(models.Model):
     corrects = models.ForeignKey(
         "self", models.PROTECT, related_name="corrections", null=True, db_index=False
     )
+
+    stated_song = _of_same_close("StatedSong", "song")
+    fee_statement = _of_same_close("FeeStatement", "station", "currency")
 
     amount = Amount()
     fee = Amount()
@@ -177,7 +218,8 @@ class Charge(models.Model):
 
 
 class LineQuerySet(HolderMoneyQuerySet["Line"]):
-    pass
+    def as_stated(self) -> Self:
+        return _as_stated(self, "charge__")
 
 
 class Line(models.Model):
@@ -191,6 +233,8 @@ class Line(models.Model):
     percent = models.DecimalField(max_digits=9, decimal_places=6)
     currency = models.CharField(max_length=3)
     amount_minor = models.BigIntegerField()
+
+    statement = _of_same_close("Statement", "holder", "currency")
 
     amount = Amount()
 

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, render
 from monitoring.models import Play
 from portal.access import signed_in_user
 from portal.tables import table_response
-from reports.royalties.models import Charge, FeeStatement, Line, Statement
+from reports.royalties.models import Charge, Line
 from reports.royalties.tracing import Working, counted_plays, working_of
 
 PLAYS_A_PAGE = 100
@@ -22,9 +22,7 @@ def line(request: HttpRequest, pk: int) -> HttpResponseBase:
     own_lines = Line.objects.filter(holder=line.holder_id)
     context = {
         "line": line,
-        "statement": Statement.objects.get(
-            period=line.period_id, holder=line.holder_id, currency=line.currency
-        ),
+        "statement": line.statement,
         "correct": correct,
         "booked_before": correct - line.amount,
         "corrected": own_lines.filter(charge__pk=line.charge.corrects_id or 0).first(),
@@ -38,15 +36,13 @@ def charge(request: HttpRequest, pk: int) -> HttpResponseBase:
     working = working_of(charge)
     is_operator = signed_in_user(request).is_operator
     context = {
-        "statement": FeeStatement.objects.get(
-            period=charge.period_id, station=charge.station_id, currency=charge.currency
-        ),
+        "statement": charge.fee_statement,
         "booked_before": working.amount - charge.amount,
         "corrected": charge.corrects,
         "corrections": charge.corrections.all()
         if is_operator
         else charge.corrections.exclude(amount_minor=0),
-        "lines": charge.lines.select_related("holder").order_by("pk") if is_operator else None,
+        "lines": charge.lines.select_related("statement").order_by("pk") if is_operator else None,
     }
     return _respond(request, charge, working, "reports/royalties/charge.html", context)
 

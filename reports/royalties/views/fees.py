@@ -5,13 +5,14 @@ from django.utils.translation import gettext as _
 
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.royalties.models import FeeStatement
+from reports.royalties.subtotals import by_right
 from reports.royalties.views.shared import (
     CURRENCY_COLUMN,
     PERIOD_COLUMN,
     PeriodFilter,
     charge_columns,
     money_column,
-    search_songs,
+    search_stated_songs,
 )
 
 
@@ -49,14 +50,15 @@ def fee_statement(request: HttpRequest, pk: int) -> HttpResponseBase:
     ]
     context = {
         "statement": statement,
+        "rights": by_right(statement.charges, statement.currency, ""),
         "coverage": statement.period.coverage.filter(station=statement.station).first(),
     }
     return Listing(
         request,
         statement.number,
-        statement.charges.select_related("song").defer("airings"),
+        statement.charges.as_stated(),
         columns,
         Empty(_("Nothing was charged")),
         sort="-amount",
-        search=search_songs("song"),
+        search=search_stated_songs(statement.period, "song"),
     ).respond("reports/royalties/fee_statement.html", context)

@@ -40,8 +40,14 @@ def charge_columns(path: str = "") -> list[Column]:
     field = path.replace(".", "__")
     song_template = "reports/royalties/_charge_song.html"
     return [
-        Column("song", _("Song"), f"{path}song", f"{field}song__key", template=song_template),
-        Column("isrc", "ISRC", f"{path}song.isrc", on_page=False),
+        Column(
+            "song",
+            _("Song"),
+            f"{path}stated_song",
+            f"{field}stated_song__key",
+            template=song_template,
+        ),
+        Column("isrc", "ISRC", f"{path}stated_song.isrc", on_page=False),
         Column("month", _("Month"), f"{path}month", on_page=False),
         Column("adjustment", _("Adjustment"), f"{path}reason", on_page=False),
         Column("right", _("Right"), f"{path}get_right_display", f"{field}right", wide_only=True),
@@ -62,6 +68,16 @@ def charge_columns(path: str = "") -> list[Column]:
 def search_songs(path: str) -> Search:
     def find(rows: QuerySet[Any], query: str) -> QuerySet[Any]:
         return search(rows, query, field=f"{path}__search_text")
+
+    return find
+
+
+def search_stated_songs(period: Period, path: str) -> Search:
+    """By the names that the period's statements give them."""
+
+    def find(rows: QuerySet[Any], query: str) -> QuerySet[Any]:
+        songs = search(period.songs.filter(song__in=rows.values(path)), query)
+        return rows.filter(**{f"{path}__in": songs.values("song")})
 
     return find
 

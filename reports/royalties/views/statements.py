@@ -7,24 +7,22 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Right
-from monitoring.models import Station
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.royalties.models import Statement
+from reports.royalties.subtotals import by_right
 from reports.royalties.views.shared import (
     CURRENCY_COLUMN,
     PERIOD_COLUMN,
     PeriodFilter,
     charge_columns,
     money_column,
-    search_songs,
+    search_stated_songs,
 )
 
 
 class LineFilters(FilterForm):
-    station = forms.ModelChoiceField(
-        Station.objects.none(), label=_("Station"), empty_label=_("All")
-    )
+    station = forms.ChoiceField(label=_("Station"))
     right = forms.ChoiceField(label=_("Right"), choices=[("", _("All")), *Right.choices])
     kind = forms.ChoiceField(
         label=_("Kind"),
@@ -35,8 +33,11 @@ class LineFilters(FilterForm):
 
     def __init__(self, *args: Any, statement: Statement) -> None:
         super().__init__(*args)
-        stations = Station.objects.filter(pk__in=statement.lines.values("charge__station"))
-        self.fields["station"].queryset = stations  # type: ignore[attr-defined]
+        stations = statement.period.fee_statements.filter(
+            currency=statement.currency, station__in=statement.lines.values("charge__station")
+        )
+        names = stations.order_by("number").values_list("station", "station_name")
+        self.fields["station"].choices = [("", _("All")), *names]  # type: ignore[attr-defined]
 
     def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:
         kinds = {"": Q(), "earnings": Q(charge__reason=""), "adjustments": ~Q(charge__reason="")}
@@ -71,7 +72,13 @@ def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
     song, *others = charge_columns("charge.")
     columns = [
         song,
-        Column("station", _("Station"), "charge.station", "charge__station__name", wide_only=True),
+        Column(
+            "station",
+            _("Station"),
+            "charge.fee_statement.station_name",
+            "charge__fee_statement__station_name",
+            wide_only=True,
+        ),
         *others,
         Column(
             "percent",
@@ -84,14 +91,17 @@ def statement(request: HttpRequest, pk: int) -> HttpResponseBase:
         CURRENCY_COLUMN,
         money_column("amount", _("Amount")),
     ]
-    lines = statement.lines.select_related("charge__song", "charge__station")
+    context = {
+        "statement": statement,
+        "rights": by_right(statement.lines, statement.currency, "charge__"),
+    }
     return Listing(
         request,
         statement.number,
-        lines.defer("charge__airings"),
+        statement.lines.as_stated(),
         columns,
         Empty(_("No lines"), _("This statement only carries a balance or records a payment.")),
         sort="-amount",
-        search=search_songs("charge__song"),
+        search=search_stated_songs(statement.period, "charge__song"),
         filters=LineFilters(request.GET, statement=statement),
-    ).respond("reports/royalties/statement.html", {"statement": statement})
+    ).respond("reports/royalties/statement.html", context)
