@@ -8,41 +8,31 @@ from functools import cache
 from typing import Any
 
 from django.db.backends.signals import connection_created
-from django.db.models import CharField, Lookup, TextField
+from django.db.models import CharField, Func, Lookup, TextField
 
 from portal.names.folding import DOTLESS_I, I_WITH_EXTRA_DOT, ZERO_WIDTH_SPACE, fold_loosely
 
 _END_OF_CASED_LETTERS = 0x20000  # the planes beyond hold ideographs and private characters
+_ANY_LANGUAGE = '"und-x-icu"'  # a collation that PostgreSQL has if it is built with ICU
 
 Sql = tuple[str, list[Any]]
 
 
 class _FoldedLookup(Lookup):
-    """Text in ASCII is folded by the database's own `lower`, which is many times quicker."""
-
     prepare_rhs = False
     on_sqlite: str  # the comparison of the folded column, `{}`, with the folded value
     on_postgresql: str
 
     def as_sqlite(self, compiler: Any, connection: Any) -> Sql:
         column, parameters = self.process_lhs(compiler, connection)
-        folded = (
-            f"CASE WHEN length({column}) = length(CAST({column} AS BLOB)) THEN lower({column})"
-            f" WHEN {column} IS NOT NULL THEN fold_loosely({column}) END"
-        )
-        return self.on_sqlite.format(folded), [*parameters] * 5 + [fold_loosely(self.rhs)]
+        folded, parameters = _fold_in_sqlite(column, [*parameters])
+        return self.on_sqlite.format(folded), [*parameters, fold_loosely(self.rhs)]
 
     def as_postgresql(self, compiler: Any, connection: Any) -> Sql:
         column, parameters = self.process_lhs(compiler, connection)
         wanted = fold_loosely(self.rhs)
-        in_ascii = f'lower({column} COLLATE "C")'
-        folded, letters = _fold_in_postgresql(column, wanted, _stores_utf8(connection))
-        parameters = [*parameters]
-        if _stores_utf8(connection):
-            is_ascii = f"char_length({column}) = octet_length({column})"
-            folded = f"CASE WHEN {is_ascii} THEN {in_ascii} ELSE {folded} END"
-            parameters *= 4
-        return self.on_postgresql.format(folded), [*parameters, *letters, wanted]
+        folded, parameters = _fold_in_postgresql(column, [*parameters], wanted, connection)
+        return self.on_postgresql.format(folded), [*parameters, wanted]
 
 
 class FoldedExact(_FoldedLookup):
@@ -60,6 +50,23 @@ class FoldedContains(_FoldedLookup):
     on_postgresql = "strpos({}, %s) > 0"
 
 
+class Caseless(Func):
+    """For sorting by text that has no key: "abba" comes before "Blur" on either database."""
+
+    arity = 1
+
+    def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Sql:
+        column, parameters = compiler.compile(self.get_source_expressions()[0])
+        return _fold_in_sqlite(column, [*parameters])
+
+    def as_postgresql(self, compiler: Any, connection: Any, **extra: Any) -> Sql:
+        column, parameters = compiler.compile(self.get_source_expressions()[0])
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT to_regcollation(%s)", [_ANY_LANGUAGE])
+            collation = _ANY_LANGUAGE if cursor.fetchone()[0] else '"default"'
+        return f'(lower({column} COLLATE {collation}) COLLATE "default")', [*parameters]
+
+
 def register_lookups() -> None:
     for field in (CharField, TextField):
         field.register_lookup(FoldedExact)
@@ -73,17 +80,35 @@ def _teach_sqlite(connection: Any, **signal: Any) -> None:
         connection.connection.create_function("fold_loosely", 1, fold_loosely, deterministic=True)
 
 
-def _fold_in_postgresql(column: str, wanted: str, can_normalize: bool) -> Sql:
+def _fold_in_sqlite(column: str, parameters: list[Any]) -> Sql:
+    """Text in ASCII is left to the database's own `lower`, which is many times quicker."""
+    sql = (
+        f"CASE WHEN length({column}) = length(CAST({column} AS BLOB)) THEN lower({column})"
+        f" WHEN {column} IS NOT NULL THEN fold_loosely({column}) END"
+    )
+    return sql, parameters * 5
+
+
+def _fold_in_postgresql(column: str, parameters: list[Any], wanted: str, connection: Any) -> Sql:
     """It has no case folding, so each letter that could become part of `wanted` is replaced."""
-    letters = set(wanted + unicodedata.normalize("NFD", wanted))
+    decomposed = unicodedata.normalize("NFD", wanted)
+    letters = set(wanted + decomposed)
     replacements = [(ZERO_WIDTH_SPACE, "")]
     replacements += [pair for pair in _case_folds() if not letters.isdisjoint(pair[1])]
     replacements += [(I_WITH_EXTRA_DOT, "i")]
-    sql = f"normalize({column}, NFKC)" if can_normalize else column
-    sql = f'lower({sql} COLLATE "C")'
-    sql = "replace(" * len(replacements) + sql + ", %s, %s)" * len(replacements)
-    sql = f"normalize({sql}, NFC)" if can_normalize else sql
-    return sql, [text for pair in replacements for text in pair]
+    replaced = "replace(" * len(replacements) + "{}" + ", %s, %s)" * len(replacements)
+    texts = [text for pair in replacements for text in pair]
+    in_ascii = f'lower({column} COLLATE "C")'
+    if not _stores_utf8(connection):  # then it cannot normalize
+        return replaced.format(in_ascii), parameters + texts
+    # Normalising is the costly step, and asking whether it is needed is not.
+    is_normal = f"{column} IS NFKC NORMALIZED"
+    normal = f"CASE WHEN {is_normal} THEN {column} ELSE normalize({column}, NFKC) END"
+    folded = replaced.format(f'lower({normal} COLLATE "C")')
+    if wanted != decomposed:
+        folded = f"normalize({folded}, NFC)"
+    is_ascii = f"char_length({column}) = octet_length({column})"
+    return f"CASE WHEN {is_ascii} THEN {in_ascii} ELSE {folded} END", parameters * 6 + texts
 
 
 def _stores_utf8(connection: Any) -> bool:

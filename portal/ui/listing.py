@@ -15,6 +15,7 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext
 
 from portal.names.folding import fold_loosely
+from portal.names.lookups import Caseless
 from portal.ui import formats
 from portal.ui.forms import FilterForm
 
@@ -144,7 +145,8 @@ class Listing:
             rows = self.search(rows, self.query)
         if name := self._sort_field(self.order):
             descending = self.order.startswith("-")
-            field = F(name).desc if descending else F(name).asc
+            value = Caseless(name) if _is_a_name(rows, name) else F(name)
+            field = value.desc if descending else value.asc
             return rows.order_by(field(nulls_last=_may_be_null(rows, name) or None), self.tie_break)
         return rows if rows.ordered else rows.order_by(self.tie_break)
 
@@ -196,6 +198,12 @@ class Listing:
 def export_rows(rows: QuerySet[Any], columns: Sequence[Column]) -> Iterator[list[Any]]:
     for row in rows.iterator(chunk_size=500):
         yield [_plain(column.value_of(row)) for column in columns]
+
+
+def _is_a_name(rows: QuerySet[Any], name: str) -> bool:
+    """Only the list's own columns: folding through a join would cost seconds on the plays."""
+    is_own = any(field.name == name for field in rows.model._meta.concrete_fields)
+    return is_own and name.rpartition("_")[2] in ("name", "subject")
 
 
 def _may_be_null(rows: QuerySet[Any], name: str) -> bool:

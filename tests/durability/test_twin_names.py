@@ -135,9 +135,10 @@ def test_a_postgresql_with_the_c_locale_folds_names_too(postgres, tmp_path, enco
     url = postgres.new_database(f"TEMPLATE template0 LOCALE 'C' ENCODING '{encoding}'")
     script = f"""
 from monitoring.channels import station_named
+from portal.names.lookups import Caseless
 from portal.ui.listing import search_in
 Station.objects.create(name={UPPER!r})
-found = search_in("name")(Station.objects.all(), "оДИН")
+found = search_in("name")(Station.objects.order_by(Caseless("name")), "оДИН")
 print(station_named(None, {LOWER!r}, None), found.get(), sep=",")
 """
     site = Site(tmp_path / "home", url)

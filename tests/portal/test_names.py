@@ -7,11 +7,12 @@ from django.db import IntegrityError
 
 from monitoring.channels import add_channel, change_channel, find_channel, save_station
 from monitoring.models import Channel, Station
+from portal import audit
 from portal.accounts.invitations import invite
 from portal.accounts.memberships import Membership
 from portal.accounts.roles import OPERATOR, find_account, grant_role
-from portal.models import Invitation, User
-from portal.ui.listing import search_in
+from portal.models import AuditEntry, Invitation, User
+from portal.ui.listing import Column, Empty, Listing, search_in
 from tests.installation import PASSWORD
 
 pytestmark = pytest.mark.django_db
@@ -84,6 +85,17 @@ def test_stations_are_in_order_whatever_their_case():
         Station.objects.create(name=name)
 
     assert [each.name for each in Station.objects.all()] == ["Alpha", "beta", "Zulu", "волна", "Яр"]
+
+
+def test_a_list_sorts_a_name_that_has_no_key_whatever_its_case(rf):
+    for name in ("Яр", "beta", "Zulu", "волна", "Alpha"):
+        audit.record(None, "song.add", name)
+    columns = [Column("subject", "Subject", sort="subject_name")]
+    listing = Listing(
+        rf.get("/"), "audit", AuditEntry.objects.all(), columns, Empty(""), "-subject"
+    )
+
+    assert [row.subject_name for row in listing.page] == ["Яр", "волна", "Zulu", "beta", "Alpha"]
 
 
 def test_a_capture_machine_is_named_in_any_case():

@@ -57,4 +57,4 @@ def top(rows: Iterable[Subtotal], currency: str) -> list[Point]:
 
 def coverage_of(period: Period, stations: Any) -> QuerySet[StationCoverage]:
     rows = period.coverage.filter(station__in=stations)
-    return rows.select_related("station").order_by("station__name")
+    return rows.select_related("station").order_by("station__key")

@@ -15,7 +15,7 @@ def contents(document: Document) -> Contents:
     lines = lines.select_related("charge__corrects__period").defer(
         "charge__airings", "charge__corrects__airings"
     )
-    lines = lines.order_by("charge__song__key", "charge__station__name", "charge__month", "pk")
+    lines = lines.order_by("charge__song__key", "charge__station__key", "charge__month", "pk")
     sums = (statement.lines, statement.currency, "charge__")
     songs = subtotals(*sums, "song", "song__title", "song__artist_name")
     stations = subtotals(*sums, "station", "station__name")
