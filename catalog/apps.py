@@ -28,8 +28,12 @@ class CatalogConfig(AppConfig):
         registry.register_schedule("catalog.conflicts.checking.check_new_masters", minutes=10)
         registry.register_schedule("catalog.uploads.receiving.discard_abandoned_deliveries", 1440)
         registry.register_bookkeeping("catalog.Revision")
-        registry.register_files("catalog.Master.file", registry.FileFacts("size_bytes", "sha256"))
+        advise = "catalog.ingest.restoring.advise_on_master"
+        registry.register_files(
+            "catalog.Master.file", registry.FileFacts("size_bytes", "sha256", advise=advise)
+        )
+        # A ZIP's entries name its file too. Its own row comes first, and is the one that counts.
         imported = Q(delivery__state="done")
         registry.register_files(
-            "catalog.DeliveryFile.upload", registry.FileFacts(optional=imported)
+            "catalog.DeliveryFile.upload", registry.FileFacts("size_bytes", "sha256", imported)
         )

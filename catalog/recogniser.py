@@ -32,6 +32,12 @@ class Recogniser(Protocol):
     def find_twins(self, master_ids: Sequence[int]) -> list[Twin]:
         """The twins of these masters, among themselves and among those that may match."""
 
+    def is_lost(self, sha256: str) -> bool:
+        """Whether neither this master's fingerprint nor its audio can be read."""
+
+    def renew(self, master_id: int, analysis: Analysis) -> None:
+        """Bring what was made from this master in line with the analysis of its true audio."""
+
     def catch_up(self) -> None:
         """Do now what workers would do about new masters."""
 

@@ -41,6 +41,8 @@ class FileFacts:
     optional: Q | None = None  # the rows that can do without their file
     reader: str = ""  # `reader(contents)` raises ValueError if they are damaged
     remake: str = ""  # `remake(pk)` makes the file again, or returns False
+    advise: str = ""  # `advise(pk)` says how a person mends it, or nothing if `remake` will
+    has_header: bool = False  # so a file without a hash is damaged if it begins with zeros
 
 
 loaders: dict[str, TableKind] = {}

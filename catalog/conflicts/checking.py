@@ -14,13 +14,20 @@ MASTERS_AT_ONCE = 200
 
 
 def check_new_masters() -> None:
-    """Release or hold every master that waits. Safe to kill, and to run twice at once."""
+    """Release or hold every master that waits. Safe to kill, and to run twice at once.
+
+    One whose files are lost cannot be compared, and goes on waiting until they are back.
+    """
     waiting = Master.objects.in_force().filter(state=Master.State.CHECKING)
     while True:
         revision = Revision.current()
-        ids = list(waiting.values_list("pk", flat=True)[:MASTERS_AT_ONCE])
-        if not ids:
+        hashes = dict(waiting.values_list("pk", "sha256")[:MASTERS_AT_ONCE])
+        if not hashes:
             return
+        if lost := [pk for pk, sha256 in hashes.items() if get_recogniser().is_lost(sha256)]:
+            waiting = waiting.exclude(pk__in=lost)
+            continue
+        ids = list(hashes)
         twins = get_recogniser().find_twins(ids)
         with transaction.atomic():
             Revision.lock()

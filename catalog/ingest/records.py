@@ -1,11 +1,17 @@
 """What a delivery says about its songs and files, before the catalogue is consulted."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import BinaryIO
 from uuid import UUID
 
-from catalog.ingest.problems import Problem
+from django.utils.translation import gettext as _
+
+from catalog.ingest.problems import DeliveryError, Problem
 from catalog.ingest.sources import Source
 from catalog.songs.fields import Values
+from portal.checksums import sha256_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,6 +19,15 @@ class Audio:
     source: Source
     sha256: str
     tags: Values
+
+    @contextmanager
+    def open(self) -> Iterator[BinaryIO]:
+        """Raises DeliveryError if the bytes are not those that were read, and gave the hash."""
+        with self.source.open() as file:
+            if sha256_of(file) != self.sha256:
+                raise DeliveryError(_("it has changed since it was read: give it again"))
+            file.seek(0)
+            yield file
 
 
 @dataclass(eq=False, slots=True)

@@ -38,7 +38,7 @@ def lost_outcome() -> Outcome:
 def prepare_master(audio: Audio, keep: bool = True) -> Analysis | DeliveryError:
     """Fingerprint the file and, unless only asked whether it is good, put both in storage."""
     try:
-        with audio.source.open() as file:
+        with audio.open() as file:
             analysis = get_recogniser().analyse(file)
             if keep:
                 storage.store(storage.audio_name(audio.sha256), File(file))
@@ -110,6 +110,11 @@ def with_findings(outcome: Outcome) -> Outcome:
     """The outcome once duplicates have been looked for. It names nothing of another label's."""
     if not (song := outcome.song):
         return outcome
+    if outcome.state == State.RESTORED:
+        found = with_findings(outcome._replace(state=State.UNCHANGED))
+        if not found.message:
+            return outcome
+        return found._replace(message=_("restored; %(finding)s") % {"finding": found.message})
     for conflict in song.conflicts.all():
         if conflict.is_open or (conflict.outcome == conflict.Outcome.FIRST and conflict.shared_s):
             return Outcome(State.CONFLICT, conflict.summary_for_later_label, song)

@@ -24,6 +24,7 @@ from catalog.ingest.registering import (
     register_master,
     with_findings,
 )
+from catalog.ingest.restoring import damaged_masters, restore_master
 from catalog.ingest.sources import Kind, Source, close_archives
 from catalog.recogniser import Analysis, get_recogniser
 from portal.environment import usable_cores
@@ -75,6 +76,7 @@ class _Run:
     dry_run: bool
     on_refusal: Callable[[Problem], None]
     report: Report = field(default_factory=Report)
+    restored: set[Audio] = field(default_factory=set)
 
     def ingest(self, paths: list[Path], sheet: Path | None, options: ReadOptions) -> None:
         report = self.report
@@ -125,6 +127,7 @@ class _Run:
     def _register(self, audio: list[Audio]) -> None:
         plan, files = self.report.plan, self.report.files
         steps = {each: step for step in plan.steps for each in step.record.audio}
+        audio = list(self._restore(audio))
         files += [(a.source.name, lost_outcome()) for a in audio if steps[a].action is Action.LOST]
         audio = [each for each in audio if steps[each].action is not Action.LOST]
         new: dict[str, Audio] = {}
@@ -153,11 +156,24 @@ class _Run:
             check_new_masters()
             files[:] = [(name, with_findings(outcome)) for name, outcome in files]
 
+    def _restore(self, audio: list[Audio]) -> Iterator[Audio]:
+        """Mends the masters that these files are, and yields all but the files that it refuses."""
+        damaged = damaged_masters(audio, self.jobs)
+        for each in audio:
+            if master := damaged.pop(each.sha256, None):
+                if not self.dry_run and (error := restore_master(self.sender.actor, master, each)):
+                    self._refuse(Problem(each.source.name, str(error)))
+                    continue
+                self.restored.add(each)
+            yield each
+
     def _record(self, audio: Audio, analysis: Analysis | None, step: Step) -> Outcome:
         if self.dry_run:
-            return Outcome(State.REGISTERED if analysis else State.UNCHANGED)
-        song_id = None if step.record.is_loose else step.song.pk
-        return register_master(audio, analysis, self.sender, song_id)
+            outcome = Outcome(State.REGISTERED if analysis else State.UNCHANGED, song=step.song)
+        else:
+            song_id = None if step.record.is_loose else step.song.pk
+            outcome = register_master(audio, analysis, self.sender, song_id)
+        return outcome._replace(state=State.RESTORED) if audio in self.restored else outcome
 
     def _refuse(self, problem: Problem) -> None:
         self.report.refused.append(problem)

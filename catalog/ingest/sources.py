@@ -15,6 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import BinaryIO, cast
 
 from django.core.files.storage import default_storage
+from django.utils.translation import gettext as _
 
 from catalog.ingest.problems import DeliveryError
 
@@ -68,6 +69,8 @@ class Source:
         try:
             file = self._open_whole() if self.entry is None else self._unpack(self.entry)
         except OSError as error:
+            if self.in_storage and isinstance(error, FileNotFoundError):
+                raise DeliveryError(_("it has gone from storage: send it again")) from error
             raise DeliveryError(error.strerror or str(error)) from error
         except ZIP_FAULTS as error:
             raise DeliveryError(f"the ZIP is damaged here ({error})") from error

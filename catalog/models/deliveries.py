@@ -54,6 +54,7 @@ class DeliveryFile(models.Model):
         CHECKING = "checking", _("Checking for duplicates")
         REGISTERED = "registered", _("Registered")
         UNCHANGED = "unchanged", _("Already registered")
+        RESTORED = "restored", _("Restored")
         DUPLICATE = "duplicate", _("Duplicate")
         CONFLICT = "conflict", _("Conflict")
         REFUSED = "refused", _("Refused")

@@ -4,6 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
+from portal.stored_files import is_intact
 
 if TYPE_CHECKING:
     from portal.models import User
@@ -53,3 +54,6 @@ class Master(models.Model):
 
     def __str__(self) -> str:
         return self.file_name
+
+    def is_intact(self) -> bool:
+        return is_intact(str(self.file), self.sha256)

@@ -3,10 +3,12 @@
 from django.utils.translation import gettext as _
 
 from catalog.ingest.planning import Sender
+from catalog.ingest.problems import Problem
 from catalog.ingest.reading import Metadata, read_metadata
 from catalog.ingest.records import Audio, Record
 from catalog.ingest.sources import Source
 from catalog.models import Delivery, DeliveryFile
+from portal.stored_files import is_intact
 from portal.tables.options import read_options
 
 
@@ -18,13 +20,23 @@ def audio_of(file: DeliveryFile) -> Audio:
     return Audio(source_of(file), file.sha256, file.tags)
 
 
+def fault_of(file: DeliveryFile) -> str:
+    """Empty if it is as it was received. A ZIP's entry is checked as it is unpacked."""
+    if file.entry is not None or not file.sha256 or is_intact(str(file.upload), file.sha256):
+        return ""
+    return _("it was lost or damaged in storage: send it again")
+
+
 def sender_of(delivery: Delivery) -> Sender:
     return Sender(delivery.created_by, delivery.label.name)
 
 
 def contents_of(delivery: Delivery) -> tuple[Metadata, dict[Audio, DeliveryFile]]:
     documents = delivery.files.filter(state=DeliveryFile.State.READ)
-    metadata = read_metadata(map(source_of, documents), read_options(delivery.answers))
+    faults = {file: fault_of(file) for file in documents}
+    intact = [source_of(file) for file, fault in faults.items() if not fault]
+    metadata = read_metadata(intact, read_options(delivery.answers))
+    metadata.problems += [Problem(file.name, fault) for file, fault in faults.items() if fault]
     waiting = delivery.files.filter(state=DeliveryFile.State.WAITING)
     audio = {audio_of(file): file for file in waiting}
     if song := delivery.song:

@@ -14,10 +14,11 @@ from catalog.ingest.registering import (
     register_master,
     with_findings,
 )
+from catalog.ingest.restoring import restore_master
 from catalog.ingest.sources import close_archives
 from catalog.models import Delivery, DeliveryFile, Master
 from catalog.uploads.contents import audio_of, contents_of, sender_of
-from catalog.uploads.previewing import show_preview
+from catalog.uploads.previewing import describe, show_preview
 from catalog.uploads.receiving import delete_uploads, locked
 from portal.models import User
 from portal.tasks import enqueue
@@ -58,8 +59,9 @@ def register_files(delivery_id: int, file_ids: list[int]) -> None:
     finally:
         close_archives()
     check_new_masters()
-    for file in files.filter(state__in=[State.CHECKING, State.UNCHANGED]).select_related("song"):
-        state = State.REGISTERED if file.state == State.CHECKING else State.UNCHANGED
+    recorded = files.filter(state__in=[State.CHECKING, State.UNCHANGED, State.RESTORED])
+    for file in recorded.select_related("song"):
+        state = State.REGISTERED if file.state == State.CHECKING else State(file.state)
         _note(file, with_findings(Outcome(state, song=file.song)))
     _finish(delivery_id)
 
@@ -68,7 +70,7 @@ def _write_songs(delivery: Delivery) -> None:
     metadata, files = contents_of(delivery)
     plan = import_metadata(metadata, list(files), sender_of(delivery))
     if plan.problems or metadata.questions:  # the catalogue has changed since the preview
-        show_preview(delivery, metadata, plan)
+        show_preview(delivery, describe(metadata, plan))
         return
     for step in plan.steps:
         queued = Outcome(State.QUEUED, song=None if step.record.is_loose else step.song)
@@ -80,8 +82,11 @@ def _write_songs(delivery: Delivery) -> None:
 
 def _register(file: DeliveryFile, sender: Sender) -> None:
     audio = audio_of(file)
-    is_known = Master.objects.filter(sha256=audio.sha256).exists()
-    analysis = None if is_known else prepare_master(audio)
+    master = Master.objects.filter(sha256=audio.sha256).first()
+    analysis = None if master else prepare_master(audio)
+    is_damaged = master is not None and not master.is_intact()
+    if master and is_damaged:
+        analysis = restore_master(sender.actor, master, audio)
     with transaction.atomic():
         if not DeliveryFile.objects.select_for_update().filter(pk=file.pk, state=State.QUEUED):
             return
@@ -89,8 +94,11 @@ def _register(file: DeliveryFile, sender: Sender) -> None:
             _note(file, Outcome(State.REFUSED, str(analysis)))
             return
         outcome = register_master(audio, analysis, sender, file.song_id)
-        is_new = outcome.state == State.REGISTERED
-        _note(file, outcome._replace(state=State.CHECKING) if is_new else outcome)
+        if outcome.state == State.REGISTERED:
+            outcome = outcome._replace(state=State.CHECKING)
+        elif outcome.state == State.UNCHANGED and is_damaged:
+            outcome = outcome._replace(state=State.RESTORED)
+        _note(file, outcome)
 
 
 def _note(file: DeliveryFile, outcome: Outcome) -> None:

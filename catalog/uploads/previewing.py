@@ -13,11 +13,12 @@ from catalog.ingest.archives import list_archive
 from catalog.ingest.planning import Action, Plan, Step
 from catalog.ingest.problems import DeliveryError, Problem
 from catalog.ingest.reading import Metadata, is_metadata, read_audio
+from catalog.ingest.restoring import damaged_masters
 from catalog.ingest.sources import Kind, Source, close_archives
 from catalog.ingest.summary import cautions, differences, stored_title, waits_for_audio
 from catalog.models import Delivery, DeliveryFile
 from catalog.recogniser import get_recogniser
-from catalog.uploads.contents import contents_of, sender_of, source_of
+from catalog.uploads.contents import contents_of, fault_of, sender_of, source_of
 from catalog.uploads.receiving import OPEN_STATES, locked
 from portal.tasks import enqueue
 
@@ -52,13 +53,14 @@ def prepare_preview(delivery_id: int) -> None:
     finally:
         close_archives()
     plan = preview_import(metadata, list(audio), sender_of(delivery))
+    preview = describe(metadata, plan)  # which reads stored masters, so nothing is locked yet
     with transaction.atomic():
         if locked(delivery_id, Delivery.State.READING):
-            show_preview(delivery, metadata, plan)
+            show_preview(delivery, preview)
 
 
-def show_preview(delivery: Delivery, metadata: Metadata, plan: Plan) -> None:
-    delivery.state, delivery.preview = Delivery.State.PREVIEW, _describe(metadata, plan)
+def show_preview(delivery: Delivery, preview: dict[str, Any]) -> None:
+    delivery.state, delivery.preview = Delivery.State.PREVIEW, preview
     delivery.save()
 
 
@@ -66,6 +68,9 @@ def _read(file: DeliveryFile) -> None:
     source = source_of(file)
     changes: dict[str, Any] = {"state": State.SKIPPED, "message": _("not audio or metadata")}
     try:
+        # A sheet that is lost must stop the import, so `contents_of` checks those.
+        if source.kind not in (Kind.SHEET, Kind.DDEX) and (fault := fault_of(file)):
+            raise DeliveryError(fault)
         if source.kind is Kind.ARCHIVE:
             _unpack(file, source)
             return
@@ -98,18 +103,23 @@ def _unpack(archive: DeliveryFile, source: Source) -> None:
             DeliveryFile.objects.bulk_create(entries)
 
 
-def _describe(metadata: Metadata, plan: Plan) -> dict[str, Any]:
+def describe(metadata: Metadata, plan: Plan) -> dict[str, Any]:
     actions = Counter(step.action for step in plan.steps)
     hashes = {audio.sha256 for step in plan.steps for audio in step.record.audio}
+    wanted = [each for s in plan.steps if s.action is not Action.LOST for each in s.record.audio]
+    damaged = damaged_masters(wanted)
+    restoring = _("its stored copy is lost or damaged, and will be restored from this file")
+    notes = [Problem(each.source.name, restoring) for each in wanted if each.sha256 in damaged]
     return {
         "counts": {
             **{action.value: actions[action] for action in Action},
             "without_audio": sum(map(waits_for_audio, plan.steps)),
             "new_masters": len(hashes - plan.known_hashes),
+            "restored_masters": len(damaged),
         },
         "questions": [{"file": name, **asdict(question)} for name, question in metadata.questions],
         "refused": [_line(problem) for problem in plan.problems],
-        "notes": [_line(problem) for problem in cautions(plan)],
+        "notes": [_line(problem) for problem in (*notes, *cautions(plan))],
         "changed": [line for step in plan.steps for line in _changes(step)],
         "created": [_creation(step) for step in plan.steps if step.action is Action.CREATE],
     }

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from catalog.ingest import limits
 from catalog.models import Delivery, DeliveryFile
 from catalog.text.folding import tidy
+from portal.checksums import sha256_of
 
 KEEP_UNFINISHED = timedelta(days=7)
 MAX_NAME_LENGTH = 1000
@@ -31,12 +32,14 @@ def receive_file(delivery: Delivery, name: str, content: "File[bytes]") -> None:
     name = tidy(name)[-MAX_NAME_LENGTH:]
     if delivery.files.count() >= limits.MAX_FILES:
         raise ValidationError(_("An upload holds at most %(n)d files.") % {"n": limits.MAX_FILES})
+    content.seek(0)
+    facts = {"sha256": sha256_of(content), "size_bytes": content.size}
     stored_as = default_storage.save(f"uploads/{delivery.pk}/{uuid.uuid4().hex}", content)
     try:
         with transaction.atomic():
             _reopen(delivery)
             _forget(delivery, delivery.files.filter(name=name, entry=None))
-            delivery.files.create(name=name, upload=stored_as, size_bytes=content.size)
+            delivery.files.create(name=name, upload=stored_as, **facts)
     except BaseException:
         default_storage.delete(stored_as)
         raise

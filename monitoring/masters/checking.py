@@ -4,6 +4,7 @@ import filecmp
 import json
 import struct
 import tempfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -61,6 +62,17 @@ def check_index(inspection: Inspection) -> str:
     return f"{len(matchable & held):,} of {len(matchable):,} masters{later}"
 
 
+def drop_unless_agreeing(key: str, fingerprint: Fingerprint) -> bool:
+    """Whether the index holds this fingerprint. A segment that holds another one is deleted."""
+    with suppress(FileNotFoundError, *_UNREADABLE):  # the next search builds that part again
+        for segment in map(IndexSegment, _listed(settings.AIRTALLY_HOME / "index")):
+            if key in segment.keys:
+                if _is_same(segment.reference(segment.keys.index(key)), fingerprint):
+                    return True
+                segment.path.unlink()
+    return False
+
+
 def _listed(folder: Path) -> list[Path]:
     try:
         manifest = json.loads((folder / "manifest.json").read_bytes())
@@ -90,6 +102,10 @@ def _agrees(reference: Reference, master: Master) -> bool:
             fingerprint = Fingerprint.from_bytes(file.read())
     except (FileNotFoundError, FingerprintError):
         return True  # the check of the files names this
+    return _is_same(reference, fingerprint)
+
+
+def _is_same(reference: Reference, fingerprint: Fingerprint) -> bool:
     held: list[np.ndarray] = list(reference[2:])
     stored: list[np.ndarray] = [*fingerprint.peaks, fingerprint.words]
     is_as_long = reference.duration_s == fingerprint.duration_s

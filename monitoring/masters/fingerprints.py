@@ -3,6 +3,7 @@
 import logging
 from typing import TYPE_CHECKING
 
+from django.core.files import File
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
@@ -24,6 +25,13 @@ class MasterLostError(Exception):
         self.sha256 = sha256
 
 
+def open_master(master: Master) -> "File[bytes]":
+    """Raises AudioError if it is lost or damaged: what was made from it would pass for sound."""
+    if not master.is_intact():
+        raise AudioError("its file is missing or has changed")
+    return default_storage.open(str(master.file))
+
+
 def load_fingerprint(sha256: str) -> "Fingerprint":
     from monitoring.engine.fingerprints.fingerprint import Fingerprint
 
@@ -40,13 +48,12 @@ def _fingerprint_again(master: Master) -> "Fingerprint":
     from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION
 
     try:
-        with master.file.open("rb") as file:
+        with open_master(master) as file:
             fingerprint = fingerprint_master(file)
     except (FileNotFoundError, AudioError, ValueError) as error:
         logger.error("master %s cannot be fingerprinted again: %s", master.file_name, error)
         raise MasterLostError(master.sha256) from error
     name = storage.fingerprint_name(master.sha256, FORMAT_VERSION)
-    default_storage.delete(name)
     storage.store(name, ContentFile(fingerprint.to_bytes()))
     Master.objects.filter(pk=master.pk).update(fingerprint=name, fingerprint_version=FORMAT_VERSION)
     if master.fingerprint.name and master.fingerprint.name != name:

@@ -11,10 +11,12 @@ from monitoring.engine.audio.decode import stream_audio
 from monitoring.engine.errors import AudioError
 from monitoring.engine.fingerprints.extract import LONGEST_MASTER_S, fingerprint_master
 from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
+from monitoring.masters.fingerprints import MasterLostError, load_fingerprint
 from monitoring.masters.index import merge_segments
+from monitoring.masters.renewing import renew
 from monitoring.masters.twins import find_twins
 
-__all__ = ["analyse", "catch_up", "find_twins", "sample"]
+__all__ = ["analyse", "catch_up", "find_twins", "is_lost", "renew", "sample"]
 
 WAVEFORM_BARS = 160
 PAST_AIR_BUDGET_S = 60
@@ -36,6 +38,14 @@ def analyse(file: BinaryIO) -> Analysis:
         raise DeliveryError(str(error)) from error
     stored = fingerprint.to_bytes()
     return Analysis(fingerprint.duration_s, stored, FORMAT_VERSION, _waveform(fingerprint))
+
+
+def is_lost(sha256: str) -> bool:
+    try:
+        load_fingerprint(sha256)
+    except MasterLostError:
+        return True
+    return False
 
 
 def catch_up() -> None:

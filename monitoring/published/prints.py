@@ -15,6 +15,7 @@ from catalog import storage
 from catalog.models import Master, Revision
 from monitoring.engine.errors import AudioError, FingerprintError
 from monitoring.engine.fingerprints.extract import LONGEST_MASTER_S
+from monitoring.masters.fingerprints import open_master
 from monitoring.methods.choice import Choice
 from monitoring.methods.clips import read_clip
 from monitoring.methods.method import Catalogue, Method
@@ -24,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 
 def print_name(method: Method, master: Master) -> str:
-    return f"prints/{method.print_kind}/{master.sha256[:2]}/{master.sha256}.npz"
+    return storage.print_name(master.sha256, method.print_kind)
 
 
 def print_of(method: Method, master: Master) -> Print | None:
@@ -38,7 +39,7 @@ def print_of(method: Method, master: Master) -> Print | None:
     except FileNotFoundError:
         pass
     try:
-        with default_storage.open(str(master.file)) as file:
+        with open_master(master) as file:
             made = method.fingerprint(read_clip(file, LONGEST_MASTER_S))
     except (FileNotFoundError, AudioError) as error:
         logger.error("master %s has no %s print: %s", master.file_name, method.name, error)
@@ -51,7 +52,7 @@ def load_catalogue(
     method: Method, jobs: int = 1, on_master: Callable[[float], None] = lambda count: None
 ) -> Catalogue | None:
     """Of the masters that may match now; None if there are none."""
-    masters = list(Master.objects.matchable().only("sha256", "file", "file_name"))
+    masters = list(Master.objects.matchable().defer("waveform"))
     prints = {}
     pool = ThreadPoolExecutor(jobs)
     try:

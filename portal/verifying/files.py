@@ -11,6 +11,7 @@ from django.utils.module_loading import import_string
 from portal import registry
 from portal.inventory import Inventory, NamedFile, names_in_storage, open_inventory
 from portal.progress import progress_bar
+from portal.stored_files import begins_with_zeros
 from portal.verifying.inspection import Inspection
 
 # A file is written before its row, and an import may be long between the two.
@@ -56,15 +57,18 @@ def _read_files(inspection: Inspection, inventory: Inventory) -> bool:
 
 def _examine(file: NamedFile, quick: bool) -> str:
     size_bytes = default_storage.size(file.name)
-    reader = registry.files.get(file.field, registry.FileFacts()).reader
+    facts = registry.files.get(file.field, registry.FileFacts())
     if not size_bytes and file.size_bytes is None:
         return "is empty"
-    if (difference := file.difference(size_bytes)) or quick or not (file.sha256 or reader):
+    can_be_checked = file.sha256 or facts.reader or facts.has_header
+    if (difference := file.difference(size_bytes)) or quick or not can_be_checked:
         return difference
     with default_storage.open(file.name) as content:
-        if reader:
-            import_string(reader)(content.read())
+        if facts.reader:
+            import_string(facts.reader)(content.read())
             return ""
+        if not file.sha256:
+            return "is damaged: it begins with zeros" if begins_with_zeros(content) else ""
         digest = hashlib.sha256()
         for piece in content.chunks():
             digest.update(piece)
@@ -72,8 +76,11 @@ def _examine(file: NamedFile, quick: bool) -> str:
 
 
 def _report(inspection: Inspection, file: NamedFile, finding: str) -> None:
-    remake = registry.files.get(file.field, registry.FileFacts()).remake
-    repair = partial(import_string(remake), file.pk) if remake else None
+    facts = registry.files.get(file.field, registry.FileFacts())
+    if facts.advise and (advice := import_string(facts.advise)(file.pk)):
+        inspection.fault(f"{file} {finding}; {advice}")
+        return
+    repair = partial(import_string(facts.remake), file.pk) if facts.remake else None
     inspection.fault(f"{file} {finding}", repair)
 
 

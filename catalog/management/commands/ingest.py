@@ -73,7 +73,9 @@ class Command(BaseCommand):
             elif step.action is Action.CREATE and dry_run and where not in refused:
                 self.stdout.write(f"{'create':<11}{where}: {stored_title(step)}")
         for name, outcome in report.files:
-            if outcome.state != State.UNCHANGED and not dry_run:
+            if dry_run and outcome.state == State.RESTORED:
+                self.stdout.write(f"{'restore':<11}{name}: {outcome.song}")
+            elif outcome.state != State.UNCHANGED and not dry_run:
                 self.stdout.write(f"{outcome.state:<11}{name}: {outcome.message or outcome.song}")
 
 
@@ -90,6 +92,7 @@ def _summary(report: Report, dry_run: bool) -> str:
         "Files": {
             "registered": states[State.REGISTERED],
             "already registered": states[State.UNCHANGED],
+            "restored": states[State.RESTORED],
             "duplicate": states[State.DUPLICATE],
             "in conflict": states[State.CONFLICT],
             "refused": len(report.refused),

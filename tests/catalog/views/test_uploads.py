@@ -11,6 +11,7 @@ from catalog.uploads.previewing import prepare_preview
 from catalog.uploads.receiving import discard_abandoned_deliveries
 from portal.models import AuditEntry
 from tests.catalog.deliveries import archive, exported, load, rows, sheet, song, track
+from tests.damage import HARMS, change, contents
 
 
 @pytest.fixture
@@ -150,3 +151,31 @@ def test_the_template_is_a_sheet_that_reads(portal, client, tmp_path, format):
     portal.send(path)
     preview = Delivery.objects.get().preview
     assert (preview["refused"], preview["notes"]) == ([], [])
+
+
+def test_a_damaged_master_is_restored_as_the_preview_says(portal, sine, tmp_path):
+    given = track(tmp_path / "a.flac", 1)
+    load(tmp_path, "file,title\na.flac,Dawn", "Sine", given)
+    change(name := Master.objects.get().file.name)
+    page = portal.send(given)
+    assert "Masters to restore" in page and "will be restored from this file" in page
+    assert contents(name) != given.read_bytes()
+    assert "Restored" in portal.accept()
+    assert (contents(name), states()) == (given.read_bytes(), {"a.flac": "restored"})
+    assert AuditEntry.objects.get(action="master.restore").actor == sine
+
+
+@pytest.mark.parametrize("harm", HARMS)
+def test_audio_that_is_damaged_after_its_preview_becomes_no_master(portal, tmp_path, harm):
+    portal.send(track(tmp_path / "a.wav", 1))
+    harm(Delivery.objects.get().files.get().upload.name)
+    assert " it again" in portal.accept()
+    assert (states(), Master.objects.count()) == ({"a.wav": "refused"}, 0)
+
+
+@pytest.mark.parametrize("harm", HARMS)
+def test_a_sheet_that_is_damaged_after_its_preview_stops_the_import(portal, tmp_path, harm):
+    portal.send(sheet(tmp_path / "s.csv", "title\nDawn\nNoon\nDusk\nNight"))
+    harm(Delivery.objects.get().files.get().upload.name)
+    assert "send it again" in portal.accept()
+    assert not Song.objects.exists()
