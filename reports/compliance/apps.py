@@ -26,6 +26,7 @@ class ComplianceConfig(AppConfig):
         )
         registry.register_schedule("reports.compliance.findings.refresh_all", minutes=5)
         registry.register_schedule("reports.compliance.logs.pending.drop_abandoned", minutes=360)
+        registry.register_files("compliance.PendingLog.file", registry.FileFacts(sha256="sha256"))
         registry.register_bookkeeping("compliance.CatalogueStamp")
 
 

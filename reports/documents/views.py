@@ -12,14 +12,13 @@ from django.views.decorators.http import require_POST
 
 from monitoring.models import Station
 from portal.access import signed_in_user
-from portal.checksums import sha256_of
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.airplay.views import selection_form
 from reports.compliance.forms.days import DaysForm
 from reports.compliance.report import Report
 from reports.compliance.views.report import about_a_report
-from reports.documents.models import Document, DocumentFile
+from reports.documents.models import Document
 from reports.documents.ordering import order_airplay_report, order_compliance_report, retry_document
 
 logger = logging.getLogger(__name__)
@@ -70,18 +69,10 @@ def document(request: HttpRequest, pk: int) -> HttpResponse:
 def download(request: HttpRequest, pk: int, format: str) -> HttpResponseBase:
     found = get_object_or_404(Document.objects.visible_to(request.user), pk=pk)
     stored = get_object_or_404(found.files, format=format)
-    if not _is_intact(stored):
+    if not stored.is_intact():
         logger.error("The stored file %s is missing or has changed", stored.file.name)
         return render(request, "reports/documents/damaged.html", status=500)
     return FileResponse(stored.file.open("rb"), as_attachment=True, filename=str(stored))
-
-
-def _is_intact(stored: DocumentFile) -> bool:
-    try:
-        with stored.file.storage.open(str(stored.file.name)) as stream:
-            return sha256_of(stream) == stored.sha256
-    except FileNotFoundError:
-        return False
 
 
 @require_POST

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from catalog.text.folding import tidy
 from monitoring.models import Channel
+from portal.checksums import sha256_of
 from reports.compliance.models import PendingLog
 
 KEPT = timedelta(days=1)
@@ -16,6 +17,8 @@ KEPT = timedelta(days=1)
 
 def keep_pending(channel: Channel, file: "File[Any]") -> PendingLog:
     pending = PendingLog(channel=channel, file_name=tidy(file.name or "")[:200])
+    file.seek(0)
+    pending.sha256 = sha256_of(file)
     pending.file.save(f"pending-logs/{uuid.uuid4().hex}", file)
     return pending
 

@@ -111,6 +111,7 @@ class PendingLog(models.Model):
 
     channel = models.ForeignKey(Channel, models.CASCADE, related_name="+")
     file = models.FileField(max_length=200)
+    sha256 = models.CharField(max_length=64, null=True)  # noqa: DJ001 (null from earlier releases)
     file_name = models.CharField(max_length=200)
     created_at = models.DateTimeField(auto_now_add=True)
 

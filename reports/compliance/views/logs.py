@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 
 from monitoring.models import Station
 from portal.access import signed_in_user
+from portal.stored_files import is_intact
 from portal.tables import TableError
 from portal.tables.preview import preview_table
 from portal.ui.listing import Column, Empty, Listing, search_in
@@ -71,6 +72,10 @@ def logs(request: HttpRequest, pk: int) -> HttpResponseBase:
 def pending(request: HttpRequest, pk: int) -> HttpResponse:
     """Only a POST loads the log. A GET finds out what there is to ask."""
     kept = get_object_or_404(PendingLog.objects.visible_to(request.user), pk=pk)
+    if not is_intact(str(kept.file), kept.sha256):
+        lost = _("%(file)s was lost or damaged while it waited. Upload it again.")
+        messages.error(request, lost % {"file": kept})
+        return redirect("reports:compliance-logs", kept.channel.station_id)
     form = AnswersForm(request.POST)
     options = form.read_options() if form.is_valid() else NO_ANSWERS
     columns, preview, fault = form.columns(), None, ""

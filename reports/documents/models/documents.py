@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
 from portal.models import User
+from portal.stored_files import is_intact
 from reports.royalties.models import FeeStatement, Period, Statement
 
 
@@ -92,3 +93,6 @@ class DocumentFile(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("reports:download", args=[self.document_id, self.format])
+
+    def is_intact(self) -> bool:
+        return is_intact(str(self.file), self.sha256)

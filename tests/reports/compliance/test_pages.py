@@ -19,6 +19,7 @@ from reports.compliance.models import (
     Quota,
 )
 from reports.documents.models import Document
+from tests.damage import HARMS
 from tests.reports.compliance.test_logs import LIBRETIME, OWN, OWN_COLUMNS
 from tests.reports.documents.reading import content, pdf_pages
 
@@ -77,6 +78,17 @@ def test_the_mapping_and_the_date_order_are_asked_without_sending_the_file_again
     client.post(url("compliance-forget", Mapping.objects.get()))
     client.post(url("compliance-remove-log", Log.objects.get()))
     assert not Entry.objects.exists() and not Mapping.objects.exists()
+
+
+@pytest.mark.parametrize("harm", HARMS)
+def test_a_log_that_was_damaged_while_it_waited_is_asked_for_again(air, client, harm):
+    client.force_login(air.station)
+    upload(client, air, OWN)
+    pending = PendingLog.objects.get()
+    harm(pending.file.name)
+    answers = OWN_COLUMNS | {"is_mapping": "1", "date_order": "dmy"}
+    assert "Upload it again" in client.post(pending.get_absolute_url(), answers, follow=True).text
+    assert not Entry.objects.exists()
 
 
 def test_nothing_of_a_station_is_open_to_others(air, client):

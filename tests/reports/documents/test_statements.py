@@ -17,6 +17,7 @@ from reports.documents.issuing import add_missing_documents, issue_documents
 from reports.documents.making import make_document
 from reports.documents.models import Document
 from reports.royalties.models import Period, Tariff, Threshold, Withholding
+from tests.damage import zero
 from tests.reports.airplay.scene import Scene
 from tests.reports.documents.reading import content, pdf_pages
 
@@ -184,6 +185,18 @@ def test_refused_mail_is_sent_later_and_once(scene, mailoutbox, monkeypatch):
         announce_document(document.pk)
 
     assert [message.to for message in mailoutbox] == [["label@example.org"]]
+
+
+def test_the_command_copies_no_file_that_has_changed(scene, tmp_path, monkeypatch):
+    monkeypatch.setattr("reports.documents.pdf.html_to_pdf", lambda html, logo: b"%PDF")
+    call_command("documents", "2024-03")
+    stored = Document.objects.first().files.get(format="pdf")
+    zero(stored.file.name)
+    errors = StringIO()
+    with pytest.raises(CommandError, match="1 of 7 documents"):
+        call_command("documents", "2024-03", "--output", tmp_path, stderr=errors)
+    assert "take it from a backup" in errors.getvalue()
+    assert not (tmp_path / str(stored)).exists()
 
 
 def test_the_command_goes_on_past_a_failing_pdf_and_the_close_stands(scene, tmp_path, monkeypatch):

@@ -42,6 +42,11 @@ class Command(BaseCommand):
 
     def finish(self, document: Document, folder: Path | None) -> None:
         make_document(document.pk)
+        for stored in document.files.all():
+            if not stored.is_intact():
+                raise CommandError(
+                    f"{stored.file} is missing or has changed: take it from a backup"
+                )
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
             for stored in document.files.all():
