@@ -102,7 +102,10 @@ def _examine_disk() -> Diagnosis:
     free_bytes = disk.free_bytes()
     if free_bytes is None:
         return Diagnosis(Alert.Kind.DISK, "", cleared=True)
-    trouble = _("%(free)d MB are free. Below %(least)d MB the oldest audio is deleted early.")
+    trouble = _(
+        "%(free)d MB are free. Below %(least)d MB the oldest audio is deleted early. "
+        "What an open claim needs is kept, even if the disk then fills."
+    )
     sizes = {"free": free_bytes // 10**6, "least": conf.MIN_FREE_BYTES // 10**6}
     return Diagnosis(
         Alert.Kind.DISK,

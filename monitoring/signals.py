@@ -4,3 +4,7 @@ from django.dispatch import Signal
 
 # play_ids: list[int]. These plays were changed in bulk, which sends no `post_save`.
 plays_updated = Signal()
+
+# decided_since: datetime. Retention asks this before it deletes, outside any transaction. Each
+# receiver returns the `monitoring.holds.Hold`s of its questions that are open, or decided since.
+collecting_holds = Signal()

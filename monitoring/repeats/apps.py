@@ -9,12 +9,15 @@ class RepeatsConfig(AppConfig):
         from catalog.signals import labels_merging
         from monitoring.models import Play
         from monitoring.repeats.counting import note_play
+        from monitoring.repeats.holds import holds_of_claims
         from monitoring.repeats.merges import withdraw_twin_claims
+        from monitoring.signals import collecting_holds
         from portal import registry
 
         post_save.connect(note_play, Play)
         post_delete.connect(note_play, Play)
         labels_merging.connect(withdraw_twin_claims)
+        collecting_holds.connect(holds_of_claims)
         registry.register_schedule("monitoring.repeats.finding.find_repeats", minutes=15)
         registry.register_exporter(
             "repeats", "monitoring.repeats.exports.export_repeats", "unknown repeats"

@@ -6,7 +6,9 @@ from django.db.models import Sum
 from django.utils import timezone
 
 from monitoring import conf
+from monitoring.holds import decided_since
 from monitoring.repeats.counting import recount, touching
+from monitoring.repeats.holds import claimed_repeats
 from monitoring.repeats.lease import Lease
 from monitoring.repeats.models import Airing, Passage, Repeat
 from monitoring.repeats.regrouping import delete_repeat
@@ -33,6 +35,7 @@ def forget_passages(lease: Lease) -> None:
 def forget_airings(lease: Lease) -> bool:
     """They go with their blocks, after which no play could follow. True if more are due."""
     old = Airing.objects.filter(found_at__lt=timezone.now() - timedelta(days=conf.BLOCK_DAYS))
+    old = old.exclude(repeat__in=claimed_repeats(decided_since()))
     with lease.writing():
         repeat_ids = dict(old.values_list("pk", "repeat")[:BATCH])
         Airing.objects.filter(pk__in=repeat_ids).delete()

@@ -10,6 +10,10 @@ class ClaimsConfig(AppConfig):
     name = "reports.claims"
 
     def ready(self) -> None:
+        from monitoring.signals import collecting_holds
+        from reports.claims.holds import holds_of_claims
+
+        collecting_holds.connect(holds_of_claims)
         gathering_concerns.connect(_open_claims)
 
 
