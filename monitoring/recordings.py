@@ -16,6 +16,7 @@ from monitoring.models import CaptureJob, Channel, Segment
 from portal import audit
 from portal.checksums import sha256_of
 from portal.models import User
+from portal.stored_files import replace_file
 from portal.tasks import enqueue
 
 MATCH_RECORDING = "monitoring.matching.recording.match_recording"
@@ -26,10 +27,19 @@ ABANDONED = timedelta(minutes=15)
 
 
 def submit_recording(
-    actor: User | None, channel: Channel, file: IO[bytes], file_name: str, start: datetime
+    actor: User | None,
+    channel: Channel,
+    file: IO[bytes],
+    file_name: str,
+    start: datetime,
+    *,
+    even_if_expired: bool = True,
 ) -> CaptureJob:
-    """The same file with the same start is the same job. Raises AudioError."""
-    job = _store_recording(actor, channel, file, file_name, start)
+    """The same file with the same start is the same job. Raises AudioError.
+
+    If that job's audio is lost, damaged or expired, this file restores it.
+    """
+    job = _store_recording(actor, channel, file, file_name, start, even_if_expired=even_if_expired)
     if job.outcome == CaptureJob.Outcome.OPEN:
         enqueue(MATCH_RECORDING, job.pk)
     return job
@@ -81,38 +91,40 @@ def _store_recording(
     file_name: str,
     start: datetime,
     method: str = "",
+    even_if_expired: bool = True,
 ) -> CaptureJob:
     duration_s, size_bytes = _examine(file)
     file.seek(0)
     sha256, start = sha256_of(file), start.astimezone(UTC)
     same = channel.jobs.filter(kind=CaptureJob.Kind.RECORDING, start=start, sha256=sha256)
     if job := same.first():
-        # The cause may have been mended; if not, it fails again and nothing has changed.
-        if job.outcome == CaptureJob.Outcome.FAILED and job.segments.exists():
-            same.update(outcome=CaptureJob.Outcome.OPEN, touched_at=timezone.now())
-        return same.get()
+        segment = job.segments.first()
+        if not segment.is_intact() if segment else even_if_expired:
+            name = str(segment.file) if segment else _name_in_storage(job)
+            _restore(actor, job, file, name, duration_s, size_bytes)
+        elif segment and job.outcome == CaptureJob.Outcome.FAILED:
+            # The cause may have been mended; if not, it fails again and nothing has changed.
+            _reopen(job, duration_s)
+        return job
 
-    file_name = PurePath(file_name).name.encode(errors="replace").decode()[-500:]
-    suffix = PurePath(file_name).suffix.lower()
-    suffix = suffix if suffix.isascii() and suffix[1:].isalnum() and len(suffix) < 8 else ""
-    file.seek(0)
-    stored_name = default_storage.save(
-        f"air/{channel.pk}/{start:%Y-%m-%d/%H%M%S}-{sha256[:8]}{suffix}", File(file)
+    job = CaptureJob(
+        channel=channel,
+        kind=CaptureJob.Kind.RECORDING,
+        start=start,
+        end=start,
+        file_name=PurePath(file_name).name.encode(errors="replace").decode()[-500:],
+        sha256=sha256,
+        method=method,
     )
+    file.seek(0)
+    stored_name = default_storage.save(_name_in_storage(job), File(file))
     created = False
     try:
         with transaction.atomic():
             lock_channel(channel.pk)
-            if job := same.first():
-                return job
-            job = channel.jobs.create(
-                kind=CaptureJob.Kind.RECORDING,
-                start=start,
-                end=start,
-                file_name=file_name,
-                sha256=sha256,
-                method=method,
-            )
+            if quicker := same.first():
+                return quicker
+            job.save()
             Segment.objects.create(
                 channel=channel,
                 job=job,
@@ -128,6 +140,45 @@ def _store_recording(
         if not created:
             default_storage.delete(stored_name)
     return job
+
+
+def _name_in_storage(job: CaptureJob) -> str:
+    suffix = PurePath(job.file_name).suffix.lower()
+    suffix = suffix if suffix.isascii() and suffix[1:].isalnum() and len(suffix) < 8 else ""
+    return f"air/{job.channel_id}/{job.start:%Y-%m-%d/%H%M%S}-{job.sha256[:8]}{suffix}"
+
+
+def _restore(
+    actor: User | None,
+    job: CaptureJob,
+    file: IO[bytes],
+    name: str,
+    duration_s: float,
+    size_bytes: int,
+) -> None:
+    """Matching goes over all of it again, and changes only blocks that the damage has spoiled."""
+    replace_file(name, File(file))
+    with transaction.atomic():
+        lock_channel(job.channel_id)
+        # It counts as stored now: retention starts over, and its clips are cut again.
+        facts = {"file": name, "size_bytes": size_bytes, "sha256": job.sha256}
+        job.segments.update_or_create(
+            channel_id=job.channel_id,
+            start=job.start,
+            defaults={**facts, "duration_s": duration_s, "stored_at": timezone.now()},
+        )
+        job.end, job.was_restored = job.start, True
+        job.save(update_fields=["end"])
+        _reopen(job, duration_s)
+        start = job.start.isoformat()
+        audit.record(actor, "recording.restore", job, channel=job.channel.name, start=start)
+
+
+@transaction.atomic
+def _reopen(job: CaptureJob, duration_s: float) -> None:
+    job.outcome, job.detail, job.touched_at = CaptureJob.Outcome.OPEN, "", timezone.now()
+    job.save(update_fields=["outcome", "detail", "touched_at"])
+    job.segments.update(stage=Segment.Stage.WAITING, duration_s=duration_s)
 
 
 def _examine(file: IO[bytes]) -> tuple[float, int]:

@@ -104,7 +104,10 @@ def _store_logger_file(channel: Channel, item: spool.LoggerFile) -> None:
         except OSError as error:
             raise AudioError(f"cannot be read: {error.strerror}") from None
         with file:
-            submit_recording(None, channel, file, path.name, start)
+            # A machine that takes the channel over hands in the whole folder again.
+            job = submit_recording(None, channel, file, path.name, start, even_if_expired=False)
+        if job.was_restored:
+            logger.info("%s: %s is restored from the folder", channel.name, job)
     except AudioError as error:
         name = path.name.encode(errors="replace").decode()
         logger.warning("%s: %s: %s", channel.name, name, error)

@@ -4,9 +4,10 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple, Self
 
+import numpy as np
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
@@ -34,6 +35,7 @@ ROTATION_SIZE = 200
 ROTATION_SPAN = timedelta(days=7)
 # A match found again with its edges this close adds nothing.
 SAME_EDGE_S = 0.25
+SAME_LEVEL_DB = 1  # levels are rounded, and another decoder may round them the other way
 # Up to this many new masters get a passing index of their own, of about 140 kB a song.
 FEW_ARRIVALS = 1000
 
@@ -159,6 +161,39 @@ def save_block(
     levels_db = fingerprint.levels_db.tolist()
     spans = spans_of_levels(fingerprint.start_s, block.end.timestamp(), levels_db, damage)
     record_spans(block.channel_id, spans)
+
+
+def is_spoiled(stored: FingerprintBlock, true: Fingerprint) -> bool:
+    """Whether its file is lost or damaged, or was made from audio that was."""
+    if not stored.file:
+        return False  # it has expired, and its matches stand
+    try:
+        with default_storage.open(str(stored.file)) as file:
+            levels_db = Fingerprint.from_bytes(file.read()).levels_db
+    except (FileNotFoundError, FingerprintError):
+        return True
+    return len(levels_db) != len(true.levels_db) or not np.allclose(
+        levels_db, true.levels_db, atol=SAME_LEVEL_DB
+    )
+
+
+def replace_block(
+    stored: FingerprintBlock,
+    block: FingerprintBlock,
+    fingerprint: Fingerprint,
+    matches: Sequence[EngineMatch],
+    damage: Sequence[tuple[float, float]],
+) -> None:
+    """The new block takes over the stored one's row. Its matches stay, and new ones are added."""
+    block.pk, block.stored_at = stored.pk, stored.stored_at
+    known = engine_matches(stored.matches.all())
+    times_s = (block.start.timestamp(), block.end.timestamp())
+    new = [match for match in matches if not _is_known(match, known, *times_s)]
+    save_block(block, fingerprint, new, damage)
+    if new:
+        update_plays_around(block)
+    if stored.file != block.file:
+        transaction.on_commit(partial(default_storage.delete, str(stored.file)), robust=True)
 
 
 def update_plays_around(block: FingerprintBlock) -> None:

@@ -19,7 +19,9 @@ from monitoring.engine.recognise import CONTEXT_S, match_stream
 from monitoring.matching.blocks import (
     Matcher,
     blocks_between,
+    is_spoiled,
     rematch_block,
+    replace_block,
     save_block,
     storing_block,
     update_plays_around,
@@ -38,6 +40,8 @@ from monitoring.recordings import LONGEST_RECORDING
 from portal.tasks import enqueue
 
 logger = logging.getLogger(__name__)
+
+LOST = "its file is missing from storage or damaged there: give it again"
 
 
 def match_recording(
@@ -78,6 +82,8 @@ def _match_file(
     """Gives what is wrong with the file, if anything."""
     try:
         segment = job.segments.get()
+        if not segment.is_intact():
+            return LOST
         with avoiding_crashes("matching", [segment]), segment.file.open("rb") as file:
             chunks = (stream_audio_in_subprocess if jobs > 1 else stream_audio)(file, damage.append)
             _store_blocks(job, chunks, matcher, damage, on_progress)
@@ -87,7 +93,7 @@ def _match_file(
     except AudioError as error:
         return str(error)
     except (FileNotFoundError, Segment.DoesNotExist):
-        return "its file is missing from storage"
+        return LOST
     return ""
 
 
@@ -128,7 +134,10 @@ def _store_block(
     holes: Sequence[tuple[float, float]],
 ) -> None:
     with storing_block(job, fingerprint, revision) as block:
-        if not job.blocks.filter(start=block.start).exists():
+        stored = job.blocks.filter(start=block.start).first()
+        if stored and is_spoiled(stored, fingerprint):
+            replace_block(stored, block, fingerprint, matches, holes)
+        elif not stored:
             save_block(block, fingerprint, matches, holes)
             if matches:
                 update_plays_around(block)

@@ -42,6 +42,9 @@ class CaptureJob(models.Model):
     damaged_s = models.FloatField(default=0)
     touched_at = models.DateTimeField(auto_now_add=True)  # last sign of work on it
 
+    # Not stored: tells whoever has just given the recording again that its file was put back.
+    was_restored = False
+
     objects = CaptureJobQuerySet.as_manager()
 
     class Meta:

@@ -81,7 +81,10 @@ def upload_recording(request: HttpRequest) -> HttpResponse:
         except AudioError as error:
             form.add_error("file", f"{file.name}: {error}")
         else:
-            if job.outcome == CaptureJob.Outcome.OPEN:
+            if job.was_restored:
+                restored = _("%(file)s is restored: its stored copy was lost, damaged or expired.")
+                messages.success(request, restored % {"file": job})
+            elif job.outcome == CaptureJob.Outcome.OPEN:
                 messages.success(request, _("%(file)s is stored.") % {"file": job})
             else:
                 messages.info(request, _("%(file)s was already there.") % {"file": job})

@@ -27,6 +27,7 @@ from portal.s3.errors import StorageError, StorageSettingError
 from portal.s3.storage import BucketStorage
 from reports.documents.models import Document
 from tests.catalog.deliveries import archive, track
+from tests.damage import HARMS
 from tests.monitoring.studio import START, TRUTH, about, stored_plays
 from tests.reports.documents.reading import pdf_pages
 
@@ -158,6 +159,31 @@ def test_an_outage_in_mid_file_is_not_taken_for_damage(
     job.refresh_from_db()
     assert (job.outcome, job.damaged_s) == ("finished", 0)
     assert stored_plays() == about(TRUTH[:1])
+
+
+@pytest.mark.parametrize("harm", HARMS)
+def test_files_that_are_given_again_are_restored(bucket, studio, channel, harm):
+    studio.register("Harbour")
+    studio.scan(channel, 0, 24)
+    names = [Master.objects.get().file.name, Segment.objects.get().file.name]
+    for name in names:
+        harm(name)
+    studio.register("Harbour")
+    assert studio.scan(channel, 0, 24).was_restored
+    given = [studio.master("Harbour"), studio.recording(0, 24)]
+    assert [read(name) for name in names] == [path.read_bytes() for path in given]
+    assert default_storage.save(names[0], ContentFile(b"another")) != names[0]
+
+
+def test_retention_forgets_nothing_while_the_bucket_is_away(
+    bucket, closed_endpoint, studio, channel
+):
+    studio.scan(channel, 0, 24)
+    FingerprintBlock.objects.update(stored_at=START)
+    bucket(ENDPOINT=closed_endpoint)
+    with pytest.raises(StorageError):
+        apply_retention()
+    assert FingerprintBlock.objects.get().file
 
 
 def test_an_absent_bucket_is_not_a_missing_file(bucket, db, tmp_path):

@@ -126,6 +126,8 @@ class Command(BaseCommand):
         except AudioError as error:
             self._fail(name, str(error))
             return []
+        if job.was_restored:
+            self._tell(name, "restored: the stored copy was lost, damaged or expired")
         if method and method != (used := job.method or channel.method):
             self._fail(name, f"already stored as this channel's air, and matched by {used}")
             return []

@@ -19,8 +19,19 @@ class RecordingSerializer(serializers.ModelSerializer[CaptureJob]):
 
     class Meta:
         model = CaptureJob
-        fields = ("id", "channel_id", "file_name", "start", "matched_s", "outcome", "detail")
+        fields: tuple[str, ...] = (
+            "id", "channel_id", "file_name", "start", "matched_s", "outcome", "detail"
+        )  # fmt: skip
         read_only_fields = fields
+
+
+class SentRecordingSerializer(RecordingSerializer):
+    restored = serializers.BooleanField(
+        source="was_restored", help_text="It took the place of a lost, damaged or expired copy."
+    )
+
+    class Meta(RecordingSerializer.Meta):
+        fields = (*RecordingSerializer.Meta.fields, "restored")
 
 
 class RecordingInput(Input):
@@ -45,7 +56,7 @@ class Recordings(Collection):
     filters = RecordingFilters
     ordering = ("-id",)
 
-    @extend_schema(request=RecordingInput, responses={202: RecordingSerializer})
+    @extend_schema(request=RecordingInput, responses={202: SentRecordingSerializer})
     def create(self, request: Request) -> Response:
         """For an operator. The same file with the same start counts once."""
         self.require_operator()
@@ -56,6 +67,7 @@ class Recordings(Collection):
         except ValueError as error:
             raise serializers.ValidationError({"start": str(error)}) from None
         try:
-            return self.answer(submit_recording(self.user, channel, file, file.name, start), 202)
+            job = submit_recording(self.user, channel, file, file.name, start)
         except AudioError as error:
             raise serializers.ValidationError({"file": str(error)}) from None
+        return Response(SentRecordingSerializer(job).data, 202)
