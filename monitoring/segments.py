@@ -1,5 +1,6 @@
 """The audio of stored segments."""
 
+import io
 import logging
 from collections.abc import Iterator
 
@@ -10,23 +11,35 @@ from monitoring.engine.arrays import Floats
 from monitoring.engine.audio.decode import RATE, Damage, stream_audio
 from monitoring.engine.errors import AudioError
 from monitoring.models import Segment
+from portal.checksums import sha256_of_bytes
 
 logger = logging.getLogger(__name__)
 
+_CUT_SHORT = "The audio in %s cannot be read to its end: %s"
 
-def stream_segment(segment: Segment, damage: list[Damage] | None = None) -> Iterator[Floats]:
+
+def stream_segment(segment: Segment) -> Iterator[Floats]:
     """The decoded file, lead-in and all, for as long as it can be read."""
     try:
         with default_storage.open(str(segment.file)) as file:
-            yield from stream_audio(file, None if damage is None else damage.append)
+            yield from stream_audio(file)
     except (AudioError, FileNotFoundError) as error:
-        logger.warning("The audio in %s cannot be read to its end: %s", segment.file, error)
+        logger.warning(_CUT_SHORT, segment.file, error)
 
 
 def decode_segment(segment: Segment) -> tuple[Floats, list[tuple[float, float]]]:
-    """Exactly the segment's air, and the Unix (start_s, end_s) of what is missing from it."""
+    """Exactly the segment's air, and the Unix (start_s, end_s) of what is missing from it.
+
+    Raises AudioError if the file is lost or has changed. Matching then sets the segment aside and
+    tries it again later, for the storage or a backup may bring it back.
+    """
     damage: list[Damage] = []
-    decoded = np.concatenate([np.zeros(0, np.float32), *stream_segment(segment, damage)])
+    file, chunks = io.BytesIO(_read_intact(segment)), [np.zeros(0, np.float32)]
+    try:
+        chunks.extend(stream_audio(file, damage.append))
+    except AudioError as error:
+        logger.warning(_CUT_SHORT, segment.file, error)
+    decoded = np.concatenate(chunks)
     samples = np.zeros(round(segment.duration_s * RATE), np.float32)
     air = decoded[round(segment.lead_in_s * RATE) :][: len(samples)]
     samples[: len(air)] = air
@@ -37,3 +50,14 @@ def decode_segment(segment: Segment) -> tuple[Floats, list[tuple[float, float]]]
     if len(samples) - len(air) > RATE // 2:
         holes.append((start_s + len(air) / RATE, start_s + segment.duration_s))
     return samples, holes
+
+
+def _read_intact(segment: Segment) -> bytes:
+    try:
+        with default_storage.open(str(segment.file)) as file:
+            audio: bytes = file.read()
+    except FileNotFoundError:
+        raise AudioError("its file is missing from storage") from None
+    if segment.sha256 and sha256_of_bytes(audio) != segment.sha256:
+        raise AudioError("its file has changed in storage")
+    return audio

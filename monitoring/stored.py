@@ -20,13 +20,23 @@ def register_what_is_stored() -> None:
     registry.register_format("index", INDEX_VERSION, shared=False)
     registry.register_format("spool", SPOOL_VERSION, shared=False)
 
-    checking = "monitoring.masters.checking"
+    checking, mending = "monitoring.masters.checking", "monitoring.proof.mending"
     reader = f"{checking}.read_fingerprint"
     for field, facts in {
         "catalog.Master.fingerprint": FileFacts(reader=reader, remake=f"{checking}.remake"),
-        "monitoring.Segment.file": FileFacts("size_bytes", "sha256"),
-        "monitoring.Clip.audio": FileFacts("size_bytes", "sha256"),
-        "monitoring.Clip.picture": FileFacts(sha256="picture_sha256"),
+        "monitoring.Segment.file": FileFacts(
+            "size_bytes", "sha256", has_header=True, advise=f"{mending}.advise_on_segment"
+        ),
+        "monitoring.Clip.audio": FileFacts(
+            "size_bytes",
+            "sha256",
+            has_header=True,
+            advise=f"{mending}.advise_on_clip",
+            remake=f"{mending}.cut_again",
+        ),
+        "monitoring.Clip.picture": FileFacts(
+            sha256="picture_sha256", has_header=True, remake=f"{mending}.forget_picture"
+        ),
         # A provisional block is soon replaced, from its segments.
         "monitoring.FingerprintBlock.file": FileFacts(
             "size_bytes", optional=Q(provisional=True), reader=reader

@@ -19,12 +19,19 @@ from portal.checksums import sha256_of_bytes
 BIT_RATE = 24_000
 # Audio is decoded from its file's start; further in than this, a page should not wait for it.
 QUICK_REACH = timedelta(minutes=30)
+QUICK_BYTES = 500_000_000  # nor for the hash of a larger file
 SAME_EDGE = timedelta(seconds=1)
 
 
-def current_clip(play: Play) -> Clip | None:
-    """The stored clip, unless a better one can be cut: the play has grown, or more air has come."""
+def intact_clip(play: Play) -> Clip | None:
+    """The stored clip, unless its file is lost or damaged."""
     clip = Clip.objects.filter(play=play).first()
+    return clip if clip and clip.is_intact() else None
+
+
+def current_clip(play: Play) -> Clip | None:
+    """The intact clip, unless a better one can be cut: the play has grown, or more air has come."""
+    clip = intact_clip(play)
     if clip is None:
         return None
     segments = segments_of(play)
@@ -37,13 +44,16 @@ def current_clip(play: Play) -> Clip | None:
 
 
 def is_quick_to_cut(play: Play, segments: Sequence[Segment]) -> bool:
-    return all(play.start - segment.start < QUICK_REACH for segment in segments)
+    return all(
+        play.start - segment.start < QUICK_REACH and segment.size_bytes < QUICK_BYTES
+        for segment in segments
+    )
 
 
 def clip_of(play: Play) -> Clip | None:
     """Cuts it if need be. None if no audio of the play is kept."""
     cut_clips([play])
-    return current_clip(play)
+    return intact_clip(play)
 
 
 def cut_clip_of_play(play_id: int) -> None:
@@ -61,10 +71,15 @@ def cut_clips(plays: Iterable[Play]) -> None:
     for play in plays:
         if current_clip(play) or not (segments := segments_of(play)):
             continue
+        damaged = [segment for segment in segments if not reader.is_intact(segment)]
+        if damaged and Clip.objects.filter(play=play).exists():
+            continue  # the new one could be worse, and its hash would hide that
         samples = _samples(play, segments, reader)
         if samples.any():
             start, end = clip_times(play)
             stored_at = max(segment.stored_at for segment in segments)
+            if damaged:  # dated before that air, so that it is cut again if the air comes back
+                stored_at = min(segment.stored_at for segment in damaged) - SAME_EDGE
             clip = Clip(start=start, end=end, air_stored_at=stored_at)
             _store(play, clip, encode_mp3(samples, BIT_RATE))
 
@@ -86,13 +101,9 @@ def _store(play: Play, clip: Clip, audio: bytes) -> None:
     with transaction.atomic():
         lock_channel(play.channel_id)
         for outgrown in Clip.objects.filter(play=play):
-            delete_clip(outgrown)
+            # The name of a lost file was free, and the new clip has just taken it.
+            for old in {str(outgrown.audio), str(outgrown.picture)} - {"", str(clip.audio)}:
+                transaction.on_commit(partial(default_storage.delete, old), robust=True)
+            outgrown.delete()
         clip.play = Play.objects.filter(pk=play.pk).first()
         clip.save()
-
-
-def delete_clip(clip: Clip) -> None:
-    with transaction.atomic():
-        for name in filter(None, (clip.audio.name, clip.picture.name)):
-            transaction.on_commit(partial(default_storage.delete, name), robust=True)
-        clip.delete()

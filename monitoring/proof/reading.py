@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ class AirReader:
 
     def __init__(self) -> None:
         self._tapes: dict[int, Tape] = {}
+        self.is_intact = cache(Segment.is_intact)  # so that a recording is hashed once, too
 
     def read(self, segments: Sequence[Segment], start_s: float, duration_s: float) -> AirAudio:
         """`start_s` is Unix time."""

@@ -7,6 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from monitoring.engine.arrays import Floats
+from monitoring.engine.errors import AudioError
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.match import Match
 from monitoring.engine.units import RATE
@@ -65,7 +66,10 @@ class Replay:
         if job.kind == CaptureJob.Kind.LIVE:
             times = (block.start - CLOCK_DRIFT, block.end - CLOCK_DRIFT)
             segments = job.segments.filter(start__range=times).order_by("start")
-            parts = [decode_segment(segment)[0] for segment in segments]
+            try:
+                parts = [decode_segment(segment)[0] for segment in segments]
+            except AudioError:
+                return nothing
             samples = np.concatenate([nothing, *parts])
             is_whole = len(samples) / RATE > (block.end - block.start).total_seconds() - 1
             return samples if is_whole else nothing

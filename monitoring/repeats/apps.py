@@ -22,4 +22,8 @@ class RepeatsConfig(AppConfig):
         registry.register_exporter(
             "repeats", "monitoring.repeats.exports.export_repeats", "unknown repeats"
         )
+        audio = registry.FileFacts(
+            sha256="audio_sha256", has_header=True, remake="monitoring.repeats.audio.cut_again"
+        )
+        registry.register_files("repeats.Repeat.audio", audio)
         registry.register_bookkeeping("repeats.Search")

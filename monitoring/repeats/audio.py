@@ -15,6 +15,7 @@ from monitoring.repeats.clustering.spans import Span
 from monitoring.repeats.lease import Lease
 from monitoring.repeats.models import BIT_RATE, Repeat
 from monitoring.times import from_unix
+from portal.checksums import sha256_of_bytes
 
 BATCH = 100
 OTHER_AIRINGS = 10  # tried, the latest first, when the sample's audio has expired
@@ -34,18 +35,33 @@ def cut_audio(lease: Lease, deadline_s: float) -> bool:
         for span in _other_airings(repeat) if samples is None else ():
             if (samples := _read(span, AirReader())) is not None:
                 break
-        name = ""
+        name, sha256 = "", None
         if samples is not None:
             audio = encode_mp3(samples, BIT_RATE, states_length=False)  # labels get its beginning
             name = default_storage.save(f"repeats/{repeat.pk}.mp3", ContentFile(audio))
+            sha256 = sha256_of_bytes(audio)
         still_lacking = Repeat.objects.filter(
             pk=repeat.pk, needs_audio=True, sample_start_s=repeat.sample_start_s
         )
-        if not still_lacking.update(audio=name, needs_audio=False) and name:
+        if not still_lacking.update(audio=name, audio_sha256=sha256, needs_audio=False) and name:
             default_storage.delete(name)
         if time.monotonic() > deadline_s:
             break
     return lacking.exists()
+
+
+def cut_again(pk: str) -> bool:
+    """For `verify`. The next search cuts it, from the sample or another airing that is kept."""
+    repeat = Repeat.objects.filter(pk=pk).defer("fingerprint").first()
+    if repeat is None:
+        return False
+    is_unknown = repeat.state == Repeat.State.UNKNOWN
+    spans = (repeat.sample, *_other_airings(repeat))
+    if is_unknown and all(_read(span, AirReader()) is None for span in spans):
+        return False
+    Repeat.objects.filter(pk=pk).update(audio="", audio_sha256=None, needs_audio=True)
+    default_storage.delete(str(repeat.audio))
+    return True
 
 
 def _other_airings(repeat: Repeat) -> Iterator[Span]:
@@ -59,5 +75,6 @@ def _read(span: Span, reader: AirReader) -> Floats | None:
     segments = segments_of(
         Play(channel_id=span.channel, start=from_unix(span.start_s), end=from_unix(span.end_s))
     )
+    segments = [segment for segment in segments if reader.is_intact(segment)]
     samples, kept_share = reader.read(segments, span.start_s, min(span.duration_s, LONGEST_S))
     return samples if kept_share > WHOLE_SHARE else None

@@ -52,6 +52,8 @@ class Repeat(models.Model):
     duration_s = models.FloatField()
     fingerprint = models.BinaryField(default=b"")  # of the sample, which outlives its blocks
     audio = models.FileField(max_length=200, blank=True)
+    # Null for audio that an earlier release cut: hashing it later would vouch for damage.
+    audio_sha256 = models.CharField(max_length=64, null=True)  # noqa: DJ001
     needs_audio = models.BooleanField(default=True)
 
     # Derived from the airings, so that the list needs no joins.

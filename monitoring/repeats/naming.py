@@ -20,6 +20,7 @@ from catalog.songs.fields import Values
 from monitoring.repeats.models import Airing, Repeat, RepeatClaim, Search
 from portal import audit
 from portal.models import User
+from portal.stored_files import is_intact
 from portal.tasks import enqueue
 
 SPOT_KINDS = (Song.Kind.ADVERT, Song.Kind.JINGLE)
@@ -73,6 +74,10 @@ def prepare_audio(repeat: Repeat) -> tuple[Audio, Analysis]:
             _("Its audio has not been cut yet. Try again after the next search.")
             if repeat.needs_audio
             else _("None of its audio is kept. Wait until it airs again, or upload a master.")
+        )
+    if not is_intact(name, repeat.audio_sha256):
+        raise ValidationError(
+            _("Its audio is lost or damaged. Run `airtally verify --repair`, or upload a master.")
         )
     try:
         size_bytes = default_storage.size(name)

@@ -3,6 +3,7 @@ from datetime import timedelta
 from unittest.mock import Mock
 
 import pytest
+from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import OperationalError, connection
 from django.utils import timezone
@@ -17,6 +18,8 @@ from monitoring.models import FingerprintBlock, Play, Segment
 from monitoring.past_air import unsearched_blocks
 from monitoring.plays.on_air import now_playing
 from portal.s3.errors import StorageError
+from portal.stored_files import replace_file
+from tests.damage import contents, lose, zero
 from tests.monitoring.studio import LENGTH_S, START, TRUTH, about, at, live_job, stored_plays
 
 
@@ -95,15 +98,23 @@ def test_a_segment_stored_twice_is_kept_once(channel, home):
     assert job.end == at(12)
 
 
-def test_an_unreadable_segment_is_a_gap_and_holds_nothing_up(studio, songs, channel, run_tasks):
+@pytest.mark.parametrize("harm", [lose, zero])
+def test_an_unreadable_segment_is_a_gap_until_it_is_back(studio, songs, channel, run_tasks, harm):
     job = live_job(channel)
     segments = list(studio.segments(job, 0, 84))
-    default_storage.delete(segments[2].file.name)
+    audio = contents(segments[2].file.name)
+    harm(segments[2].file.name)
     close_job(job, "stopped")
     run_tasks()
     assert stored_plays() == about(TRUTH[:1])
     coverage = channel_coverage(channel, at(0), at(84))
     assert (coverage.heard_s, coverage.silent_s, coverage.unmonitored_s) == (72, 0, 12)
+
+    replace_file(segments[2].file.name, ContentFile(audio))
+    retry_set_aside()
+    run_tasks()
+    assert stored_plays() == about(TRUTH[:1])
+    assert channel_coverage(channel, at(0), at(84)).heard_s == 84
 
 
 def test_segments_whose_tasks_were_lost_are_picked_up(studio, songs, channel, run_tasks):

@@ -1,16 +1,23 @@
 import errno
 from datetime import timedelta
+from decimal import Decimal
 
 import pytest
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from monitoring import conf, disk, retention
+from monitoring.channels import add_channel
 from monitoring.coverage import channel_coverage
 from monitoring.live import close_job
 from monitoring.models import Clip, FingerprintBlock, Play, Segment
 from monitoring.plays.update import update_plays
 from monitoring.proof import clips
+from monitoring.verdicts import judge_play
+from reports.claims import holds
+from reports.claims.deciding import refuse_claim
+from reports.claims.opening import claim_missed_play, object_to_play
+from tests.damage import zero
 from tests.monitoring.studio import START, TRUTH, about, at, live_job, stored_plays
 
 
@@ -99,3 +106,96 @@ def test_with_no_room_for_clips_the_air_of_plays_is_kept(air, retain_after, monk
     Play.objects.filter(song__title="Monsoon").delete()
     retain_after(1)
     assert list(Segment.objects.order_by("start")) == air[:7]
+
+
+def clipped():
+    return sorted(Clip.objects.values_list("play__channel__name", "play__song__title"))
+
+
+@pytest.fixture
+def twins(air, studio, channel):
+    """Harbour is also heard on the station's stream, eight seconds later."""
+    stream = add_channel(None, "City web", station_name=channel.station.name)
+    studio.scan(stream, 0, 84, late_s=8)
+    return [("City FM", "Harbour"), ("City web", "Harbour")]
+
+
+@pytest.mark.parametrize("claimant", ["station", "label"])
+def test_an_objection_keeps_its_clips_until_a_month_after_the_decision(
+    twins, channel, songs, retain_after, make_user, claimant
+):
+    group = channel.station if claimant == "station" else songs["Harbour"].label
+    play = channel.plays.get(song=songs["Harbour"])
+    claim = object_to_play(make_user("who@example.org", of=group), play, "It did not air.")
+    assert not Clip.objects.exists()
+    assert retain_after(500) == [0, 0, 2]
+    assert clipped() == twins
+    refuse_claim(None, claim, "It did.")
+    assert retain_after(529) == [0, 0, 2]
+    assert retain_after(531) == [0, 0, 0]
+
+
+def test_a_play_in_review_keeps_its_twin_until_a_month_after_the_verdict(
+    twins, channel, songs, retain_after
+):
+    channel.plays.filter(song=songs["Harbour"]).update(status="review")
+    retain_after(500)
+    assert clipped() == twins
+    judge_play(None, channel.plays.get(status="review"), "rejected", "")
+    assert retain_after(529)[2] == 2
+    assert retain_after(531)[2] == 0
+
+
+@pytest.mark.parametrize(("days", "free_bytes"), [(500, 10**12), (1, 0)], ids=["age", "full disk"])
+def test_a_missed_play_keeps_the_air_around_it_and_holds_up_no_other(
+    air, channel, songs, retain_after, make_user, monkeypatch, caplog, days, free_bytes
+):
+    monkeypatch.setattr(retention, "BATCH", 2)
+    monkeypatch.setattr(holds, "NEARBY", timedelta(seconds=10))
+    monkeypatch.setattr(disk, "free_bytes", lambda: free_bytes)
+    label = make_user("label@example.org", of=songs["Monsoon"].label)
+    claim = claim_missed_play(label, songs["Monsoon"], channel.station, at(15), Decimal(20), "On.")
+    retain_after(days)
+    assert list(Segment.objects.order_by("start")) == air[:4]  # from 5 s to 45 s
+    assert FingerprintBlock.objects.earliest("start").file
+    assert ("decide the open claims" in caplog.text) == (free_bytes == 0)
+    refuse_claim(None, claim, "That is Harbour.")
+    assert retain_after(days + 31)[0] == 0
+
+
+@pytest.mark.parametrize("free_bytes", [10**12, 0])
+def test_air_on_a_disk_that_is_not_mounted_gets_its_clips_when_it_is_back(
+    air, retain_after, home, monkeypatch, free_bytes
+):
+    monkeypatch.setattr(disk, "free_bytes", lambda: free_bytes)
+    (home / "files").rename(home / "away")
+    retain_after(31)
+    assert Segment.objects.count() == 14
+    (home / "away").rename(home / "files")
+    assert retain_after(32) == [0, 3, 2]
+
+
+def test_audio_that_stays_lost_is_forgotten_a_month_late(air, retain_after):
+    default_storage.delete(air[3].file.name)
+    assert retain_after(59) == [0, 3, 2]
+    assert list(Segment.objects.all()) == [air[3]]
+    assert retain_after(61) == [0, 3, 2]
+    assert not Segment.objects.exists()
+
+
+def test_a_damaged_clip_is_cut_again_before_its_air_goes(air, retain_after):
+    play = Play.objects.earliest("start")
+    zero(clips.clip_of(play).audio.name)
+    assert retain_after(31) == [0, 3, 2]
+    assert any(Clip.objects.get(play=play).audio.read())
+
+
+def test_a_full_disk_spares_a_failed_recording_and_a_play_that_may_grow(
+    air, studio, channel, retain_after, monkeypatch
+):
+    failed = studio.scan(channel, 170, 190)
+    channel.jobs.filter(pk=failed.pk).update(outcome="failed")
+    Play.objects.filter(song__title="Harbour").update(final=False)
+    monkeypatch.setattr(disk, "free_bytes", lambda: 0)
+    retain_after(1)
+    assert list(Segment.objects.order_by("start")) == [*air[:7], failed.segments.get()]

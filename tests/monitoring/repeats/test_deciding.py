@@ -1,16 +1,21 @@
 import csv
 import io
+from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
 from django.core.management import CommandError
 from django.test import Client
+from django.utils import timezone
 
 from catalog.models import Label, Master, Song
 from catalog.roster.merging import merge_labels
-from monitoring.models import Play, Segment
+from monitoring.models import FingerprintBlock, Play, Segment
+from monitoring.repeats.finding import take_turn
 from monitoring.repeats.models import Repeat, RepeatClaim
+from monitoring.retention import apply_retention
 from portal.models import AuditEntry
+from tests.damage import change, contents, verify_files
 from tests.reports.royalties.books import command
 
 ISRC = "ZZAAA2500077"
@@ -85,6 +90,29 @@ def test_a_claim_is_paid_for_a_month_that_was_closed(repeat, as_, run_tasks, tmp
     command("period", "close", "2025-04")
     charge = Song.objects.get(artist_name="A Band", label__name="ours").charges.get()
     assert (charge.reason, charge.plays, charge.suspense_minor) == ("plays", 2, 300)
+
+
+def test_a_claim_that_waits_for_a_year_still_brings_its_plays(repeat, as_, run_tasks):
+    ours = claim(as_, "ours", repeat)
+    long_ago = timezone.now() - timedelta(days=365)
+    for rows in (Segment.objects, FingerprintBlock.objects):
+        rows.update(stored_at=long_ago)
+    repeat.airings.update(found_at=long_ago)
+    apply_retention()
+    take_turn()
+    assert (Segment.objects.count(), repeat.airings.count()) == (0, 3)
+    decide(as_, ours, "grant")
+    run_tasks()
+    assert Play.objects.accepted().count() == 3
+
+
+def test_damaged_audio_becomes_no_master_and_is_cut_again(repeat, as_):
+    ours, audio = claim(as_, "ours", repeat), contents(repeat.audio.name)
+    change(repeat.audio.name)
+    assert "Its audio is lost or damaged" in decide(as_, ours, "grant")
+    assert "has changed" in verify_files(repair=True)["repaired"][0]
+    take_turn()
+    assert contents(Repeat.objects.get().audio.name) == audio
 
 
 def test_a_label_hears_thirty_seconds_and_sees_no_channel(repeat, as_):
