@@ -99,7 +99,8 @@ def _store_recording(
     same = channel.jobs.filter(kind=CaptureJob.Kind.RECORDING, start=start, sha256=sha256)
     if job := same.first():
         segment = job.segments.first()
-        if not segment.is_intact() if segment else even_if_expired:
+        needs_restoring = even_if_expired if segment is None else not segment.is_intact()
+        if needs_restoring:
             name = str(segment.file) if segment else _name_in_storage(job)
             _restore(actor, job, file, name, duration_s, size_bytes)
         elif segment and job.outcome == CaptureJob.Outcome.FAILED:

@@ -1,10 +1,10 @@
 """The audio of stored segments."""
 
-import io
 import logging
 from collections.abc import Iterator
 
 import numpy as np
+from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
 from monitoring.engine.arrays import Floats
@@ -34,7 +34,7 @@ def decode_segment(segment: Segment) -> tuple[Floats, list[tuple[float, float]]]
     tries it again later, for the storage or a backup may bring it back.
     """
     damage: list[Damage] = []
-    file, chunks = io.BytesIO(_read_intact(segment)), [np.zeros(0, np.float32)]
+    file, chunks = _read_intact(segment), [np.zeros(0, np.float32)]
     try:
         chunks.extend(stream_audio(file, damage.append))
     except AudioError as error:
@@ -52,7 +52,7 @@ def decode_segment(segment: Segment) -> tuple[Floats, list[tuple[float, float]]]
     return samples, holes
 
 
-def _read_intact(segment: Segment) -> bytes:
+def _read_intact(segment: Segment) -> "ContentFile[bytes]":
     try:
         with default_storage.open(str(segment.file)) as file:
             audio: bytes = file.read()
@@ -60,4 +60,4 @@ def _read_intact(segment: Segment) -> bytes:
         raise AudioError("its file is missing from storage") from None
     if segment.sha256 and sha256_of_bytes(audio) != segment.sha256:
         raise AudioError("its file has changed in storage")
-    return audio
+    return ContentFile(audio, name=str(segment.file))
