@@ -19,9 +19,9 @@ from django.utils import timezone
 
 from monitoring import conf, disk
 from monitoring.holds import Evidence, Holds, is_under_review
-from monitoring.models import CaptureJob, Clip, FingerprintBlock, Segment
+from monitoring.models import CaptureJob, Clip, FingerprintBlock, Play, Segment
 from monitoring.plays.update import plays_between
-from monitoring.proof.air import MARGIN
+from monitoring.proof.air import MARGIN, segments_of
 from monitoring.proof.clips import current_clip, cut_clips
 from portal.tasks import enqueue
 
@@ -67,13 +67,23 @@ def _matched_segments(stored_before: datetime) -> QuerySet[Segment]:
     return Segment.objects.filter(stage=Segment.Stage.DONE, stored_at__lt=stored_before)
 
 
+def _is_awaited(segment: Segment) -> bool:
+    given_up = _days_ago(conf.AUDIO_DAYS) - MISSING_AWAITED
+    return segment.stored_at >= given_up and not default_storage.exists(str(segment.file))
+
+
+def _awaits_air(play: Play) -> bool:
+    """Its clip is cut again when the missing air is back, which needs the rest of its air too."""
+    return not current_clip(play) and any(map(_is_awaited, segments_of(play)))
+
+
 def _may_go(segments: Sequence[Segment]) -> list[Segment]:
-    holds, given_up = Holds(Evidence.AUDIO), _days_ago(conf.AUDIO_DAYS) - MISSING_AWAITED
+    holds = Holds(Evidence.AUDIO)
     return [
         segment
         for segment in segments
         if not holds.cover(segment.channel_id, segment.start, segment.end)
-        and (default_storage.exists(str(segment.file)) or segment.stored_at < given_up)
+        and not _is_awaited(segment)
     ]
 
 
@@ -124,6 +134,7 @@ def _delete_audio(segments: Sequence[Segment]) -> bool:
         unproven = [play for play in plays if not play.final]
         try:
             cut_clips(play for play in plays if play.final)
+            unproven += filter(_awaits_air, plays)
         except OSError as error:
             # With no room even for clips, give up only the air that needs none.
             logger.error("Clips cannot be stored: %s", error)

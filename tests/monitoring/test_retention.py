@@ -3,6 +3,7 @@ from datetime import timedelta
 from decimal import Decimal
 
 import pytest
+from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
@@ -14,10 +15,11 @@ from monitoring.models import Clip, FingerprintBlock, Play, Segment
 from monitoring.plays.update import update_plays
 from monitoring.proof import clips
 from monitoring.verdicts import judge_play
+from portal.stored_files import replace_file
 from reports.claims import holds
 from reports.claims.deciding import refuse_claim
 from reports.claims.opening import claim_missed_play, object_to_play
-from tests.damage import zero
+from tests.damage import contents, lose, zero
 from tests.monitoring.studio import START, TRUTH, about, at, live_job, stored_plays
 
 
@@ -177,10 +179,21 @@ def test_air_on_a_disk_that_is_not_mounted_gets_its_clips_when_it_is_back(
 
 def test_audio_that_stays_lost_is_forgotten_a_month_late(air, retain_after):
     default_storage.delete(air[3].file.name)
-    assert retain_after(59) == [0, 3, 2]
-    assert list(Segment.objects.all()) == [air[3]]
+    assert retain_after(59) == [6, 3, 2]
+    assert list(Segment.objects.order_by("start")) == air[:7]  # all of Harbour
     assert retain_after(61) == [0, 3, 2]
     assert not Segment.objects.exists()
+
+
+def test_a_segment_that_comes_back_late_makes_its_clip_whole(air, retain_after):
+    play, name = Play.objects.earliest("start"), air[0].file.name
+    whole, audio = contents(clips.clip_of(play).audio.name), contents(name)
+    Clip.objects.all().delete()
+    lose(name)
+    retain_after(31)
+    replace_file(name, ContentFile(audio))
+    assert retain_after(32)[0] == 0
+    assert contents(Clip.objects.get(play=play).audio.name) == whole
 
 
 def test_a_damaged_clip_is_cut_again_before_its_air_goes(air, retain_after):
