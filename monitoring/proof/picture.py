@@ -11,7 +11,9 @@ from PIL import Image
 from catalog.models import Master
 from monitoring.engine.arrays import Floats
 from monitoring.engine.audio.decode import RATE, stream_audio
+from monitoring.engine.errors import AudioError
 from monitoring.engine.match import Match
+from monitoring.masters.fingerprints import open_master
 from monitoring.models import Clip, Play
 from monitoring.plays.evidence import engine_matches, matches_between
 from monitoring.proof.air import LONGEST_CLIP
@@ -27,6 +29,9 @@ PALETTE = np.array([(10, 20, 24), (13, 62, 74), (16, 138, 130), (134, 222, 170),
 
 
 def store_picture(play: Play, master: Master, clip: Clip) -> None:
+    """Raises AudioError if the clip or the master is damaged: a picture is drawn only once."""
+    if not clip.is_intact():
+        raise AudioError("the clip is missing or has changed")
     start_s, end_s = clip.start.timestamp(), clip.end.timestamp()
     evidence = matches_between(play.channel_id, play.start.timestamp(), play.end.timestamp())
     times_s = np.linspace(start_s, end_s, COLUMNS * LOOKS_PER_COLUMN, endpoint=False)
@@ -37,7 +42,7 @@ def store_picture(play: Play, master: Master, clip: Clip) -> None:
         air = Tape(stream_audio(file)).read(0, end_s - start_s)
     first_s = float(np.nanmin(master_s, initial=master.duration_s).clip(0))
     length_s = float(np.nanmax(master_s, initial=first_s)) - first_s + 1
-    with default_storage.open(str(master.file)) as file:
+    with open_master(master) as file:
         original = Tape(stream_audio(file)).read(
             first_s, min(length_s, 2 * LONGEST_CLIP.total_seconds())
         )

@@ -11,7 +11,8 @@ from django.urls import reverse
 
 from catalog import storage
 from catalog.conflicts.checking import check_new_masters
-from catalog.models import Master, Revision
+from catalog.models import Conflict, Master, Revision
+from demo.audio_files import write_audio
 from monitoring.capture import spool
 from monitoring.capture.storing import store_item
 from monitoring.coverage import channel_coverage
@@ -94,10 +95,19 @@ def test_repair_cuts_a_clip_again(clip, harm, run_tasks):
     assert verify_files() == {}
 
 
-def test_repair_forgets_a_damaged_picture(clip):
+def test_repair_forgets_a_damaged_picture_and_none_is_drawn_from_damaged_audio(
+    clip, harbour, client
+):
     zero(clip.picture.name)
     assert len(verify_files(repair=True)["repaired"]) == 1
     assert (Clip.objects.get().picture.name, verify_files()) == ("", {})
+    url = reverse("monitoring:play_picture", args=[clip.play_id])
+    for name in (clip.audio.name, harbour.file.name):
+        audio = contents(name)
+        change(name)
+        assert client.get(url).status_code == 404
+        storage.store(name, ContentFile(audio))
+    assert client.get(url).getvalue().startswith(b"\x89PNG")
 
 
 def test_a_clip_cut_while_air_was_missing_is_made_whole_when_it_is_back(clip):
@@ -228,6 +238,19 @@ def test_air_that_was_matched_without_a_lost_master_is_searched_for_it(
     run_tasks()
     assert stored_plays() == about(TRUTH[:1])
     assert verify_files() == {}
+
+
+def test_a_copy_that_came_while_its_original_was_lost_is_held(studio, harbour, home, tmp_path):
+    for file in (harbour.file, harbour.fingerprint):
+        lose(file.name)
+    shutil.rmtree(home / "index")
+    Revision.advance()
+    run("ingest", write_audio(tmp_path / "copy.wav", studio.songs["Harbour"]), "--label", "Other")
+    states = Master.objects.order_by("pk").values_list("state", flat=True)
+    assert list(states.all()) == ["ready", "ready"]
+    run("ingest", studio.master("Harbour"))
+    assert list(states.all()) == ["ready", "held"]
+    assert Conflict.objects.get().first_song == harbour.song
 
 
 def test_a_fingerprint_that_was_made_from_the_wrong_bytes_leaves_the_index(
