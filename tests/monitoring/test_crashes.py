@@ -59,7 +59,7 @@ def attempts(count, task, *arguments):
 @pytest.fixture
 def on_decoding(monkeypatch):
     def arrange(segment, end_process):
-        def decode(file, on_damage):
+        def decode(file, on_damage=None):
             if file.name.endswith(segment.file.name):
                 end_process()
             return stream_audio(file, on_damage)
