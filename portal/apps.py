@@ -27,6 +27,7 @@ class PortalConfig(AppConfig):
         registry.register_check("the names", "portal.verifying.names.check_names")
         registry.register_check("the files", "portal.verifying.files.check_files")
         registry.register_check("the secrets", "portal.verifying.secrets.check_secrets")
+        registry.register_schedule("portal.serving.failures.tidy_failures", minutes=60)
         registry.register_cache("lost+found/")  # where `files/` is a disk of its own
         registry.register_cache("machines/")
         registry.register_bookkeeping("portal.StoredFormat", "portal.Strike", "portal.RequestCount")

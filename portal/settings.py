@@ -198,7 +198,7 @@ Q_CLUSTER = {
     "queue_limit": 1,
     "max_attempts": 5,
     "catch_up": False,
-    "save_limit": -1,  # failures are always kept
+    "save_limit": -1,  # only failures are kept: see portal/serving/failures.py
     "max_rss": 1024 * 1024,  # kB
     "ALT_CLUSTERS": {
         "live": {

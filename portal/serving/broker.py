@@ -16,8 +16,9 @@ from django.utils import timezone
 from django_q.brokers.orm import ORM
 from django_q.conf import Conf
 from django_q.models import OrmQ, Task
-from django_q.signals import post_execute_in_worker
+from django_q.signals import post_execute, post_execute_in_worker
 
+from portal.serving.failures import forget_failures_of, set_aside, why_unreadable
 from portal.serving.outages import RETRY_S, UNREACHABLE, Outage, insist
 
 LEASE = timedelta(seconds=90)
@@ -48,7 +49,7 @@ class LeasingBroker(ORM):
             self.renewer.start()
         close_old_connections()
         try:
-            taken = self.take_oldest()
+            taken = [task for task in self.take_oldest() if self._is_readable(*task)]
         except UNREACHABLE as error:
             self.outage.begin(error)
             time.sleep(RETRY_S)
@@ -70,6 +71,11 @@ class LeasingBroker(ORM):
         ):
             return []
         return [(task.pk, task.payload)]
+
+    def _is_readable(self, pk: int, payload: str) -> bool:
+        if cause := why_unreadable(payload):
+            set_aside(pk, self.list_key, payload, cause)
+        return cause is None
 
     def renew(self) -> None:
         for pk, lease in list(self.leases.items()):
@@ -106,3 +112,9 @@ def retry_soon(task: dict[str, Any], **kwargs: Any) -> None:
 
     # Otherwise its lease would be renewed for hours, as if it were still running.
     insist("A failed task", set_retry)
+
+
+@receiver(post_execute)
+def note_success(task: dict[str, Any], **kwargs: Any) -> None:
+    if task["success"]:
+        insist("A finished task", partial(forget_failures_of, task))

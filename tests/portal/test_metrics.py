@@ -24,6 +24,9 @@ def test_the_gauges_count_what_is_there(client, settings, make_user, django_asse
         scene.play(scene.ours, scene.yangon, now - timedelta(hours=hours), status=status)
     OrmQ.objects.create(key="live", payload="")
     Task.objects.create(id="a", cluster="bulk", started=now, stopped=now, success=False)
+    for name, hours in [("b", 23), ("c", 25)]:
+        times = dict.fromkeys(["started", "stopped"], now - timedelta(hours=hours))
+        Task.objects.create(id=name, cluster="live", success=False, attempt_count=5, **times)
 
     settings.METRICS_TOKEN = "token"
     with django_assert_max_num_queries(8):
@@ -38,4 +41,7 @@ def test_the_gauges_count_what_is_there(client, settings, make_user, django_asse
         'airtally_tasks_queued{queue="live"} 1.0',
         'airtally_tasks_queued{queue="bulk"} 0.0',
         'airtally_tasks_failed{queue="bulk"} 1.0',
+        'airtally_tasks_failed{queue="live"} 2.0',
+        'airtally_tasks_given_up_last_day{queue="bulk"} 0.0',
+        'airtally_tasks_given_up_last_day{queue="live"} 1.0',
     } <= set(lines)
