@@ -3,7 +3,7 @@
 import logging
 import secrets
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -54,11 +54,13 @@ def invite(actor: User, email: str, offer: Membership) -> Sent:
     """`offer` is one of `offers_of(actor)`. Inviting again replaces the earlier link."""
     throttling.count_try(throttling.invitation_limits(actor))
     secret = secrets.token_urlsafe(32)
+    address = _invited_as(email, offer.role, offer.group_id) or email.strip().lower()
+    key: dict[str, Any] = {"email": address, "role": offer.role, "group_id": offer.group_id}
     with transaction.atomic():
+        earlier = Invitation.objects.filter(**key).values("digest", "invited_by", "expires_at")
+        earlier_link = earlier.first()
         invitation, _is_new = Invitation.objects.update_or_create(
-            email=_invited_as(email, offer.role, offer.group_id) or email.strip().lower(),
-            role=offer.role,
-            group_id=offer.group_id,
+            **key,
             defaults={
                 "group_name": offer.name,
                 "digest": digest_of(secret),
@@ -72,6 +74,8 @@ def invite(actor: User, email: str, offer: Membership) -> Sent:
         mail_invitation(invitation, str(offer), url)
     except OSError as error:
         logger.error("The invitation of %s could not be mailed: %s", invitation, error)
+        if earlier_link and not actor.is_operator:  # who is shown the new link, and can pass it on
+            Invitation.objects.filter(digest=invitation.digest).update(**earlier_link)
         return Sent(url, is_mailed=False)
     return Sent(url, is_mailed=True)
 
@@ -116,7 +120,7 @@ def move_invitations(source_id: int, target: Membership) -> None:
 def accept_invitation(invitation: Invitation, password: str | None = None) -> User:
     """With a password it makes the account; without, the account's owner must be signed in."""
     user = find_account(invitation.email)
-    is_unused = Invitation.objects.filter(pk=invitation.pk).delete()[0]
+    is_unused = Invitation.objects.filter(digest=invitation.digest).delete()[0]
     if not is_unused or (user is None) == (password is None):
         raise ValidationError(_("The invitation has changed. Open its link again."))
     if user is None:

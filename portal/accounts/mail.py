@@ -12,7 +12,9 @@ from portal.models import Invitation, User
 
 
 def mail_reset_link(user_id: int) -> None:
-    user = User.objects.get(pk=user_id)
+    user = User.objects.filter(pk=user_id, is_active=True).first()
+    if user is None:  # disabled since the link was asked for
+        return
     parts = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
     url = settings.AIRTALLY_URL + reverse("portal:reset-confirm", args=parts)
     body = render_to_string("portal/accounts/reset.txt", {"url": url})
@@ -30,5 +32,7 @@ def mail_paused_membership(user_id: int, artist_name: str) -> None:
     url = settings.AIRTALLY_URL + reverse("portal:member", args=[member.pk])
     context = {"member": member, "artist": artist_name, "url": url}
     body = render_to_string("portal/accounts/paused.txt", context)
-    for operator in User.objects.filter(is_operator=True, is_active=True):
-        send_mail(_("[Airtally] Confirm an artist's account"), body, None, [operator.email])
+    operators = User.objects.filter(is_operator=True, is_active=True)
+    # One message, which a mail server takes as long as it accepts any of the addresses.
+    addresses = list(operators.values_list("email", flat=True))
+    send_mail(_("[Airtally] Confirm an artist's account"), body, None, addresses)

@@ -148,3 +148,16 @@ def test_an_operator_cannot_lock_themselves_out(operator):
     for data in ({"remove": "operator:0"}, {"action": "disable"}):
         as_user(operator).post(f"/accounts/{operator.pk}/", data)
     assert User.objects.filter(is_operator=True, is_active=True).exists()
+
+
+def test_a_link_that_could_not_be_mailed_leaves_the_earlier_one_working(
+    client, scene, invite, monkeypatch
+):
+    def refuse(*message):
+        raise SMTPException
+
+    data = {"email": "new@example.org", "to": f"label:{scene.sine.pk}"}
+    link = invite(scene.label, *data.values())
+    monkeypatch.setattr(mail, "send_mail", refuse)
+    assert "did not take" in as_user(scene.label).post("/invitations/new/", data).text
+    assert client.get(link).status_code == 200
