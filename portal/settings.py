@@ -137,6 +137,7 @@ DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "portal.User"
+SESSION_ENGINE = "portal.accounts.sessions"
 # For each role, what finds or creates by name the things that an account can be a member of.
 MEMBERSHIP_FINDERS = {
     "label": "catalog.names.labels_named",

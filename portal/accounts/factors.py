@@ -9,6 +9,7 @@ from django.utils.crypto import constant_time_compare
 
 from portal import audit
 from portal.accounts.hashing import digest_of
+from portal.accounts.sessions import end_sessions
 from portal.models import RecoveryCode, SecondFactor, User
 
 STEP_S = 30
@@ -30,10 +31,13 @@ def step_of(secret: str, code: str) -> int | None:
 
 
 @transaction.atomic
-def add_second_factor(user: User, secret: str, step: int) -> list[str]:
-    """Returns the recovery codes."""
+def add_second_factor(
+    user: User, secret: str, step: int, kept_session: str | None = None
+) -> list[str]:
+    """Ends the account's other sessions, and returns the recovery codes."""
     SecondFactor.objects.update_or_create(user=user, defaults={"secret": secret, "last_step": step})
-    audit.record(user, "account.add_second_factor", user)
+    ended = end_sessions(user, kept_session)
+    audit.record(user, "account.add_second_factor", user, sessions_ended=ended)
     return renew_recovery_codes(user)
 
 
@@ -53,9 +57,13 @@ def renew_recovery_codes(user: User) -> list[str]:
 
 
 @transaction.atomic
-def remove_second_factor(actor: User | None, user: User) -> None:
-    if SecondFactor.objects.filter(user=user).delete()[0]:
-        audit.record(actor, "account.remove_second_factor", user)
+def remove_second_factor(actor: User | None, user: User, kept_session: str | None = None) -> bool:
+    """Ends the account's other sessions. False if it had no second factor."""
+    if not SecondFactor.objects.filter(user=user).delete()[0]:
+        return False
+    ended = end_sessions(user, kept_session)
+    audit.record(actor, "account.remove_second_factor", user, sessions_ended=ended)
+    return True
 
 
 def remove_without_key(pk: int, field: str, masked: str) -> str:

@@ -10,8 +10,10 @@ from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from portal import audit
+from portal.accounts.sessions import end_sessions
 from portal.accounts.signals import artist_granted, granting_artist
 from portal.accounts.throttling import forgive_account
+from portal.accounts.tokens import revoke_tokens
 from portal.models import User
 
 OPERATOR = "operator"
@@ -82,24 +84,36 @@ def add_to_artist(actor: User | None, user: User, artist_id: int) -> None:
 
 
 @transaction.atomic
-def set_password(actor: User | None, user: User, password: str) -> None:
+def set_password(
+    actor: User | None,
+    user: User,
+    password: str,
+    *,
+    revoking_tokens: bool = False,
+    kept_session: str | None = None,
+) -> None:
     """Also lets a disabled account back in, and ends its other sessions."""
     user.set_password(password)
     user.is_active = True
     user.save(update_fields=["password", "is_active"])
     forgive_account(user)
-    audit.record(actor, "account.set_password", user)
+    if revoking_tokens:
+        revoke_tokens(actor, user)
+    ended = end_sessions(user, kept_session)
+    audit.record(actor, "account.set_password", user, sessions_ended=ended)
 
 
 @transaction.atomic
 def disable_account(actor: User | None, user: User) -> None:
     user.is_active = False
     user.save(update_fields=["is_active"])
-    audit.record(actor, "account.disable", user)
+    audit.record(actor, "account.disable", user, sessions_ended=end_sessions(user))
 
 
 @transaction.atomic
 def enable_account(actor: User | None, user: User) -> None:
+    if not user.is_active:
+        end_sessions(user)  # the first release left them, and they must not come back to life
     user.is_active = True
     user.save(update_fields=["is_active"])
     audit.record(actor, "account.enable", user)

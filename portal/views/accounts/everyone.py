@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from portal import audit
 from portal.access import operator_required, signed_in_user
 from portal.accounts import factors, roles
 from portal.accounts.mail import mail_reset_link
@@ -23,7 +24,7 @@ from portal.accounts.memberships import (
     paused_memberships_of,
     remove_membership,
 )
-from portal.accounts.tokens import revoke_token
+from portal.accounts.tokens import revoke_tokens, tokens_in_force
 from portal.models import SecondFactor, User
 from portal.tasks import enqueue
 from portal.ui.forms import FilterForm
@@ -94,7 +95,7 @@ def account_page(request: HttpRequest, pk: int) -> HttpResponse:
         "memberships": memberships_of(member),
         "paused": paused_memberships_of(member),
         "has_second_factor": factors.has_second_factor(member),
-        "tokens": member.tokens.filter(revoked_at=None).count(),
+        "tokens": tokens_in_force(member).count(),
     }
     return render(request, "portal/accounts/member.html", context)
 
@@ -117,13 +118,18 @@ def _act(actor: User, member: User, data: Any) -> object:
             roles.enable_account(actor, member)
             return _("The account is enabled.")
         case "reset" if member.is_active:
+            audit.record(actor, "account.mail_reset_link", member)
             enqueue(mail_reset_link, member.pk, live=True)
+            if tokens_in_force(member).exists():
+                return _(
+                    "A link to choose a new password is on its way. The account's API tokens "
+                    "will go on working, unless you or its owner revoke them."
+                )
             return _("A link to choose a new password is on its way.")
         case "second_factor" if member != actor:
             factors.remove_second_factor(actor, member)
-            return _("Two-factor sign-in is off.")
+            return _("Two-factor sign-in is off, and the account's sessions are ended.")
         case "tokens":
-            for token in member.tokens.filter(revoked_at=None):
-                revoke_token(actor, token)
+            revoke_tokens(actor, member)
             return _("The account's tokens are revoked.")
     raise BadRequest

@@ -1,5 +1,7 @@
 """An account's own page, and its second factor."""
 
+from base64 import b32encode
+
 import pyotp
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -7,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import select_template
 from django.urls import reverse
+from django.utils.crypto import salted_hmac
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
@@ -14,11 +17,17 @@ from django.views.decorators.cache import never_cache
 from portal.access import signed_in_user
 from portal.accounts import factors
 from portal.accounts.memberships import memberships_of, paused_memberships_of
-from portal.encryption.cipher import decrypt, encrypt
 from portal.models import RecoveryCode, User
 from portal.views.accounts.forms import ConfirmForm, code_field, status_of
 
-OFFERED_SECRET = "offered_secret"
+
+def _offered_secret(request: HttpRequest) -> str:
+    """Derived from the session's key, so that showing it stores nothing.
+
+    That key changes when two-factor is turned on or off, so no secret is offered a second time.
+    """
+    digest = salted_hmac(__name__, request.session.session_key or "", algorithm="sha256").digest()
+    return b32encode(digest[:20]).decode()  # the 160 bits that RFC 4226 recommends
 
 
 class EnrolForm(ConfirmForm):
@@ -26,8 +35,7 @@ class EnrolForm(ConfirmForm):
     field_order = ("code", "password")
 
     def clean_code(self) -> int:
-        secret = decrypt(self.request.session[OFFERED_SECRET])
-        step = factors.step_of(secret, self.cleaned_data["code"])
+        step = factors.step_of(_offered_secret(self.request), self.cleaned_data["code"])
         if step is None:
             raise ValidationError(_("The code is wrong. Check that your phone's clock is right."))
         return step
@@ -52,11 +60,14 @@ def add_second_factor(request: HttpRequest) -> HttpResponse:
     user = signed_in_user(request)
     if factors.has_second_factor(user):
         return redirect("portal:account")
-    secret = decrypt(request.session.setdefault(OFFERED_SECRET, encrypt(pyotp.random_base32())))
+    secret = _offered_secret(request)
     form = EnrolForm(request)
     if form.is_valid():
-        del request.session[OFFERED_SECRET]
-        return _show(request, factors.add_second_factor(user, secret, form.cleaned_data["code"]))
+        step, session = form.cleaned_data["code"], request.session
+        codes = factors.add_second_factor(user, secret, step, session.session_key)
+        session.cycle_key()  # a copy of this session's cookie ends with the others
+        messages.success(request, _("Your other sessions are ended."))
+        return _show(request, codes)
     link = pyotp.TOTP(secret).provisioning_uri(user.email, issuer_name="Airtally")
     context = {
         "form": form,
@@ -80,9 +91,12 @@ def renew_recovery_codes(request: HttpRequest) -> HttpResponse:
 
 def remove_second_factor(request: HttpRequest) -> HttpResponse:
     form = ConfirmForm(request)
+    if form.is_valid() and not factors.has_second_factor(form.user):
+        return redirect("portal:account")
     if form.is_valid():
-        factors.remove_second_factor(form.user, form.user)
-        messages.success(request, _("Two-factor sign-in is off."))
+        factors.remove_second_factor(form.user, form.user, request.session.session_key)
+        request.session.cycle_key()
+        messages.success(request, _("Two-factor sign-in is off, and other sessions are ended."))
         return redirect("portal:account")
     return _confirm(request, form, _("Turn off two-factor sign-in"), _("Turn it off"))
 

@@ -10,7 +10,10 @@ from django.db.models import F
 from django.test import Client
 
 from portal.accounts import disable_account, factors
-from portal.models import RecoveryCode, Strike
+from portal.accounts.mail import mail_reset_link
+from portal.accounts.roles import enable_account
+from portal.accounts.tokens import issue_token, use_token
+from portal.models import AuditEntry, RecoveryCode, Strike, User
 from tests.installation import PASSWORD
 
 NEW = {"new_password1": "eleven-loud-masts", "new_password2": "eleven-loud-masts"}
@@ -154,3 +157,86 @@ def test_renewing_and_turning_off(client, operator, enrolled):
 def test_the_command_lets_in_an_account_that_lost_everything(operator, enrolled):
     call_command("user", "two-factor-off", operator.email, stdout=StringIO())
     assert sign_in(operator.email).url == "/"
+
+
+def signed_in(user):
+    (client := Client()).force_login(user)
+    return client
+
+
+@pytest.mark.parametrize("revoking", [False, True])
+@pytest.mark.parametrize("way", ["link", "own page", "command"])
+def test_a_new_password_names_the_tokens_and_offers_to_revoke_them(
+    client, operator, run_tasks, mailoutbox, monkeypatch, way, revoking
+):
+    secret = issue_token(None, operator, "<b>Ledger</b>")
+    if way == "command":
+        monkeypatch.setenv("AIRTALLY_PASSWORD", NEW["new_password1"])
+        options = ["--revoke-tokens"] * revoking
+        call_command("user", "password", operator.email, *options, stdout=(output := StringIO()))
+        said = output.getvalue()
+    else:
+        if way == "link":
+            form = client.get(reset_link(client, operator.email, run_tasks, mailoutbox)).url
+        else:
+            client, form = signed_in(operator), "/account/password/"
+        assert "&lt;b&gt;Ledger&lt;/b&gt;" in client.get(form).text
+        data = NEW | {"password": PASSWORD} | ({"revoke_tokens": "on"} if revoking else {})
+        said = client.post(form, data, follow=True).text
+
+    assert ("tokens are revoked" if revoking else "still work") in said
+    assert (use_token(secret) is None) == revoking
+    assert AuditEntry.objects.filter(action="token.revoke").count() == revoking
+
+
+def test_an_operator_who_mails_a_link_is_told_of_the_tokens(operator, make_user):
+    secret = issue_token(None, member := make_user("member@example.org"), "Ledger")
+    page = signed_in(operator).post(f"/accounts/{member.pk}/", {"action": "reset"}, follow=True)
+    assert "will go on working" in page.text and "Revoke the tokens" in page.text
+    call_command("user", "revoke-tokens", member.email, stdout=StringIO())
+    assert use_token(secret) is None
+
+
+def test_two_factor_going_on_or_off_ends_the_other_sessions_only(operator, make_user):
+    bystander, here, secrets = signed_in(make_user("other@example.org")), signed_in(operator), set()
+    for path in ("/account/two-factor/", "/account/two-factor/off/") * 2:
+        elsewhere, copy = signed_in(operator), Client()
+        copy.cookies["sessionid"] = here.cookies["sessionid"].value
+        data = {"password": PASSWORD}
+        if offer := re.search(r"secret=(\w+)", here.get(path).text):
+            secrets.add(offer[1])
+            data["code"] = pyotp.TOTP(offer[1]).now()
+        here.post(path, data)
+        assert list(map(is_in, (here, bystander, elsewhere, copy))) == [True, True, False, False]
+
+    assert len(secrets) == 2
+    entries = AuditEntry.objects.filter(action__endswith="_second_factor")
+    assert [entry.details for entry in entries] == [{"sessions_ended": 1}] * 4
+
+
+@pytest.mark.parametrize("action", ["second_factor", "disable"])
+def test_an_operator_ends_an_accounts_sessions_for_good(operator, make_user, action):
+    factors.add_second_factor(member := make_user("member@example.org"), "A" * 32, 0)
+    theirs, own = signed_in(member), signed_in(operator)
+    for step in (action, "enable"):
+        own.post(f"/accounts/{member.pk}/", {"action": step})
+    assert is_in(own) and not is_in(theirs)
+
+
+def test_a_session_left_by_an_earlier_disabling_does_not_come_back(operator):
+    old = signed_in(operator)
+    User.objects.update(is_active=False)
+    enable_account(None, User.objects.get())
+    assert not is_in(old)
+
+
+def test_no_link_is_mailed_to_an_account_that_was_disabled_meanwhile(operator, mailoutbox):
+    disable_account(None, operator)
+    mail_reset_link(operator.pk)
+    assert not mailoutbox
+
+
+@pytest.mark.parametrize("account", ["MQ", "eA", "%C3%A9", "OTk5" * 9])
+def test_a_made_up_reset_link_is_not_valid(client, operator, account):
+    for token in ("guessed", "set-password"):
+        assert "not valid" in client.get(f"/reset/{account}/{token}/").text
