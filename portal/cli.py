@@ -13,7 +13,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
-from portal import logs
+from portal import logs, patience
 from portal.s3.errors import StorageError
 from portal.serving.supervisor import end_with_supervisor
 
@@ -33,6 +33,8 @@ def main() -> None:
         _set_up_django()
         if arguments[0] in SERVICES:
             logs.log_crashes()
+        else:
+            patience.announce_waits()
         if arguments[0] not in LEAVE_SCHEMA_ALONE and not {"-h", "--help"} & set(arguments):
             from portal import machines, schema
             from portal.encryption import keeping

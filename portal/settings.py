@@ -75,6 +75,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "portal.serving.requests.RequestLogMiddleware",
     "portal.methods.PageMethodsMiddleware",
+    "portal.serving.busy.BusyMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -171,6 +172,8 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 500
 # Only these take a body of up to AIRTALLY_MAX_REQUEST_MB: see portal/serving/allowances.py.
 DELIVERY_ROUTES = ("catalog:upload", "catalog:add_files", "api:upload-list", "api:upload-files")
 RECORDING_ROUTES = ("monitoring:upload", "api:recording-list")
+UPLOADS_AT_ONCE = environment.whole_number("AIRTALLY_UPLOADS_AT_ONCE", 16)
+UPLOADS_AT_ONCE_BYTES = environment.whole_number("AIRTALLY_UPLOADS_AT_ONCE_MB", 4096) * 2**20
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # an installed package needs no collectstatic
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import transaction
+from django.db import OperationalError, transaction
 
 from monitoring.channels import lock_channel
 from monitoring.engine.arrays import Floats
@@ -15,6 +15,7 @@ from monitoring.proof.air import clip_times, segments_of
 from monitoring.proof.mp3 import encode_mp3
 from monitoring.proof.reading import AirReader
 from portal.checksums import sha256_of_bytes
+from portal.patience import is_busy
 
 BIT_RATE = 24_000
 # Audio is decoded from its file's start; further in than this, a page should not wait for it.
@@ -98,6 +99,15 @@ def _store(play: Play, clip: Clip, audio: bytes) -> None:
     name = f"clips/{play.channel_id}/{clip.start:%Y-%m-%d}/{play.pk}.mp3"
     clip.audio = default_storage.save(name, ContentFile(audio))
     clip.size_bytes, clip.sha256 = len(audio), sha256_of_bytes(audio)
+    try:
+        _replace_row(play, clip)
+    except OperationalError as error:
+        if is_busy(error):  # after a lost connection, the row may have been stored
+            default_storage.delete(str(clip.audio))
+        raise
+
+
+def _replace_row(play: Play, clip: Clip) -> None:
     with transaction.atomic():
         lock_channel(play.channel_id)
         for outgrown in Clip.objects.filter(play=play):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.db import OperationalError
 from PIL import Image
 
 from catalog.models import Master
@@ -19,6 +20,7 @@ from monitoring.plays.evidence import engine_matches, matches_between
 from monitoring.proof.air import LONGEST_CLIP
 from monitoring.proof.tape import Tape
 from portal.checksums import sha256_of_bytes
+from portal.patience import is_busy
 
 COLUMNS, ROWS, DIVIDER_ROWS = 1200, 160, 4
 LOOKS_PER_COLUMN = 4  # averaged, or a long play would show single instants
@@ -28,7 +30,7 @@ RANGE_DB = 45
 PALETTE = np.array([(10, 20, 24), (13, 62, 74), (16, 138, 130), (134, 222, 170), (255, 249, 196)])
 
 
-def store_picture(play: Play, master: Master, clip: Clip) -> None:
+def picture_of(play: Play, master: Master, clip: Clip) -> bytes:
     """Raises AudioError if the clip or the master is damaged: a picture is drawn only once."""
     if not clip.is_intact():
         raise AudioError("the clip is missing or has changed")
@@ -46,13 +48,22 @@ def store_picture(play: Play, master: Master, clip: Clip) -> None:
         original = Tape(stream_audio(file)).read(
             first_s, min(length_s, 2 * LONGEST_CLIP.total_seconds())
         )
-    picture = draw(
+    return draw(
         spectrogram(air, times_s - start_s),
         spectrogram(original, master_s - first_s, play.pitch or 1.0),
     )
+
+
+def store_picture(clip: Clip, picture: bytes) -> None:
     name = default_storage.save(str(clip.audio).removesuffix("mp3") + "png", ContentFile(picture))
     undrawn = Clip.objects.filter(pk=clip.pk, picture="")
-    if undrawn.update(picture=name, picture_sha256=sha256_of_bytes(picture)):
+    try:
+        is_first = undrawn.update(picture=name, picture_sha256=sha256_of_bytes(picture))
+    except OperationalError as error:
+        if is_busy(error):  # after a lost connection, the row may have been stored
+            default_storage.delete(name)
+        raise
+    if is_first:
         clip.picture = name
     else:
         default_storage.delete(name)

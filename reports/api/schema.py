@@ -14,10 +14,13 @@ FAILURES = {
     "403": "The account or its token may not do this.",
     "404": "There is no such object, or the account may not see it.",
     "409": "The object is not in a state that allows this.",
+    "413": "The body is larger than the account may send here.",
     "415": "The body is of another media type.",
     "429": "Too many requests. `Retry-After` gives the seconds to wait.",
+    "503": "The server is busy, and nothing was changed. `Retry-After` gives the seconds to wait.",
+    "507": "The server's disk has no room for the body.",
 }
-OF_WRITES_ONLY = ("409", "415")
+OF_WRITES_ONLY = ("409", "413", "415", "503", "507")
 
 
 class ResourceSchema(AutoSchema):

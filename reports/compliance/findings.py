@@ -12,6 +12,7 @@ from catalog.batches import batched
 from monitoring.channels import lock_channel
 from monitoring.models import Channel
 from portal.models import User
+from portal.patience import catching_up
 from portal.tasks import enqueue
 from reports.compliance.judging import DayInQuestion
 from reports.compliance.models import ComparedDay, Finding, Log
@@ -41,7 +42,8 @@ def findings_for(
 def current_findings(
     channel_ids: list[int], start: datetime | None = None, end: datetime | None = None
 ) -> QuerySet[Finding]:
-    refresh_findings(channel_ids, start, end)
+    with catching_up():
+        refresh_findings(channel_ids, start, end)
     findings = Finding.objects.filter(channel__in=channel_ids).select_related(*DETAILS)
     if start:
         findings = findings.filter(start__gte=start)

@@ -11,6 +11,7 @@ from monitoring.live import close_job
 from monitoring.models import Clip, Play
 from monitoring.proof import clips
 from monitoring.proof.tape import Tape
+from tests.locking import write_lock
 from tests.monitoring.studio import START, live_job
 
 
@@ -67,6 +68,22 @@ def test_a_clip_that_reached_past_the_air_is_cut_again_when_more_arrives(studio,
     play = Play.objects.get()
     with clips.clip_of(play).audio.open() as file:
         assert decoded(file)[-2 * RATE :].std() > 0.01
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_play_is_heard_and_seen_while_the_database_is_busy(
+    studio, songs, channel, client, operator, home
+):
+    studio.scan(channel)
+    client.force_login(operator)
+    uncut, cut = Play.objects.order_by("start")
+    clips.clip_of(cut)
+    with write_lock():
+        assert "<audio" in client.get(reverse("monitoring:play_proof", args=[uncut.pk])).text
+        assert_is_the_air(studio, uncut, body(client.get(f"/plays/{uncut.pk}/air.mp3")))
+        picture = body(client.get(reverse("monitoring:play_picture", args=[cut.pk])))
+    assert Image.open(io.BytesIO(picture)).width == 1200
+    assert [file.name for file in (home / "files/clips").rglob("*.*")] == [f"{cut.pk}.mp3"]
 
 
 def test_a_clip_deep_in_a_recording_is_left_to_a_worker(

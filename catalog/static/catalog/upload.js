@@ -20,16 +20,17 @@
     return new Promise((resolve, reject) => {
       const request = new XMLHttpRequest();
       request.open("POST", form.action);
+      request.setRequestHeader("X-Requested-With", "XMLHttpRequest");
       request.upload.onprogress = (event) => onProgress?.(event.loaded / event.total);
-      request.onerror = () => reject(form.dataset.failed);
+      request.onerror = () => reject({ cause: form.dataset.failed });
       request.onload = () => {
         // An ended session is answered with the sign-in page, which is no success.
-        if (request.getResponseHeader("Content-Type") === "application/json") {
-          resolve(JSON.parse(request.responseText));
-        } else {
-          const causes = { 409: request.responseText, 413: form.dataset.tooLarge };
-          reject(causes[request.status] ?? form.dataset.failed);
-        }
+        const type = request.getResponseHeader("Content-Type") ?? "";
+        if (type === "application/json") return resolve(JSON.parse(request.responseText));
+        let cause = type.startsWith("text/plain") ? request.responseText : form.dataset.failed;
+        if (request.status === 413) cause = form.dataset.tooLarge;
+        const isBusy = [429, 503].includes(request.status);
+        reject({ cause, retryAfterS: isBusy && Number(request.getResponseHeader("Retry-After")) });
       };
       request.send(body);
     });
@@ -54,8 +55,13 @@
       form.action = (await post({ files: item.file, path: item.path }, count)).files;
       count(1);
       show(item, form.dataset.sent, "good");
-    } catch (cause) {
+    } catch ({ cause, retryAfterS }) {
       count(0);
+      if (retryAfterS) {
+        show(item, form.dataset.busy);
+        await new Promise((resolve) => setTimeout(resolve, 1000 * retryAfterS));
+        return send(item);
+      }
       show(item, cause, "bad");
       failed.push(item);
     }

@@ -9,6 +9,7 @@ from django.utils.module_loading import import_string
 
 from portal import registry
 from portal.management.kinds import add_kinds, own_arguments
+from portal.patience import reading
 from portal.tables import write_table
 
 
@@ -31,6 +32,15 @@ class Command(BaseCommand):
             subcommand.add_argument("--output", type=Path, metavar="FILE")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        with reading() as state:
+            self.export(options)
+        if state.is_behind:
+            self.stderr.write(
+                "Warning: the database is busy with other work, so this table may lack the latest "
+                "changes. Export it again when that work is done."
+            )
+
+    def export(self, options: dict[str, Any]) -> None:
         kind, output = registry.exporters[options["kind"]], options["output"]
         format = options["format"]
         if format == "xlsx" and not output and sys.stdout.isatty():

@@ -15,6 +15,8 @@ from django.core.wsgi import get_wsgi_application
 from portal.environment import whole_number
 from portal.serving.address import add_bind_argument, listen
 from portal.serving.garbage import collect_garbage_seldom
+from portal.serving.lanes import Lanes
+from portal.serving.scratch import scratch_folder
 from portal.serving.uploads import LoginFirstChannel
 
 
@@ -29,12 +31,12 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         inherited = options["descriptor"]
         listener = socket.socket(fileno=inherited) if inherited else listen(options["bind"])
-        tempfile.tempdir = str(settings.FILE_UPLOAD_TEMP_DIR)  # /tmp may be small, or in memory
+        threads = whole_number("AIRTALLY_WEB_THREADS", 8)
         signal.signal(signal.SIGTERM, lambda number, frame: sys.exit())  # waitress then drains
         server = waitress.create_server(
             get_wsgi_application(),
             sockets=[listener],
-            threads=whole_number("AIRTALLY_WEB_THREADS", 8),
+            threads=threads,
             max_request_body_size=whole_number("AIRTALLY_MAX_REQUEST_MB", 20_480) * 2**20,
             connection_limit=500,
             asyncore_use_poll=True,
@@ -43,8 +45,12 @@ class Command(BaseCommand):
             ident="Airtally",
         )
         server.channel_class = LoginFirstChannel
+        server.task_dispatcher = Lanes(server.task_dispatcher, threads)
         collect_garbage_seldom()
-        server.run()
+        with scratch_folder(settings.FILE_UPLOAD_TEMP_DIR) as folder:
+            settings.FILE_UPLOAD_TEMP_DIR = folder
+            tempfile.tempdir = str(folder)  # /tmp may be small, or in memory
+            server.run()
 
 
 def _trust(proxy: str) -> dict[str, str]:

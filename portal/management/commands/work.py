@@ -3,6 +3,7 @@ import os
 import sys
 import time
 from argparse import ArgumentParser
+from functools import partial
 from typing import Any
 
 from django.core.management.base import BaseCommand
@@ -10,6 +11,7 @@ from django.db import connections
 from django_q import cluster as django_q_cluster
 from django_q.conf import Conf
 
+from portal.serving.outages import insist
 from portal.serving.schedules import install_schedules
 from portal.serving.sentinel import CarefulSentinel, quiet_scheduler
 from portal.system_packages import check_system_packages
@@ -37,7 +39,7 @@ class Command(BaseCommand):
             os.nice(BULK_NICENESS)
             for warning in check_system_packages():
                 logger.warning("%s", warning.msg)
-        install_schedules(queue)
+        insist(f"The {queue} queue", partial(install_schedules, queue))
         connections.close_all()  # forked processes must not share one
         django_q_cluster.Sentinel = CarefulSentinel  # django-q2 has no setting for these
         django_q_cluster.scheduler = quiet_scheduler

@@ -80,4 +80,5 @@ def switch_membership(request: HttpRequest) -> HttpResponse:
     if key and key not in {m.key for m in memberships_of(signed_in_user(request))}:
         raise Http404
     request.session[SESSION_KEY] = key
+    request.session.save()  # here, where a busy database gets its proper answer
     return redirect("/")

@@ -10,7 +10,7 @@ from django.db.models.functions import Cast, ExtractHour, Round, TruncDate
 
 from catalog.models import Song
 from monitoring.models import Channel, Play
-from portal.patience import BusyError, waiting_at_most
+from portal.patience import BusyError, catching_up, if_free
 from reports.airplay import locking
 from reports.airplay.airings import CHANNEL_DELAY, once_a_station
 from reports.airplay.clocks import channels_by_zone, moments_around
@@ -28,9 +28,10 @@ WORKER_PATIENCE_S = 50  # the next run is due by then
 def recount(first_day: date | None = None, last_day: date | None = None) -> None:
     """Brings these days, or all, up to date."""
     marks = _marks(first_day, last_day)
-    more = marks.exists()
-    while more:
-        more = _recount_batch(marks)
+    if marks.exists():
+        with catching_up():
+            while _recount_batch(marks):
+                pass
 
 
 def recount_briefly() -> bool:
@@ -38,7 +39,7 @@ def recount_briefly() -> bool:
     if not Recount.objects.exists():
         return True
     try:
-        with waiting_at_most(PAGE_PATIENCE_S):
+        with if_free():
             return _recount_for(PAGE_PATIENCE_S)
     except BusyError:
         return False

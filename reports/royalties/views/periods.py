@@ -13,6 +13,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from monitoring.models import Play
 from portal.access import operator_required, signed_in_user
+from portal.patience import catching_up
 from portal.tasks import enqueue
 from reports.royalties.attention import concerns
 from reports.royalties.closing import check_ended, close_period
@@ -34,7 +35,8 @@ def _has_few_plays() -> bool:
 def periods(request: HttpRequest) -> HttpResponse:
     if _has_few_plays():
         try:
-            refresh_all_estimates()
+            with catching_up():
+                refresh_all_estimates()
         except ValidationError as error:
             messages.error(request, error.messages[0])
     rows = [(period.month, period, closed_totals(period)) for period in Period.objects.all()]
@@ -70,7 +72,8 @@ def _open_period(request: HttpRequest, month: date, template: str) -> HttpRespon
     is_live = _has_few_plays()
     if is_live:
         try:
-            refresh_estimate_of_close(month)
+            with catching_up():
+                refresh_estimate_of_close(month)
         except ValidationError as error:
             messages.error(request, error.messages[0])
     estimates = estimates_of_close(month)

@@ -1,19 +1,17 @@
 import re
-import sqlite3
-from contextlib import closing
 from datetime import timedelta
 from io import StringIO
 
 import pytest
 from django.core.cache import cache
 from django.core.management import CommandError, call_command
-from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
 from portal.accounts import disable_account
 from portal.models import ApiToken, AuditEntry, RequestCount
-from reports.api import conf, throttles
+from reports.api import conf
+from tests.locking import write_lock
 from tests.reports.api.calling import problems
 
 
@@ -86,16 +84,22 @@ def test_the_throttle_is_shared_by_processes_and_lifts_after_a_minute(api, scene
     assert from_new_processes(3) == [200, 200, 429]
 
 
-@pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite has a single writer")
 @pytest.mark.django_db(transaction=True)
 def test_a_long_import_neither_stops_the_api_nor_lifts_its_limit(api, scene, monkeypatch):
-    monkeypatch.setattr(conf, "REQUESTS_A_MINUTE", 2)
-    monkeypatch.setattr(throttles, "PATIENCE_S", 0)
-    caller = api(scene.label)
-    ApiToken.objects.update(used_at=timezone.now())
-    with closing(sqlite3.connect(connection.settings_dict["NAME"])) as importer:
-        importer.execute("BEGIN IMMEDIATE")
-        assert [caller.read("songs/").status_code for _ in range(3)] == [200, 200, 429]
+    monkeypatch.setattr(conf, "REQUESTS_A_MINUTE", 3)
+    cache.clear()
+    early, late = api(scene.label), api(scene.artist)
+
+    def statuses(caller, count):
+        return [caller.read("songs/").status_code for _ in range(count)]
+
+    assert statuses(early, 2) == [200, 200]
+    with write_lock():
+        assert statuses(early, 2) == [200, 429]
+        assert statuses(late, 2) == [200, 200]
+    assert statuses(early, 1) == [429]
+    assert statuses(late, 2) == [200, 429]
+    cache.clear()
 
 
 def test_a_wrong_route_is_answered_in_json(api, operator):
