@@ -1,4 +1,4 @@
-"""The decorator of the hot loops, and where their machine code is kept."""
+"""The decorator that compiles the engine's hot loops, and the folder that keeps their code."""
 
 import hashlib
 import inspect
@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import config
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
@@ -20,7 +19,7 @@ ENGINE_FOLDER = Path(__file__).parent.parent
 
 @cache
 def source_digest(folder: Path) -> str:
-    """A digest of the paths and contents of all Python files in a folder, at any depth."""
+    """Hash the paths and contents of all Python files in a folder, at any depth."""
     digest = hashlib.sha256()
     for path in sorted(folder.rglob("*.py")):
         digest.update(path.relative_to(folder).as_posix().encode() + b"\0")
@@ -28,8 +27,8 @@ def source_digest(folder: Path) -> str:
     return digest.hexdigest()[:16]
 
 
-def _cache_folder(function: Callable[..., Any]) -> str:
-    """Where a kernel's machine code is kept: a new folder for each version of its sources.
+def _cache_folder(function: Callable[..., Any]) -> Path:
+    """Return the folder for a kernel's machine code, a new one for each version of its sources.
 
     numba notices a change to a kernel's own file only, though it compiles in the constants and
     kernels of other files. So the folder is named after all of the engine and, for a kernel
@@ -40,11 +39,23 @@ def _cache_folder(function: Callable[..., Any]) -> str:
         name += f"-{source_digest(package)}"
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
     base = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache / "airtally" / "numba")
-    return str(base / name)
+    return base / name
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)
 
 
 class _QuickCache(FunctionCache):
-    """Loads machine code without importing all that numba can compile: a third of start-up."""
+    """Loads machine code without importing all that numba can compile.
+
+    That saves each process half a second and 30 MB. It takes private parts of numba, so only one
+    minor version is allowed.
+    """
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)
@@ -53,15 +64,21 @@ class _QuickCache(FunctionCache):
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use and keep the result. Indices are not checked."""
-    compile_ = numba.njit(nogil=True, fastmath=True, error_model="numpy")
-    dispatcher = compile_(function)
-    settings: Any = config
-    usual, settings.CACHE_DIR = settings.CACHE_DIR, _cache_folder(function)
-    try:
-        dispatcher._cache = _QuickCache(function)
-    except RuntimeError:
-        pass  # Nowhere to write: each process compiles for itself.
-    finally:
-        settings.CACHE_DIR = usual
+    """Compile a function with numba on its first use, and keep the machine code for later runs.
+
+    A kernel releases the GIL, does not check its indices, and divides by zero as NumPy does. It is
+    compiled with fastmath, so it must not meet NaN or infinity. Regrouping an expression, or
+    changing a number's type, can change the last bits of its results.
+    """
+    dispatcher = numba.njit(nogil=True, fastmath=True, error_model="numpy")(function)
+    folder = _cache_folder(function)
+    # If the folder cannot be written, each process compiles for itself. Left alone, numba would
+    # choose another folder, whose name does not change with the sources.
+    if _is_writable(folder):
+        # A cache reads this setting as it is made. It is put back for librosa's kernels.
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            dispatcher._cache = _QuickCache(function)
+        finally:
+            numba.config.CACHE_DIR = usual
     return cast(Function, dispatcher)

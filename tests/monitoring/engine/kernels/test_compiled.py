@@ -61,6 +61,13 @@ def test_a_kernel_is_loaded_without_the_compiler_until_one_of_its_sources_change
     assert run(project) == ["34", "compiled", "True"]
 
 
+def test_no_stale_code_runs_when_the_cache_cannot_be_written(project):
+    (project.parent / "cache").write_text("a file, where the folder should be")
+    assert run(project) == ["12", "compiled", "True"]
+    (project / "engine/verify/added.py").write_text("TENS = 3")
+    assert run(project) == ["32", "compiled", "True"]
+
+
 def test_the_digest_covers_the_contents_and_the_path_of_every_file(project):
     engine, digest = project / "engine", source_digest.__wrapped__
     paths = list(engine.rglob("*.py"))
