@@ -1,4 +1,4 @@
-"""Takes every kernel through a short play, so that forked workers inherit them ready."""
+"""Loads the kernels ahead of time, so that forked workers inherit them ready."""
 
 import tempfile
 from pathlib import Path
@@ -12,7 +12,10 @@ from .units import RATE
 
 
 def preload_kernels() -> None:
-    """Otherwise each worker would compile them for itself, the first time, or load them."""
+    """Recognise a short play of noise, which calls every kernel.
+
+    Otherwise each worker would load the kernels for itself or, the first time, compile them.
+    """
     master, cover = np.random.default_rng(0).standard_normal((2, 5 * RATE), np.float32) / 10
     with tempfile.TemporaryDirectory() as folder:
         index = sync_index(

@@ -1,4 +1,4 @@
-"""Whole recordings to plays, on several cores."""
+"""Finds the plays in whole recordings, on several cores."""
 
 import multiprocessing
 import os
@@ -20,7 +20,9 @@ from .plays.joining import Play, join_plays
 from .preload import preload_kernels
 from .recognise import match_stream
 
-Progress = Callable[[float], None]
+Progress = Callable[[float], None]  # is given the seconds of audio done since its last call
+
+_PROGRESS_EVERY_S = 0.2
 
 
 class ScanResult(NamedTuple):
@@ -37,9 +39,10 @@ def scan_files(
     on_progress: Progress | None = None,
     rotation: Sequence[str] = (),
 ) -> Iterator[ScanResult]:
-    """A result for each path, in their order. `on_progress` is told each further stretch done.
+    """Yield a result for each path, in their order. A bad file stops no other.
 
-    Files are shared among processes. With cores to spare, decoding gets a process of its own.
+    The files are shared among up to `jobs` processes. With cores to spare, decoding gets a process
+    of its own. `rotation` is passed to `match_block`.
     """
     scanner = _Scanner(index, rotation, decode_in_subprocess=jobs > len(paths))
     if jobs <= 1 or len(paths) <= 1:
@@ -87,14 +90,15 @@ def _scan_in_processes(
             for number, path in enumerate(paths):
                 future, finished = futures.pop(number), False
                 while not finished:
-                    finished = bool(wait([future], timeout=0.2).done)
+                    finished = bool(wait([future], timeout=_PROGRESS_EVERY_S).done)
                     if on_progress and (further_s := done_s.value - reported_s) > 0:
                         on_progress(further_s)
                         reported_s += further_s
                 try:
                     yield future.result()
                 except BrokenProcessPool:
-                    yield ScanResult(path, [], [], "not scanned: a worker process was killed")
+                    error = "not scanned: a worker process was killed"
+                    yield ScanResult(path, plays=[], damage=[], error=error)
         finally:
             abandoned.set()
             pool.shutdown(cancel_futures=True)
@@ -117,6 +121,7 @@ def _start_worker(*shared: Any) -> None:
 
 
 def _scan_in_worker(path: Path) -> ScanResult:
+    """Scan one file, and stop early if the parent has died or has given up."""
     scanner, done_s, abandoned, parent = _worker
 
     def count(seconds: float) -> None:

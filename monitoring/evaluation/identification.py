@@ -98,9 +98,9 @@ def _ask_sift(
     catalogue: Catalogue, truth: str | None, samples: Floats
 ) -> tuple[_SiftAnswer, str | None]:
     """One search serves every threshold."""
-    from monitoring.methods.sift import LEAST_SHARE, Descriptors
+    from monitoring.methods.sift import LEAST_MATCHED_SHARE, Descriptors
 
     assert isinstance(catalogue, Descriptors)
     song, matched, keypoints = catalogue.best_song(samples)
     found = _SiftAnswer(truth, song, {"ratio": matched / max(1, keypoints), "count": matched})
-    return found, found.at("ratio", LEAST_SHARE)[1]
+    return found, found.at("ratio", LEAST_MATCHED_SHARE)[1]

@@ -14,8 +14,9 @@ from catalog.models import Master, Song
 from catalog.recogniser import Twin
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.index.folder import Index
-from monitoring.engine.index.triplets import FRAME, FURTHEST_FRAMES, find_triplets
-from monitoring.engine.search.votes import ChangeRange, find_candidates
+from monitoring.engine.index.triplets import ANCHOR_FRAME, FURTHEST_FOLLOWER_FRAMES, find_triplets
+from monitoring.engine.search.lookup import ChangeRange
+from monitoring.engine.search.votes import find_candidates
 from monitoring.engine.units import FRAMES_PER_S, WORDS_PER_FRAME
 from monitoring.masters.fingerprints import load_fingerprint
 from monitoring.masters.index import current_index, index_of
@@ -23,7 +24,13 @@ from monitoring.masters.overlap import WordOffset, is_same_recording, measure_ov
 
 WINDOW_FRAMES = round(6 * FRAMES_PER_S)
 RANK_LIMIT, FAN = 1, 4
-UNCHANGED = ChangeRange(-0.01, 0.01, -0.05, 0.05, 0.0, 400)
+UNCHANGED = ChangeRange(
+    lowest_pitch_octaves=-0.01,
+    highest_pitch_octaves=0.01,
+    slowest_octaves=-0.05,
+    fastest_octaves=0.05,
+    most_entries=400,
+)
 
 
 def find_twins(master_ids: Sequence[int]) -> list[Twin]:
@@ -37,7 +44,7 @@ def find_twins(master_ids: Sequence[int]) -> list[Twin]:
 
 def _twins_of(master: Master, indexes: list[Index]) -> Iterator[Twin]:
     fingerprint = load_fingerprint(master.sha256)
-    triplets = find_triplets(fingerprint.peaks, RANK_LIMIT, FAN, FURTHEST_FRAMES)
+    triplets = find_triplets(fingerprint.peaks, RANK_LIMIT, FAN, FURTHEST_FOLLOWER_FRAMES)
     for index in filter(len, indexes):
         for key, offsets in _proposals(index, fingerprint, triplets).items():
             if key == master.sha256:
@@ -55,8 +62,10 @@ def _proposals(
 ) -> dict[str, list[WordOffset]]:
     starts = np.arange(0, fingerprint.duration_s * FRAMES_PER_S, WINDOW_FRAMES)
     proposals = defaultdict(list)
-    for window in np.split(triplets, triplets[:, FRAME].searchsorted(starts[1:])):
-        for key, line in find_candidates(index, window, UNCHANGED):
-            shift = (line.master_frame - line.air_frame) * WORDS_PER_FRAME
-            proposals[key].append(WordOffset(round(line.air_frame * WORDS_PER_FRAME), round(shift)))
+    for window in np.split(triplets, triplets[:, ANCHOR_FRAME].searchsorted(starts[1:])):
+        for key, alignment in find_candidates(index, window, UNCHANGED):
+            shift = (alignment.master_frame - alignment.air_frame) * WORDS_PER_FRAME
+            proposals[key].append(
+                WordOffset(round(alignment.air_frame * WORDS_PER_FRAME), round(shift))
+            )
     return proposals

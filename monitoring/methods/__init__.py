@@ -1,5 +1,15 @@
-"""The published fingerprint methods, and ours, behind one interface. No Django in here.
+"""The published fingerprint methods, and ours, behind one interface. Nothing here imports Django.
 
-`choice` names them and `method` is the interface. A method's module turns audio into prints and
-prints into hits; `listening` chains hits into the engine's matches, which join into plays as usual.
+A method turns a master into a print, and searches prints for hits. Read in this order:
+
+    choice, method, prints    the methods' names and options, their interface, and what is stored
+    frames, words, lookup     steps that several methods share
+    placing                   fits a line through the times at which a query and a master agree
+    mfcc, philips, sift,      a module for each published method
+    bands, wavelet
+    default                   the engine, behind the same interface
+    listening, scan           hits become the engine's matches, which join into plays as usual
+    clips                     reads the short files that `compare` is given
+
+docs/methods.md names each source, and lists our choices where a source is silent.
 """

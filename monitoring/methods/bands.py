@@ -12,29 +12,30 @@ from monitoring.engine.units import RATE
 from .frames import windows
 from .lookup import LookUpTable
 from .method import Catalogue, Comparison, Hit, Method
-from .placing import Line, best_line
+from .placing import FittedLine, best_line
 from .prints import Print, as_rows
 
-FRAME_SAMPLES, HOP_SAMPLES = 4096, 2048
-HOP_S = HOP_SAMPLES / RATE
+STFT_SAMPLES, STFT_HOP_SAMPLES = 4096, 2048
+STFT_HOP_S = STFT_HOP_SAMPLES / RATE
 # The source gives neither the edges nor a threshold.
 EDGES_HZ = (300, 440, 640, 940, 1370, 2000)
 BITS_PER_BAND = 8
 SILENT_MAGNITUDE = 0.1  # a tone 80 dB below full scale
 WINDOW_FRAMES = 54  # 10 s
 # A query's frames fall anywhere between the master's, so it is hashed from several starts.
-STARTS = 4
-MOST_POSITIONS = 500
-_PIECE_FRAMES = 2048
+QUERY_STARTS = 4
+MOST_POSITIONS = 500  # A hash that is held at more is ignored.
+_PIECE_FRAMES = 2048  # transformed at a time, to bound the memory
 
 
 def hash_rows(samples: Floats) -> np.ndarray:
-    frames = max(0, (len(samples) - FRAME_SAMPLES) // HOP_SAMPLES + 1)
+    """Return a row for each frame: its hash, and whether it has any sound."""
+    frames = max(0, (len(samples) - STFT_SAMPLES) // STFT_HOP_SAMPLES + 1)
     hashes, sounding = np.zeros(frames, np.uint64), np.zeros(frames, bool)
-    edges = librosa.fft_frequencies(sr=RATE, n_fft=FRAME_SAMPLES).searchsorted(EDGES_HZ)
+    edges = librosa.fft_frequencies(sr=RATE, n_fft=STFT_SAMPLES).searchsorted(EDGES_HZ)
     for first in range(0, frames, _PIECE_FRAMES):
-        piece = samples[first * HOP_SAMPLES :][: (_PIECE_FRAMES + 1) * HOP_SAMPLES]
-        spectra = librosa.stft(piece, n_fft=FRAME_SAMPLES, hop_length=HOP_SAMPLES, center=False)
+        piece = samples[first * STFT_HOP_SAMPLES :][: (_PIECE_FRAMES + 1) * STFT_HOP_SAMPLES]
+        spectra = librosa.stft(piece, n_fft=STFT_SAMPLES, hop_length=STFT_HOP_SAMPLES, center=False)
         magnitudes, done = np.abs(spectra[: edges[-1]]), slice(first, first + _PIECE_FRAMES)
         for band, (low, high) in enumerate(pairwise(edges)):
             hashes[done] |= magnitudes[low:high].argmax(axis=0).astype("u8") << BITS_PER_BAND * band
@@ -74,27 +75,27 @@ class HashTable(Catalogue):
             if votes >= self.threshold
         ]
 
-    def elections(self, samples: Floats) -> list[tuple[int, str, Line]]:
-        """For each window, the song and offset with the most votes. A held note votes once."""
+    def elections(self, samples: Floats) -> list[tuple[int, str, FittedLine]]:
+        """Return the votes, master and line of each window's winner. A held note votes once."""
         asked_frames, found = [], []
-        for start in range(STARTS):
-            rows = hash_rows(samples[start * HOP_SAMPLES // STARTS :])
+        for start in range(QUERY_STARTS):
+            rows = hash_rows(samples[start * STFT_HOP_SAMPLES // QUERY_STARTS :])
             sounding = np.flatnonzero(rows["sounding"])
             asked, positions = self.table.find(rows["hash"][sounding])
-            asked_frames.append(sounding[asked] + start / STARTS)
+            asked_frames.append(sounding[asked] + start / QUERY_STARTS)
             found.append(positions)
         frames, positions = np.concatenate(asked_frames), np.concatenate(found)
         numbers, hashes = self.numbers_of(positions), self.rows["hash"][positions]
-        query_s = (frames + 1) * HOP_S  # the frames' middles
-        master_s = (positions - self.starts[numbers] + 1) * HOP_S
+        query_s = (frames + 1) * STFT_HOP_S  # the frames' middles
+        master_s = (positions - self.starts[numbers] + 1) * STFT_HOP_S
 
         elections = []
-        for window in windows(len(samples) // HOP_SAMPLES, WINDOW_FRAMES, WINDOW_FRAMES // 2):
+        for window in windows(len(samples) // STFT_HOP_SAMPLES, WINDOW_FRAMES, WINDOW_FRAMES // 2):
             inside = (window.start <= frames) & (frames < window.stop)
             standings = []
             for number in np.unique(numbers[inside]):
                 own = inside & (numbers == number)
-                line = best_line(query_s[own], master_s[own], [1.0], HOP_S)
+                line = best_line(query_s[own], master_s[own], tempos=[1.0], within_s=STFT_HOP_S)
                 votes = len(np.unique(hashes[own][line.pairs]))
                 standings.append((votes, self.keys[number], line))
             if standings:

@@ -16,7 +16,8 @@ from monitoring.engine.fingerprints.extract import SHORTEST_MASTER_S, as_master,
 from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
 from monitoring.engine.index.folder import sync_index
 from monitoring.engine.plays.joining import Play, join_plays
-from monitoring.engine.recognise import ACCEPT_SCORE, match_stream
+from monitoring.engine.recognise import match_stream
+from monitoring.engine.search.passes import ACCEPT_SCORE
 from monitoring.engine.units import RATE, WORD_HOP_SAMPLES, WORD_RATE
 
 from .choice import Choice
@@ -87,6 +88,15 @@ class TemporaryIndex(Catalogue):
 
     def search(self, samples: Floats) -> list[Hit]:
         return [
-            Hit(p.master, p.start_s, p.end_s, p.master_start_s, 1.0, p.ber, p.tempo, p.pitch)
-            for p in self.plays(samples)
+            Hit(
+                master=play.master,
+                start_s=play.start_s,
+                end_s=play.end_s,
+                master_start_s=play.master_start_s,
+                margin=1.0,
+                ber=play.ber,
+                tempo=play.tempo,
+                pitch=play.pitch,
+            )
+            for play in self.plays(samples)
         ]

@@ -22,17 +22,21 @@ SILENT_ENERGY = 0.008
 
 
 def to_frame_rate(samples: Floats) -> Floats:
+    """Resample audio from RATE to WORD_RATE."""
     resampled: Floats = soxr.resample(samples, RATE, WORD_RATE, "MQ")
     return resampled
 
 
 def span_s(frames: int) -> float:
-    """The audio that so many frames need."""
+    """Return the length of the audio that so many frames need."""
     return (WORD_FRAME_SAMPLES + (frames - 1) * WORD_HOP_SAMPLES) / WORD_RATE
 
 
 def band_energies(samples: Floats, low_hz: float, high_hz: float, bands: int) -> Floats:
-    """By [band, frame], in logarithmic bands. A bin belongs to the band that holds its centre."""
+    """Return the energies of audio at WORD_RATE in logarithmic bands, as (bands, frames).
+
+    A bin belongs to the band that holds its centre.
+    """
     edges_hz = np.geomspace(low_hz, high_hz, bands + 1)
     edges = np.ceil(edges_hz * WORD_FRAME_SAMPLES / WORD_RATE).astype(np.int64)
     frames = max(0, (len(samples) - WORD_FRAME_SAMPLES) // WORD_HOP_SAMPLES + 1)
@@ -42,11 +46,15 @@ def band_energies(samples: Floats, low_hz: float, high_hz: float, bands: int) ->
 
 
 def is_sounding(energies: Floats) -> Flags:
+    """Tell which frames have any sound, from energies of shape (bands, frames)."""
     return np.asarray(energies.sum(axis=0) > SILENT_ENERGY)
 
 
 def windows(count: int, length: int, step: int) -> Iterator[slice]:
-    """Windows over `count` items. The last ends with them, and fewer than `length` make one."""
+    """Yield windows of `length` items, `step` apart, over `count` items.
+
+    The last window ends with the items. Fewer items than `length` make one window.
+    """
     last = max(0, count - length)
     for start in (*range(0, last, step), last):
         yield slice(start, start + length)
@@ -54,6 +62,7 @@ def windows(count: int, length: int, step: int) -> Iterator[slice]:
 
 @kernel
 def _sum_bands(table: Floats, frames: int, tables: FftPlan, edges: Integers) -> Floats:
+    """Sum the spectra of a `side_by_side` table between the bins `edges`."""
     width = (frames + LANES - 1) // LANES * LANES
     energies = np.empty((len(edges) - 1, width), np.float32)
     work, power = lane_buffer(WORD_FRAME_SAMPLES * LANES), lane_buffer(edges[-1] * LANES)

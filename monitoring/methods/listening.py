@@ -1,4 +1,4 @@
-"""A long stream is searched a stretch at a time, and hits on one line become a match."""
+"""Searches a long stream a stretch at a time, and turns the hits on one line into a match."""
 
 from collections.abc import Iterable
 from statistics import median
@@ -11,9 +11,14 @@ from monitoring.engine.units import RATE
 
 from .method import Catalogue, Hit, Method
 
-GAP_S = 6.0  # hits further apart make separate matches, which may still join into one play
+# Hits that are further apart make separate matches, which may still join into one play.
+LONGEST_HIT_GAP_S = 6.0
+# A hit carries on a chain if it is this near to the chain's line. The allowance grows with the time
+# between them, as not every method measures tempo.
 OFF_LINE_S = 0.25
-TEMPO_DOUBT = 0.06
+MOST_TEMPO_ERROR = 0.06
+CARRIES_ON_WITHIN_S = 0.01  # Audio that starts this near to the end of the last continues it.
+
 # These methods know no odds. A match scores by the seconds that its hits cover, up to twice this
 # for clear ones: where there is no BER, a play of a second or two then goes to review.
 SCORE_PER_S = 10.0
@@ -26,8 +31,11 @@ class Listener:
         self._tail_end_s = 0.0
 
     def hear(self, samples: Floats, start_s: float) -> list[Match]:
-        """If the audio carries on from the last, matches may reach back a little into that."""
-        if abs(start_s - self._tail_end_s) < 0.01:
+        """Return the matches in a stretch of audio that starts at `start_s`.
+
+        If the audio carries on from the last stretch, matches may reach back a little into that.
+        """
+        if abs(start_s - self._tail_end_s) < CARRIES_ON_WITHIN_S:
             samples, start_s = np.append(self._tail, samples), start_s - len(self._tail) / RATE
         self._tail = samples[-round(self.method.context_s * RATE) :]
         self._tail_end_s = start_s + len(samples) / RATE
@@ -39,6 +47,7 @@ class Listener:
 
 
 def chain_hits(hits: Iterable[Hit]) -> list[list[Hit]]:
+    """Group the hits that follow each other through one master."""
     chains: list[list[Hit]] = []
     for hit in sorted(hits, key=lambda hit: hit.start_s):
         for chain in chains:
@@ -55,8 +64,8 @@ def _follows(earlier: Hit, later: Hit) -> bool:
     expected_s = earlier.master_start_s + apart_s * (earlier.tempo or 1)
     return (
         later.master == earlier.master
-        and later.start_s - earlier.end_s <= GAP_S
-        and abs(later.master_start_s - expected_s) <= OFF_LINE_S + TEMPO_DOUBT * apart_s
+        and later.start_s - earlier.end_s <= LONGEST_HIT_GAP_S
+        and abs(later.master_start_s - expected_s) <= OFF_LINE_S + MOST_TEMPO_ERROR * apart_s
     )
 
 
@@ -66,7 +75,7 @@ def _as_match(chain: list[Hit], origin_s: float, master_duration_s: float) -> Ma
         score += SCORE_PER_S * max(0.0, hit.end_s - max(hit.start_s, end_s)) * (1 + hit.margin)
         end_s = max(end_s, hit.end_s)
     tempo = median(hit.tempo or 1.0 for hit in chain)
-    if chain[-1].start_s - first.start_s > GAP_S:
+    if chain[-1].start_s - first.start_s > LONGEST_HIT_GAP_S:
         times_s = np.array([(hit.start_s, hit.master_start_s) for hit in chain])
         tempo = float(np.polyfit(times_s[:, 0], times_s[:, 1], 1)[0])
     rates = [hit.ber for hit in chain if hit.ber is not None]

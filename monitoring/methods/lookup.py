@@ -14,7 +14,7 @@ class LookUpTable:
         self._keys, self._most = keys[self._positions], most
 
     def find(self, keys: np.ndarray) -> tuple[Integers, Integers]:
-        """Each pair of a place in `keys` and a position with the same key."""
+        """Pair each index in `keys` with each position that holds its key, in two arrays."""
         firsts = self._keys.searchsorted(keys, "left")
         counts = self._keys.searchsorted(keys, "right") - firsts
         counts[counts > self._most] = 0

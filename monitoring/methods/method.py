@@ -15,7 +15,7 @@ from monitoring.engine.units import RATE
 from .choice import Choice
 from .prints import Print
 
-SILENCE_DB = -70
+SILENT_CLIP_DB = -70  # dBFS
 
 
 class Hit(NamedTuple):
@@ -33,12 +33,14 @@ class Hit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """A method's verdict on whether two clips are the same sound."""
+
     match: bool
     value: float  # of the method's measure
     # Where the two clips are most alike, if anywhere.
     starts_s: tuple[float, float] | None = None
     durations_s: tuple[float, float] = (0.0, 0.0)
-    patterns: tuple[Flags, Flags] | None = None  # the bits there, by [bit, frame]
+    patterns: tuple[Flags, Flags] | None = None  # the bits there, of shape (bits, frames)
     tempo: float | None = None  # of the first clip, against the second
     pitch: float | None = None
 
@@ -51,7 +53,7 @@ class Comparison:
         return float(np.not_equal(*self.patterns).mean()) if self.patterns else None
 
     def swapped(self) -> "Comparison":
-        """As it would be with the clips the other way round."""
+        """Return the comparison as it would be with the clips the other way round."""
         return Comparison(
             self.match,
             self.value,
@@ -69,20 +71,20 @@ class Catalogue(ABC):
     def __init__(self, prints: Mapping[str, Print]) -> None:
         self.keys = list(prints)
         self.durations_s = {key: each.duration_s for key, each in prints.items()}
-        # Of each master among the rows of all, and one more for the end.
+        # Where each master starts among the rows of all, and lastly their total.
         self.starts = np.cumsum([0, *(len(each.rows) for each in prints.values())])
         self.rows = np.concatenate([each.rows for each in prints.values()])
 
     def numbers_of(self, positions: np.ndarray) -> np.ndarray:
-        """The masters to which these rows belong."""
+        """Return the number of the master to which each of these rows belongs."""
         return self.starts.searchsorted(positions, "right") - 1
 
     @abstractmethod
     def search(self, samples: Floats) -> list[Hit]:
-        """The hits in up to a few minutes of audio."""
+        """Return the hits in up to a few minutes of audio, timed from its start."""
 
     def identify(self, samples: Floats) -> str | None:
-        """The one master that a clip is taken for."""
+        """Return the one master that a clip is taken for, or None."""
         support: dict[str, float] = defaultdict(float)
         for hit in self.search(samples):
             support[hit.master] += (hit.end_s - hit.start_s) * (1 + hit.margin)
@@ -106,13 +108,13 @@ class Method(ABC):
         return f"{self.name}.v1"
 
     def fingerprint(self, samples: Floats) -> Print:
-        """What is stored of a master."""
+        """Return what is stored of a master."""
         return Print(self.stored_rows(samples), len(samples) / RATE)
 
     def check_clip(self, samples: Floats) -> None:
         self.check_length(len(samples) / RATE)
         if is_silent(samples):
-            raise AudioError(f"silent: {self.name} needs sound above {SILENCE_DB} dBFS")
+            raise AudioError(f"silent: {self.name} needs sound above {SILENT_CLIP_DB} dBFS")
 
     def check_length(self, duration_s: float) -> None:
         if duration_s < self.shortest_s:
@@ -123,18 +125,18 @@ class Method(ABC):
 
     @abstractmethod
     def stored_rows(self, samples: Floats) -> np.ndarray:
-        """A structured array, empty if the audio is too short."""
+        """Return a print's rows as a structured array: empty if the audio is too short."""
 
     @abstractmethod
     def catalogue(self, prints: Mapping[str, Print]) -> Catalogue:
-        """Of one master or more."""
+        """Lay out the prints of one master or more for searching."""
 
     @abstractmethod
     def compare(self, first: Floats, second: Floats) -> Comparison:
-        """Of two clips that have passed `check_clip`."""
+        """Compare two clips that have passed `check_clip`."""
 
 
 def is_silent(samples: Floats) -> bool:
-    """Whether no second rises above SILENCE_DB. A constant offset is not sound."""
+    """Whether no second rises above SILENT_CLIP_DB. A constant offset is not sound."""
     seconds = (samples[start : start + RATE] for start in range(0, len(samples), RATE))
-    return all(second.var() <= 10 ** (SILENCE_DB / 10) for second in seconds)
+    return all(second.var() <= 10 ** (SILENT_CLIP_DB / 10) for second in seconds)

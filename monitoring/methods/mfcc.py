@@ -8,18 +8,17 @@ from monitoring.engine.arrays import Floats, Integers, Words
 from monitoring.engine.fingerprints.mfcc import SILENT_LEVEL, mfcc_cepstra
 from monitoring.engine.kernels.compiled import kernel
 from monitoring.engine.kernels.lanes import count_bits
-from monitoring.engine.units import BLOCK_WORDS, WORD_BITS, WORD_HOP_SAMPLES
+from monitoring.engine.units import BLOCK_WORDS, THINNING, WORD_BITS, WORD_HOP_SAMPLES
 
 from .choice import Choice
 from .frames import span_s, to_frame_rate
 from .prints import Print
 from .words import WordCatalogue, WordMethod, word_rows
 
-# Neighbouring words are much alike, so a first pass over every fourth rules out most places.
-THINNING = 4
+# A first pass over every fourth word rules out most places.
 THINNED_WORDS = -(-BLOCK_WORDS // THINNING)
 _PART_WORDS = THINNED_WORDS // 3  # 57 words are three parts, each of which fits the registers
-THINNING_SLACK_BER = 0.06
+THINNING_SLACK_BER = 0.06  # The first pass keeps the places up to this far above the threshold.
 LEAST_THINNED_LIMIT_BER = 0.3  # even the master itself gives 0.2 when two words out of step
 
 
@@ -59,7 +58,7 @@ class EveryPlace(WordCatalogue):
 
 @kernel
 def _sweep(words: Words, block: Words) -> Words:
-    """The wrong bits at every place."""
+    """Count the wrong bits of a thinned block at every place in the thinned words."""
     counts = np.zeros(max(0, len(words) - THINNED_WORDS + 1), np.uint16)
     for part in range(0, THINNED_WORDS, _PART_WORDS):
         there, asked = words[part:], block[part : part + _PART_WORDS].copy()

@@ -11,13 +11,18 @@ from .lookup import LookUpTable
 from .prints import Print
 from .words import WordCatalogue, WordMethod, word_rows
 
+# As published. A word has a bit for each pair of neighbouring bands.
 BANDS, LOWEST_HZ, HIGHEST_HZ = 33, 300, 2000
-BLOCK_WORDS = 256
-MOST_POSITIONS = 2000
+PHILIPS_BLOCK_WORDS = 256
+MOST_POSITIONS = 2000  # A word that is held at more is ignored.
 
 
 class Philips(WordMethod):
-    word_bits, block_words, shortest_s = BANDS - 1, BLOCK_WORDS, span_s(BLOCK_WORDS + 1)
+    word_bits, block_words, shortest_s = (
+        BANDS - 1,
+        PHILIPS_BLOCK_WORDS,
+        span_s(PHILIPS_BLOCK_WORDS + 1),
+    )
 
     def stored_rows(self, samples: Floats) -> np.ndarray:
         energies = band_energies(to_frame_rate(samples), LOWEST_HZ, HIGHEST_HZ, BANDS)

@@ -17,47 +17,54 @@ from .method import Catalogue, Comparison, Hit, Method
 from .placing import best_line
 from .prints import Print, as_rows
 
-FRAME_SAMPLES, HOP_SAMPLES = 2048, 1024
-HOP_S = HOP_SAMPLES / RATE
-LOWE_RATIO = 0.75
-LEAST_SHARE, LEAST_COUNT = 0.0403, 69
+STFT_SAMPLES, STFT_HOP_SAMPLES = 2048, 1024
+STFT_HOP_S = STFT_HOP_SAMPLES / RATE
+LOWE_RATIO = 0.75  # of the distances to the nearest and the second nearest descriptor
+# The published thresholds of the two rules, in matched keypoints of the query.
+LEAST_MATCHED_SHARE, LEAST_MATCHED_COUNT = 0.0403, 69
 # The source is silent on these. A column of the picture is a frame.
-ROWS, LOWEST_HZ, OCTAVES = 120, 110.0, 5
-RANGE_DB = 80
+PICTURE_ROWS, LOWEST_HZ, PICTURE_OCTAVES = 120, 110.0, 5
+PICTURE_RANGE_DB = 80
 SILENT_MAGNITUDE = 0.05  # a tone 80 dB below full scale
 WINDOW_FRAMES = 216  # 20 s
 LEAST_PLACED = 8  # matches on one line
-TEMPOS = np.geomspace(0.45, 1.65, 66)
-ON_LINE_S, SAME_PITCH_OCTAVES = 0.3, 0.06
+TEMPOS = np.geomspace(0.45, 1.65, 66)  # the ratios that are tried, 2% apart
+# How well matches must agree to lie on one line.
+ON_LINE_S = 0.3
+SAME_PITCH_OCTAVES = 0.06
 _PIECE_FRAMES, _MARGIN_FRAMES = 4096, 64
-_QUERIES = 256
+_QUERIES_AT_A_TIME = 256
+_DESCRIPTOR_BYTES = 128
 
 
 def draw(samples: Floats) -> Bytes:
-    """The colour spectrogram, by [row, frame, colour], with high notes at the top."""
-    spectra = librosa.stft(samples, n_fft=FRAME_SAMPLES, hop_length=HOP_SAMPLES, center=False)
+    """Draw the colour spectrogram, of shape (rows, frames, 3), with high notes at the top."""
+    spectra = librosa.stft(samples, n_fft=STFT_SAMPLES, hop_length=STFT_HOP_SAMPLES, center=False)
     magnitudes = _row_weights() @ np.abs(spectra)
-    loudest = max(float(magnitudes.max()), SILENT_MAGNITUDE * 10 ** (RANGE_DB / 40))
+    loudest = max(float(magnitudes.max()), SILENT_MAGNITUDE * 10 ** (PICTURE_RANGE_DB / 40))
     levels_db = librosa.amplitude_to_db(magnitudes, ref=loudest, top_db=None)
-    shades = np.rint(255 * (1 + levels_db[::-1] / RANGE_DB).clip(0, 1)).astype(np.uint8)
+    shades = np.rint(255 * (1 + levels_db[::-1] / PICTURE_RANGE_DB).clip(0, 1)).astype(np.uint8)
     return np.asarray(cv2.applyColorMap(shades, cv2.COLORMAP_MAGMA), np.uint8)
 
 
 @cache
 def _row_weights() -> Floats:
-    """By [row, bin]: the share of each row's logarithmic band that the bin covers."""
-    edges = LOWEST_HZ * 2 ** np.linspace(0, OCTAVES, ROWS + 1) * FRAME_SAMPLES / RATE
-    covered = (edges[:, None] - np.arange(FRAME_SAMPLES // 2 + 1) + 0.5).clip(0, 1)
+    """Return the share of each row's logarithmic band that each bin covers, as (rows, bins)."""
+    edges = LOWEST_HZ * 2 ** np.linspace(0, PICTURE_OCTAVES, PICTURE_ROWS + 1) * STFT_SAMPLES / RATE
+    covered = (edges[:, None] - np.arange(STFT_SAMPLES // 2 + 1) + 0.5).clip(0, 1)
     return np.asarray(np.diff(covered, axis=0) / np.diff(edges)[:, None], np.float32)
 
 
 def keypoint_rows(samples: Floats) -> np.ndarray:
-    """In order of time. Long audio is drawn in pieces, which overlap so as to lose no keypoint."""
-    frames = (len(samples) - FRAME_SAMPLES) // HOP_SAMPLES + 1
-    places, descriptors = [np.zeros((0, 2))], [np.zeros((0, 128), np.uint8)]
+    """Return each keypoint's time, octave and descriptor, in order of time.
+
+    Long audio is drawn in pieces, which overlap so as to lose no keypoint.
+    """
+    frames = (len(samples) - STFT_SAMPLES) // STFT_HOP_SAMPLES + 1
+    places, descriptors = [np.zeros((0, 2))], [np.zeros((0, _DESCRIPTOR_BYTES), np.uint8)]
     for first in range(0, frames, _PIECE_FRAMES):
         start, end = max(0, first - _MARGIN_FRAMES), first + _PIECE_FRAMES + _MARGIN_FRAMES
-        picture = draw(samples[start * HOP_SAMPLES : (end + 1) * HOP_SAMPLES])
+        picture = draw(samples[start * STFT_HOP_SAMPLES : (end + 1) * STFT_HOP_SAMPLES])
         keypoints, found = cv2.SIFT.create().detectAndCompute(picture, None)
         if keypoints:
             points = np.array([keypoint.pt for keypoint in keypoints]) + np.array([start, 0])
@@ -66,30 +73,30 @@ def keypoint_rows(samples: Floats) -> np.ndarray:
             descriptors.append(found[own].astype(np.uint8))
     columns, rows = np.concatenate(places).T
     return as_rows(
-        time_s=((columns + 1) * HOP_S).astype(np.float32),
-        octave=((ROWS - rows) * OCTAVES / ROWS).astype(np.float32),
+        time_s=((columns + 1) * STFT_HOP_S).astype(np.float32),
+        octave=((PICTURE_ROWS - rows) * PICTURE_OCTAVES / PICTURE_ROWS).astype(np.float32),
         descriptor=np.concatenate(descriptors),
     )[columns.argsort(kind="stable")]
 
 
 def ratio_test(queries: Bytes, descriptors: Bytes) -> Integers:
-    """For each query, its nearest descriptor, or -1 if the second nearest is about as near."""
+    """Return each query's nearest descriptor, or -1 if the second nearest is about as near."""
     nearest = np.full(len(queries), -1)
     if len(descriptors) < 2:
         return nearest
     # With these extra columns one product gives |d|^2 - 2 q.d, exactly: all are small integers.
     held = descriptors.astype(np.float32)
     held = np.column_stack([-2 * held, (held * held).sum(axis=1)])
-    room = np.empty((min(_QUERIES, len(queries)), len(held)), np.float32)
-    for first in range(0, len(queries), _QUERIES):
-        asked = queries[first : first + _QUERIES].astype(np.float32)
+    room = np.empty((min(_QUERIES_AT_A_TIME, len(queries)), len(held)), np.float32)
+    for first in range(0, len(queries), _QUERIES_AT_A_TIME):
+        asked = queries[first : first + _QUERIES_AT_A_TIME].astype(np.float32)
         extended = np.column_stack([asked, np.ones(len(asked), np.float32)])
         distances = np.matmul(extended, held.T, out=room[: len(asked)])
         best, each, own = distances.argmin(axis=1), np.arange(len(asked)), (asked * asked).sum(1)
         least = distances[each, best] + own
         distances[each, best] = np.inf
         passes = least < LOWE_RATIO**2 * (distances.min(axis=1) + own)
-        nearest[first : first + _QUERIES] = np.where(passes, best, -1)
+        nearest[first : first + _QUERIES_AT_A_TIME] = np.where(passes, best, -1)
     return nearest
 
 
@@ -99,7 +106,7 @@ class Sift(Method):
     def __init__(self, choice: Choice) -> None:
         self.by_count = choice.rule == "count"
         self.measure = "matched keypoints" if self.by_count else "share of keypoints"
-        self.threshold = LEAST_COUNT if self.by_count else LEAST_SHARE
+        self.threshold = LEAST_MATCHED_COUNT if self.by_count else LEAST_MATCHED_SHARE
         super().__init__(choice)
 
     def value(self, matched: int, keypoints: int) -> float:
@@ -112,14 +119,14 @@ class Sift(Method):
         return Descriptors(self, prints)
 
     def compare(self, first: Floats, second: Floats) -> Comparison:
-        """The shorter clip is the query."""
+        """Compare two clips, with the shorter as the query."""
         if len(first) > len(second):
             return self.compare(second, first).swapped()
         song, rows = self.catalogue({"": self.fingerprint(second)}), keypoint_rows(first)
         nearest = song.nearest(rows)[0]
         value = self.value(int((nearest >= 0).sum()), len(rows))
         verdict = Comparison(value >= self.threshold, value)
-        if (hit := song.place(0, rows, nearest, 0.0)) is None:
+        if (hit := song.place(0, rows, nearest, margin=0.0)) is None:
             return verdict
         length_s = hit.end_s - hit.start_s
         return replace(
@@ -138,26 +145,26 @@ class Descriptors(Catalogue):
         self.songs = np.split(self.rows, self.starts[1:-1])
 
     def nearest(self, rows: np.ndarray) -> Integers:
-        """The ratio test against each song in turn, by [song, keypoint of the query]."""
+        """Run the ratio test against each song, giving shape (songs, query keypoints)."""
         return np.array([ratio_test(rows["descriptor"], song["descriptor"]) for song in self.songs])
 
     def best_song(self, samples: Floats) -> tuple[str, int, int]:
-        """The song with the most matches, their count, and that of the query's keypoints."""
+        """Return the song with the most matches, their count, and the count of keypoints."""
         rows = keypoint_rows(samples)
         counts = (self.nearest(rows) >= 0).sum(axis=1)
         return self.keys[counts.argmax()], int(counts.max()), len(rows)
 
     def identify(self, samples: Floats) -> str | None:
-        """By the published rule alone, which does not ask where the matches lie."""
+        """Name the song by the published rule alone, which does not ask where matches lie."""
         song, matched, keypoints = self.best_song(samples)
         return song if self.method.value(matched, keypoints) >= self.method.threshold else None
 
     def search(self, samples: Floats) -> list[Hit]:
         rows, hits = keypoint_rows(samples), []
         nearest, threshold = self.nearest(rows), self.method.threshold
-        for window in windows(len(samples) // HOP_SAMPLES, WINDOW_FRAMES, WINDOW_FRAMES // 4):
+        for window in windows(len(samples) // STFT_HOP_SAMPLES, WINDOW_FRAMES, WINDOW_FRAMES // 4):
             inside = slice(
-                *rows["time_s"].searchsorted([window.start * HOP_S, window.stop * HOP_S])
+                *rows["time_s"].searchsorted([window.start * STFT_HOP_S, window.stop * STFT_HOP_S])
             )
             counts = (nearest[:, inside] >= 0).sum(axis=1)
             winner, value = int(counts.argmax()), self.method.value(counts.max(), len(rows[inside]))
@@ -167,7 +174,10 @@ class Descriptors(Catalogue):
         return [hit for hit in hits if hit]
 
     def place(self, song: int, rows: np.ndarray, nearest: Integers, margin: float) -> Hit | None:
-        """The source names a song and stops. A play also needs matches that agree on its times."""
+        """Return the hit on which enough of a song's matches agree, or None.
+
+        The source names a song and stops. A play also needs a start, an end and a tempo.
+        """
         here, there = rows[nearest >= 0], self.songs[song][nearest[nearest >= 0]]
         if len(here) < LEAST_PLACED:
             return None

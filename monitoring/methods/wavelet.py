@@ -20,40 +20,47 @@ BANDS, LOWEST_HZ, HIGHEST_HZ = 32, 318, 2000
 IMAGE_FRAMES = 128
 IMAGE_S = span_s(IMAGE_FRAMES)
 IMAGE_BITS = 2 * IMAGE_FRAMES * BANDS  # a bit for each coefficient's plus, and one for its minus
-LARGEST = 200
-MIN_HASHES, TABLES = 100, 25
-STORED_EVERY = 4
+KEPT_COEFFICIENTS = 200
+MIN_HASHES, HASH_TABLES = 100, 25
+STORED_EVERY = 4  # A master keeps one image in four.
+# Two images get a vote for each table in which they share a key.
 CANDIDATE_VOTES, DUPLICATE_VOTES = 2, 8
 # The source is silent on these.
-STEP_FRAMES = 4
+STEP_FRAMES = 4  # from one image to the next
 ALIKE_SHARE = 0.6  # of the signs, for a candidate to help place a play
 WINDOW_IMAGES = 216  # 10 s
 LEAST_PLACED = 3  # stored images on one line
 TEMPOS = sorted(np.arange(0.9, 1.11, 0.02), key=lambda tempo: abs(tempo - 1))
 ON_LINE_S = 0.15
-MOST_POSITIONS = 500
-_BATCH = 256
+MOST_POSITIONS = 500  # A key that is held at more is ignored.
+_BATCH_IMAGES = 256
 
 CANDIDATE = np.dtype([("image", "i8"), ("position", "i8"), ("votes", "i8"), ("alike", "f4")])
 
 
 def largest_signs(images: Floats) -> Words:
-    """For each of [image, band, frame], the numbers of the 200 bits that are set, in order."""
+    """Return the numbers of the bits that each image sets, in order.
+
+    `images` has shape (images, BANDS, IMAGE_FRAMES), and the result (images, KEPT_COEFFICIENTS).
+    """
     frames, bands = _haar(IMAGE_FRAMES), _haar(BANDS)
     coefficients = (bands.T @ images @ frames).reshape(len(images), -1)
-    largest = np.argpartition(np.abs(coefficients), -LARGEST)[:, -LARGEST:]
+    largest = np.argpartition(np.abs(coefficients), -KEPT_COEFFICIENTS)[:, -KEPT_COEFFICIENTS:]
     negative = np.take_along_axis(coefficients, largest, axis=1) < 0
     return np.sort((2 * largest + negative).astype(np.uint16))
 
 
 def min_hashes(signs: Words) -> Bytes:
-    """Under each permutation, the place of the first bit that is set; 255 for any later one."""
+    """Return the place of each image's first set bit under each permutation, up to 255."""
     return np.asarray(permutations()[signs].min(axis=1))
 
 
 @cache
 def permutations() -> Bytes:
-    """Places by [bit, permutation]. They come from a hash, as NumPy may change its generators."""
+    """Return each bit's place under each permutation, of shape (IMAGE_BITS, MIN_HASHES).
+
+    They come from a hash, as NumPy may change its generators.
+    """
     noise = hashlib.shake_128(b"min-hash").digest(IMAGE_BITS * MIN_HASHES * 4)
     keys = np.frombuffer(noise, "<u4").reshape(MIN_HASHES, IMAGE_BITS)
     places = keys.argsort(kind="stable").argsort()
@@ -67,16 +74,16 @@ def _haar(size: int) -> Floats:
 
 
 def image_rows(samples: Floats, step_frames: int) -> np.ndarray:
-    """The sub-fingerprints of the images that are mostly sound."""
+    """Return the first frame, the signs and the min-hashes of each image that is mostly sound."""
     energies = band_energies(to_frame_rate(samples), LOWEST_HZ, HIGHEST_HZ, BANDS)
     starts = np.arange(0, energies.shape[1] - IMAGE_FRAMES + 1, step_frames)
     heard = np.append(0, np.cumsum(is_sounding(energies)))
     starts = starts[heard[starts + IMAGE_FRAMES] - heard[starts] > IMAGE_FRAMES / 2]
     magnitudes = np.sqrt(energies)
-    signs = np.zeros((len(starts), LARGEST), np.uint16)
+    signs = np.zeros((len(starts), KEPT_COEFFICIENTS), np.uint16)
     hashes = np.zeros((len(starts), MIN_HASHES), np.uint8)
-    for first in range(0, len(starts), _BATCH):
-        batch = slice(first, first + _BATCH)
+    for first in range(0, len(starts), _BATCH_IMAGES):
+        batch = slice(first, first + _BATCH_IMAGES)
         images = np.stack([magnitudes[:, n : n + IMAGE_FRAMES] for n in starts[batch]])
         signs[batch] = largest_signs(images)
         hashes[batch] = min_hashes(signs[batch])
@@ -127,10 +134,10 @@ class MinHashTables(Catalogue):
         self.tables = [LookUpTable(keys, MOST_POSITIONS) for keys in _table_keys(self.rows)]
 
     def candidates(self, rows: np.ndarray) -> np.ndarray:
-        """The pairs of images that share enough tables, compared in full."""
+        """Find the pairs of images that share enough tables, and compare them in full."""
         parts = [np.zeros(0, CANDIDATE)]
-        for first in range(0, len(rows) if len(self.rows) else 0, _BATCH):
-            batch = rows[first : first + _BATCH]
+        for first in range(0, len(rows) if len(self.rows) else 0, _BATCH_IMAGES):
+            batch = rows[first : first + _BATCH_IMAGES]
             found = (t.find(keys) for t, keys in zip(self.tables, _table_keys(batch), strict=True))
             pairs = np.concatenate([asked * len(self.rows) + held for asked, held in found])
             pairs, votes = np.unique(pairs, return_counts=True)
@@ -170,5 +177,5 @@ class MinHashTables(Catalogue):
 
 
 def _table_keys(rows: np.ndarray) -> np.ndarray:
-    """By [table, image]: four min-hashes as one number."""
-    return np.ascontiguousarray(rows["hashes"]).view("<u4").reshape(len(rows), TABLES).T
+    """Join each four min-hashes into one key, giving shape (HASH_TABLES, images)."""
+    return np.ascontiguousarray(rows["hashes"]).view("<u4").reshape(len(rows), HASH_TABLES).T

@@ -10,18 +10,25 @@ from monitoring.engine.arrays import Flags, Floats, Integers
 from monitoring.engine.errors import AudioError
 from monitoring.engine.kernels.compiled import kernel
 from monitoring.engine.kernels.lanes import count_bits
-from monitoring.engine.units import WORD_SPAN_S, WORDS_PER_S
+from monitoring.engine.units import CHANCE_BER, WORD_SPAN_S, WORDS_PER_S
 
 from .frames import span_s, windows
 from .method import Catalogue, Comparison, Hit, Method
 from .prints import Print, as_rows
 
 # Music repeats itself, so a block may fit several places of its master about as well.
-PLACES, NEARLY_BER, APART_WORDS = 4, 0.06, 40
+# Those within NEARLY_BER of the best are hits too, if they are APART_WORDS from each other.
+MOST_HITS_OF_BLOCK = 4
+NEARLY_BER = 0.06
+APART_WORDS = 40
+_ALTERNATE_BITS = 0x55555555
 
 
 def word_rows(features: Floats, sounding: Flags, kind: type[np.unsignedinteger]) -> np.ndarray:
-    """From [feature, frame]: bit c is set where feature c gains on feature c + 1."""
+    """Turn features of shape (features, frames) into a row for each pair of neighbouring frames.
+
+    Bit c of a row's word is set where feature c gains on feature c + 1.
+    """
     differences = features[:-1] - features[1:]
     grows = differences[:, 1:] > differences[:, :-1]
     words = np.zeros(grows.shape[1], kind)
@@ -41,15 +48,18 @@ class WordMethod(Method):
         return self.block_words * self.word_bits
 
     def query_words(self, rows: np.ndarray) -> np.ndarray:
-        """Silence is stored as zeros and asked for as alternate ones: it is half wrong anywhere."""
-        alternate = 0x55555555 & (1 << self.word_bits) - 1
+        """Return the words to search with, in which silence has every other bit set.
+
+        Silence is stored as zeros, so it is then half wrong anywhere, even against other silence.
+        """
+        alternate = _ALTERNATE_BITS & (1 << self.word_bits) - 1
         return np.where(rows["sounding"], rows["word"], alternate)
 
     def compare(self, first: Floats, second: Floats) -> Comparison:
         return self.compare_rows(self.stored_rows(first), self.stored_rows(second))
 
     def compare_rows(self, first: np.ndarray, second: np.ndarray) -> Comparison:
-        """The best block of all, at the best of all alignments."""
+        """Compare the two blocks, one from each side, that agree best."""
         length = self.block_words
         if min(len(first), len(second)) < length:
             raise AudioError(f"too short: {self.name} needs {self.shortest_s:.2f} s")
@@ -78,7 +88,7 @@ class WordCatalogue(Catalogue):
 
     @abstractmethod
     def candidates(self, block: np.ndarray) -> Integers:
-        """The positions among all words at which the block may start."""
+        """Return the positions among all words at which the block may start."""
 
     def search(self, samples: Floats) -> list[Hit]:
         rows, length = self.method.stored_rows(samples), self.method.block_words
@@ -104,7 +114,7 @@ class WordCatalogue(Catalogue):
         winner = numbers[rates.argmin()]
         left = (numbers == winner) & (rates < min(threshold, rates.min() + NEARLY_BER))
         hits: list[Hit] = []
-        while left.any() and len(hits) < PLACES:
+        while left.any() and len(hits) < MOST_HITS_OF_BLOCK:
             best = np.where(left, rates, 1).argmin()
             left &= abs(positions - positions[best]) > APART_WORDS
             position, ber = int(positions[best]), float(rates[best])
@@ -114,21 +124,25 @@ class WordCatalogue(Catalogue):
                 word / WORDS_PER_S + WORD_SPAN_S / 2
                 for word in (start + first, start + end, position - self.starts[winner] + first)
             )
-            hits.append(Hit(self.keys[winner], start_s, end_s, master_s, 1 - ber / threshold, ber))
+            margin = 1 - ber / threshold
+            hits.append(Hit(self.keys[winner], start_s, end_s, master_s, margin, ber))
         return hits
 
     def _agreeing_part(self, block: np.ndarray, position: int) -> tuple[int, int]:
-        """A block passes with only a third of it inside a play, so its ends may be other sound."""
+        """Return the first word and the end of the part of a block that agrees.
+
+        A block passes with only a third of it inside a play, so its ends may be other sound.
+        """
         wrong = np.bitwise_count(block ^ self.words[position : position + len(block)])
-        chance = (self.method.threshold + 0.5) / 2
-        gains = np.append(0, np.cumsum(chance - wrong / self.method.word_bits))
+        dividing_ber = (self.method.threshold + CHANCE_BER) / 2
+        gains = np.append(0, np.cumsum(dividing_ber - wrong / self.method.word_bits))
         end = int((gains - np.minimum.accumulate(gains)).argmax())
         return int(gains[: end + 1].argmin()), end
 
 
 @kernel
 def wrong_bits(words: np.ndarray, positions: Integers, block: np.ndarray) -> Integers:
-    """For each position, the bits in which the words from there differ from the block."""
+    """Count, for each position, the bits in which the words from there differ from the block."""
     counts = np.zeros(len(positions), np.int64)
     for number in range(len(positions)):
         there, count = words[positions[number] :], np.uint32(0)
@@ -140,7 +154,7 @@ def wrong_bits(words: np.ndarray, positions: Integers, block: np.ndarray) -> Int
 
 @kernel
 def _best_alignment(first: np.ndarray, second: np.ndarray, length: int) -> tuple[int, int, int]:
-    """The fewest wrong bits between any two blocks, and where the blocks start."""
+    """Return the fewest wrong bits between any two blocks, and where the blocks start."""
     places = len(second) - length + 1
     # Running sums, one for each diagonal; a block further on, they move along by one.
     sums = np.zeros(len(first) - length + places, np.int32)

@@ -1,4 +1,4 @@
-"""A file becomes a stream of mono samples on an unbroken time line."""
+"""Turns a file into a stream of mono samples on an unbroken time line."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -36,10 +36,11 @@ class Damage(NamedTuple):
 def stream_audio(
     source: AudioSource, on_damage: Callable[[Damage], None] | None = None
 ) -> Iterator[Floats]:
-    """Mono chunks at RATE. A damaged stretch becomes silence of the same length.
+    """Yield a file's audio as mono chunks of shape (samples,), at RATE, with full scale at 1.
 
-    Raises AudioError for a file without audio, and CutOffError after the audio of one that ends
-    early.
+    A damaged stretch becomes silence of the same length, so that later times hold, and is reported
+    to `on_damage`. Raises AudioError for a file without audio, and CutOffError after the audio of a
+    file that ends early.
     """
     with open_file(source) as view:
         count = 0
@@ -66,7 +67,7 @@ def stream_audio(
 
 
 def probe_duration_s(source: AudioSource) -> float | None:
-    """A quick estimate from the headers, for progress bars."""
+    """Estimate a file's length quickly from its headers, for progress bars."""
     try:
         with open_file(source) as view, open_container(view) as container:
             return container.duration / av.time_base if container.duration else None
@@ -75,6 +76,7 @@ def probe_duration_s(source: AudioSource) -> float | None:
 
 
 def _decode(view: FileView) -> Iterator[Floats | Hole]:
+    """Decode with FFmpeg, and check the length that was heard against the header's."""
     heard_s = 0.0
     with open_container(view) as container:
         declared_s = declared_duration_s(view, container)
@@ -88,7 +90,7 @@ def _decode(view: FileView) -> Iterator[Floats | Hole]:
 
 
 def _to_mono(frames: Iterable[av.AudioFrame | Hole]) -> Iterator[Floats | Hole]:
-    """Gathers frames into chunks first: NumPy's cost for each would exceed the decoder's."""
+    """Mix frames down in chunks: NumPy's cost for each single frame would exceed the decoder's."""
     queue = av.AudioFifo()
 
     def drain() -> Iterator[Floats]:
@@ -123,7 +125,7 @@ def _to_mono(frames: Iterable[av.AudioFrame | Hole]) -> Iterator[Floats | Hole]:
 
 
 def _decode_with_libsndfile(view: FileView) -> Iterator[Floats]:
-    """Some taggers leave Ogg headers that FFmpeg refuses and libvorbis accepts."""
+    """Decode an Ogg file whose headers FFmpeg refuses, as some taggers leave them."""
     import soundfile
 
     try:

@@ -1,4 +1,8 @@
-"""Decoding on a core of its own, in a process: a thread would wait on the GIL at each packet."""
+"""Decodes in a child process, to use a second core. A thread would wait on the GIL at each packet.
+
+The child is this module, run as a program. It reads the file as its standard input, and writes
+pickled messages to its standard output.
+"""
 
 import os
 import pickle
@@ -17,9 +21,9 @@ from ..units import RATE
 from .container import AudioSource, open_file
 from .decode import Damage, stream_audio
 
-WORTH_A_PROCESS_BYTES = 2 << 20
-_PIECE_SAMPLES = 10 * RATE
-_PIECES_AHEAD = 30
+WORTH_A_PROCESS_BYTES = 2 << 20  # A smaller file is decoded in the calling process.
+_PIECE_SAMPLES = 10 * RATE  # sent in one message
+_PIECES_AHEAD = 30  # how far the decoder may run ahead of its reader
 
 _Message = Floats | Damage | AudioError | None  # None is the end
 
@@ -27,7 +31,10 @@ _Message = Floats | Damage | AudioError | None  # None is the end
 def stream_audio_in_subprocess(
     source: AudioSource, on_damage: Callable[[Damage], None]
 ) -> Iterator[Floats]:
-    """What `stream_audio` gives, which also serves for a small file or one that is not on disk."""
+    """Yield the same audio, damage and errors as `stream_audio`.
+
+    A file that is small, or is not on disk, is decoded in this process.
+    """
     with open_file(source) as view:
         if view.size >= WORTH_A_PROCESS_BYTES and _has_descriptor(view.file):
             yield from _receive(view.file, on_damage)
@@ -44,6 +51,7 @@ def _has_descriptor(file: IO[bytes]) -> bool:
 
 
 def _receive(file: IO[bytes], on_damage: Callable[[Damage], None]) -> Iterator[Floats]:
+    """Start the child, and yield the audio that it sends."""
     with subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         stdin=file.fileno(),
@@ -67,6 +75,7 @@ def _receive(file: IO[bytes], on_damage: Callable[[Damage], None]) -> Iterator[F
 
 
 def _decode(file: IO[bytes], send: Callable[[_Message], None]) -> None:
+    """In the child: send the audio and the damage, and then an error or None."""
     chunks: list[Floats] = []
     ending = None
     try:
@@ -83,7 +92,10 @@ def _decode(file: IO[bytes], send: Callable[[_Message], None]) -> None:
 
 
 def _write(messages: queue.Queue[_Message]) -> None:
-    """A pipe holds little, and the matcher reads a block at a time: the queue evens that out."""
+    """In the child: move messages from the queue to the pipe.
+
+    A pipe holds little, and the matcher reads a block at a time. The queue evens that out.
+    """
     try:
         while True:
             pickle.dump(messages.get(), sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)

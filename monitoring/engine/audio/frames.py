@@ -1,4 +1,4 @@
-"""Decoded frames, with the time that damage took from between them."""
+"""Decodes packets into frames of audio, and measures the time that damage took between them."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,23 +11,31 @@ from .container import FileView, declared_duration_s, open_container, tag_size
 
 # These have no timestamps of their own: FFmpeg counts frames, and so loses the time of damage.
 _BARE_STREAMS = {"mp3", "aac", "ac3", "eac3", "loas"}
-_LARGEST_MPEG_FRAME = 1800
-_LARGEST_FRAME = 8192
-_JITTER_S = 0.1
+_LARGEST_MPEG_FRAME_BYTES = 1800  # A larger packet is damage that the reader took for a frame.
+_LARGEST_FRAME_BYTES = 8192  # A bad packet this near the end is a frame that was cut off.
+_JITTER_S = 0.1  # Timestamps may stray this far without any audio being lost.
 _LONGEST_HOLE_S = 3600  # a larger jump is a clock that was set, not audio that was lost
+# If lost bytes seem further than this from the usual bit rate, the header's length is wrong or the
+# file is cut off as well.
+_MOST_RATE_RATIO = 2
+# The Ogg reader gives up after each 64 kB without a page, so a larger file gets more attempts.
 _READ_ATTEMPTS = 3
+_BYTES_PER_FURTHER_ATTEMPT = 32768
 
 
 class Hole(NamedTuple):
+    """Audio that is missing between two decoded frames."""
+
     duration_s: float
 
 
 class _LostBytes(NamedTuple):
-    size: int
+    size: int  # in bytes
     usual_s: float  # what so many bytes have lasted so far
 
 
 def read_frames(view: FileView, container: InputContainer) -> Iterator[av.AudioFrame | Hole]:
+    """Yield the first sound track's frames in order, with a Hole wherever audio was lost."""
     if container.format.name not in _BARE_STREAMS:
         yield from _by_timestamp(view, container)
         return
@@ -42,8 +50,8 @@ def read_frames(view: FileView, container: InputContainer) -> Iterator[av.AudioF
 
 
 def _packets(view: FileView, container: InputContainer) -> Iterator[av.Packet]:
-    """Reads on past errors: the Ogg reader gives up after each 64 kB without a page."""
-    for _ in range(_READ_ATTEMPTS + view.size // 32768):
+    """Yield the first sound track's packets, and read on past errors."""
+    for _ in range(_READ_ATTEMPTS + view.size // _BYTES_PER_FURTHER_ATTEMPT):
         try:
             yield from container.demux(container.streams.audio[0])
         except (av.FFmpegError, IndexError):  # PyAV's IndexError: a stream that began in mid-file
@@ -52,6 +60,7 @@ def _packets(view: FileView, container: InputContainer) -> Iterator[av.Packet]:
 
 
 def _by_timestamp(view: FileView, container: InputContainer) -> Iterator[av.AudioFrame | Hole]:
+    """Decode a container with timestamps, in which a jump forwards is a hole."""
     stream = container.streams.audio[0]
     decode, tick_s = stream.codec_context.decode, float(stream.time_base or 0)
     expected_s = None
@@ -73,9 +82,11 @@ def _by_timestamp(view: FileView, container: InputContainer) -> Iterator[av.Audi
 
 
 def _by_position(view: FileView, container: InputContainer) -> Iterator[av.AudioFrame | _LostBytes]:
+    """Decode a stream without timestamps, and report the bytes between good packets as lost."""
     decode = container.streams.audio[0].codec_context.decode
     is_mpeg = container.format.name == "mp3"
-    largest = _LARGEST_MPEG_FRAME if is_mpeg else view.size
+    largest = _LARGEST_MPEG_FRAME_BYTES if is_mpeg else view.size
+    # Where the last good packet ended in the file, and the totals of all good packets.
     good_end, good_bytes, good_s = -1, 0, 0.0
     unfinished, findable = False, True
     for packet in _packets(view, container):
@@ -85,7 +96,9 @@ def _by_position(view: FileView, container: InputContainer) -> Iterator[av.Audio
         try:
             frames = decode(packet)
         except av.FFmpegError:
-            unfinished = bytes(packet).startswith(b"\xff") and view.size - good_end < _LARGEST_FRAME
+            unfinished = (
+                bytes(packet).startswith(b"\xff") and view.size - good_end < _LARGEST_FRAME_BYTES
+            )
             continue
         if size and not is_mpeg and findable:
             # Only the MPEG reader counts the bytes that it skips in a packet's position.
@@ -106,7 +119,10 @@ def _by_position(view: FileView, container: InputContainer) -> Iterator[av.Audio
 
 
 def _seconds_per_lost_byte(view: FileView) -> float:
-    """From the length in the header, which is exact at a variable bit rate too; else zero."""
+    """Share the time that the header's length misses among the lost bytes.
+
+    This is exact at a variable bit rate too. It returns zero if there is no length to be trusted.
+    """
     with open_container(view) as container:
         missing_s = declared_duration_s(view, container)
         if missing_s is None:
@@ -117,5 +133,5 @@ def _seconds_per_lost_byte(view: FileView) -> float:
                 lost_bytes, usual_s = lost_bytes + item.size, usual_s + item.usual_s
             else:
                 missing_s -= item.samples / item.sample_rate
-    # Far from the usual rate, the header is wrong or the file is cut off as well.
-    return missing_s / lost_bytes if usual_s / 2 < missing_s < usual_s * 2 else 0.0
+    is_plausible = usual_s / _MOST_RATE_RATIO < missing_s < usual_s * _MOST_RATE_RATIO
+    return missing_s / lost_bytes if is_plausible else 0.0

@@ -1,4 +1,4 @@
-"""Any channels at any rate become one channel at the engine's rate."""
+"""Mixes any channels at any sample rate down to one channel at the engine's rate."""
 
 from typing import Any
 
@@ -10,23 +10,26 @@ from ..arrays import Floats
 from ..errors import AudioError
 from ..units import RATE
 
-RATES_HZ = (4000, 768000)
-_LOUDEST = 64.0  # floating-point files may hold anything
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 4000, 768000
+_LOUDEST = 64.0  # times full scale: floating-point files may hold anything, so samples are clipped
+# One side of a stereo pair counts as inverted when their correlation falls below this.
+_INVERTED_CORRELATION = -0.7
 
 
 class Mixer:
     """Mixes and resamples one stream, chunk by chunk."""
 
     def __init__(self, rate: int) -> None:
-        if not RATES_HZ[0] <= rate <= RATES_HZ[1]:
+        if not LOWEST_RATE_HZ <= rate <= HIGHEST_RATE_HZ:
             raise AudioError(
-                f"a sample rate of {rate} Hz is outside {RATES_HZ[0]} to {RATES_HZ[1]}"
+                f"a sample rate of {rate} Hz is outside {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ}"
             )
         self._resampler = soxr.ResampleStream(rate, RATE, 1, quality="MQ")
         self._inverted = False
         self._channels = 1
 
     def mix(self, channels: list[Floats]) -> Floats:
+        """Return the mean of a chunk's channels, resampled. An inverted side is subtracted."""
         if len(channels) == 2:
             left, right = channels
             mono = left - right if self._is_inverted(left, right) else left + right
@@ -36,6 +39,7 @@ class Mixer:
         return self._resample(mono, last=False)
 
     def finish(self) -> Floats:
+        """Return the samples that the resampler still holds at the end of the stream."""
         return self._resample(np.zeros(0, np.float32), last=True)
 
     def _resample(self, summed: Floats, last: bool) -> Floats:
@@ -47,19 +51,20 @@ class Mixer:
             shared = 2 * np.einsum("i,i", left, right)
             if shared > 0:
                 self._inverted = False
-            elif shared < -0.7 * (left * left + right * right).sum():
+            elif shared < _INVERTED_CORRELATION * (left * left + right * right).sum():
                 self._inverted = True
         return self._inverted
 
 
 def _finite(samples: Floats) -> Floats:
+    """Replace samples that are not numbers, and clip those that are absurdly loud."""
     if len(samples) and not np.abs(samples).max() <= _LOUDEST:
         return np.nan_to_num(samples).clip(-_LOUDEST, _LOUDEST)
     return samples
 
 
 def channels_of(frame: av.AudioFrame) -> list[Floats]:
-    """A frame's channels, with full scale at 1."""
+    """Return a frame's channels as float32 arrays of shape (samples,), with full scale at 1."""
     name, count = frame.format.name.removesuffix("p"), frame.layout.nb_channels
     kind = np.dtype(
         {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}[name]

@@ -1,4 +1,7 @@
-"""Power spectra of sixteen frames at a time, one frame to a lane."""
+"""Computes the power spectra of sixteen frames at a time, one frame to a lane.
+
+`side_by_side` lays the audio out, and `power_spectra` transforms sixteen of its columns.
+"""
 
 from functools import cache
 from typing import NamedTuple
@@ -16,14 +19,15 @@ POINT = 2 * LANES
 class FftPlan(NamedTuple):
     """The tables of a Hann-windowed transform whose size is a power of two."""
 
-    window: Floats
-    cosines: Floats  # of -2 pi k / size
+    window: Floats  # shape (size,)
+    cosines: Floats  # shape (size,): of the angles -2 pi k / size
     sines: Floats
-    bit_reversed: Integers  # where the half-size transform leaves point k
+    bit_reversed: Integers  # shape (size / 2,): where the half-size transform leaves point k
 
 
 @cache
 def plan(size: int) -> FftPlan:
+    """Compute the tables for frames of `size` samples."""
     angles = -2 * np.pi * np.arange(size) / size
     width = size.bit_length() - 2
     order = [int(f"{point:0{width}b}"[::-1], 2) for point in range(size // 2)]
@@ -33,20 +37,22 @@ def plan(size: int) -> FftPlan:
 
 @kernel
 def lane_buffer(count: int) -> Floats:
-    """Room for `count` floats, starting on a cache line."""
+    """Allocate `count` floats, not initialised, that start on a cache line."""
     room = np.empty(count + LANES, np.float32)
-    skip = -(np.int64(room.ctypes.data) // 4) % LANES
+    skip = -(np.int64(room.ctypes.data) // room.itemsize) % LANES
     return room[skip : skip + count]
 
 
 @kernel
 def side_by_side(samples: Floats, starts: Integers, length: int) -> Floats:
-    """Column n holds `length` samples from `starts[n]`, with zeros where there are none.
+    """Lay out audio as a table of shape (length, at least len(starts)).
 
-    With starts `length` apart, a longer frame continues in the next columns, so that overlapping
-    frames are copied once.
+    Column n holds `length` samples from `starts[n]`, with zeros where there are none. With starts
+    `length` apart, a longer frame continues in the next columns, so that overlapping frames are
+    copied only once.
     """
-    width = (len(starts) + LANES - 1) // LANES * LANES | LANES  # odd, to spread over the cache
+    # An odd number of vectors to a row spreads the rows over the processor's cache.
+    width = (len(starts) + LANES - 1) // LANES * LANES | LANES
     table = np.zeros((length, width), np.float32)
     for column in range(len(starts)):
         start = starts[column]
@@ -59,9 +65,11 @@ def side_by_side(samples: Floats, starts: Integers, length: int) -> Floats:
 def power_spectra(
     table: Floats, column: int, tables: FftPlan, bins: tuple[int, int], work: Floats, power: Floats
 ) -> None:
-    """Fill `power[bin * LANES + lane]` for the frames from `column` of a `side_by_side` table.
+    """Compute the spectra of the sixteen frames from `column` of a `side_by_side` table.
 
-    `bins` is a half-open range below half the size. `work` holds size * LANES floats.
+    The squared magnitudes are written to `power[bin * LANES + lane]`, for the half-open range
+    `bins`, which must lie below half the frame's size. `work` is scratch space of size * LANES
+    floats.
     """
     window, cosines, sines, bit_reversed = tables
     size, (length, width) = len(window), table.shape
@@ -73,6 +81,7 @@ def power_spectra(
     # Even and odd samples now lie as the real and imaginary parts of a signal half as long.
     points = size // 2
     _transform(work, points, cosines, sines)
+    # Each bin of the real signal comes from a point and its mirror image, at twice its amplitude.
     quarter = spread(0.25)
     for k in range(bins[0], bins[1]):
         here, mirror = bit_reversed[k] * POINT, bit_reversed[(points - k) & (points - 1)] * POINT
@@ -87,7 +96,7 @@ def power_spectra(
 
 @kernel
 def _transform(work: Floats, points: int, cosines: Floats, sines: Floats) -> None:
-    """An in-place complex FFT, radix 4 by decimation in frequency, in bit-reversed order."""
+    """Run a complex FFT in place: radix 4, decimation in frequency, bit-reversed output."""
     span = points
     while span >= 4:
         quarter, stride = span // 4, 2 * points // span
@@ -119,7 +128,7 @@ def _transform(work: Floats, points: int, cosines: Floats, sines: Floats) -> Non
                 store(work, d, real * cosine - imaginary * sine)
                 store(work, d + LANES, real * sine + imaginary * cosine)
         span = quarter
-    if span == 2:
+    if span == 2:  # An odd power of two leaves one stage of radix 2.
         for pair in range(0, points * POINT, 2 * POINT):
             for a in (pair, pair + LANES):
                 left, right = load(work, a), load(work, a + POINT)

@@ -17,12 +17,15 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from ..fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
-from .checksums import is_intact, seal, stamp
-from .segment import SEGMENT_S, SEGMENT_VERSION, IndexSegment, Reference, write_segment
+from .checksums import add_checksum_to_name, is_intact, stamp
+from .segment import SEGMENT_CAPACITY_S, SEGMENT_VERSION, IndexSegment, Reference, write_segment
 
-PROMPT_MERGE_S = 20 * 3600  # of masters: rewritten in well under a second
+# Segments of up to this much audio are merged as masters are added. That takes well under a second.
+PROMPT_MERGE_S = 20 * 3600
 # A segment joins the smaller ones once it is no more than this many times their size.
 MERGE_RATIO = 4
+# A segment is rewritten once less than this share of its masters is still wanted.
+LEAST_LIVE_SHARE = 0.5
 
 SEGMENT_NAME = re.compile(r"[0-9a-f]{32}-[0-9a-f]{8}\.segment")
 
@@ -44,6 +47,7 @@ class Index:
         }
         # A merge beside an upload can leave a master in two segments. It answers from one.
         homes = {key: segment for key, (segment, _) in self._places.items()}
+        # For each segment, an array of shape (masters,): whether a search may find that master.
         self.active = [np.array([homes.get(key) is s for key in s.keys], bool) for s in segments]
 
     def __len__(self) -> int:
@@ -56,7 +60,7 @@ class Index:
         return list(self._places)
 
     def durations_s(self) -> dict[str, float]:
-        """Of the masters that are searched for."""
+        """Return the length of each master that is searched for, by its key."""
         return {
             segment.keys[number]: segment.durations_s[number]
             for segment, active in zip(self.segments, self.active, strict=True)
@@ -64,11 +68,15 @@ class Index:
         }
 
     def reference(self, key: str) -> Reference:
+        """Return a master's peaks and words."""
         segment, number = self._places[key]
         return segment.reference(number)
 
     def searching_only(self, keys: Sequence[str]) -> "Index":
-        """Searches at the cost of these few masters, and can still follow a play of any other."""
+        """Return an index that searches for these masters alone, and so costs less.
+
+        It can still follow a known play of any other master.
+        """
         with tempfile.TemporaryDirectory() as folder:  # a mapped file outlives its name
             paths = _write(Path(folder), map(self.reference, keys), ".segment")
             narrowed = Index([IndexSegment(path) for path in paths], keys)
@@ -77,10 +85,11 @@ class Index:
 
 
 def sync_index(folder: Path, keys: Iterable[str], load: Callable[[str], Fingerprint]) -> Index:
-    """The index of exactly these masters. `load` gives the fingerprints that must be written.
+    """Bring the folder up to date, and return the index of exactly these masters.
 
-    Safe against other processes and against being killed; a segment that is missing or has been
-    altered is written again.
+    `load` is asked for the fingerprint of each master that must be written. This is safe against
+    other processes and against being killed. A segment that is missing or has been altered is
+    written again.
     """
     wanted = dict.fromkeys(keys)
     folder.mkdir(parents=True, exist_ok=True)
@@ -89,7 +98,7 @@ def sync_index(folder: Path, keys: Iterable[str], load: Callable[[str], Fingerpr
         segments = _open(folder, listed)
         held = {key for segment in segments for key in segment.keys}
         if new := [key for key in wanted if key not in held]:
-            merged = _worth_merging(segments, wanted, len(new), PROMPT_MERGE_S)
+            merged = _worth_merging(segments, wanted, new_count=len(new), most_s=PROMPT_MERGE_S)
             masters = chain(
                 _masters_in(merged, wanted), (_reference(key, load(key)) for key in new)
             )
@@ -101,7 +110,7 @@ def sync_index(folder: Path, keys: Iterable[str], load: Callable[[str], Fingerpr
 
 
 def merge_index(folder: Path, keys: Iterable[str]) -> int:
-    """Merges segments, as each costs a search its own probes; gives how many were replaced."""
+    """Merge segments, since each adds to the cost of a search. Return how many were replaced."""
     wanted = set(keys)
     folder.mkdir(parents=True, exist_ok=True)
     try:
@@ -110,7 +119,7 @@ def merge_index(folder: Path, keys: Iterable[str]) -> int:
                 left_over.unlink()
             with FileLock(folder / "lock"):
                 segments = _open(folder, _read_manifest(folder))
-            merged = _worth_merging(segments, wanted, 0, SEGMENT_S)
+            merged = _worth_merging(segments, wanted, new_count=0, most_s=SEGMENT_CAPACITY_S)
             if not merged:
                 return 0
             written = _write(folder, _masters_in(merged, wanted), ".merging")
@@ -129,7 +138,7 @@ def merge_index(folder: Path, keys: Iterable[str]) -> int:
 
 
 def held_segments(folder: Path) -> list[IndexSegment]:
-    """Those that are listed and intact."""
+    """Return the segments that the manifest lists and that are intact."""
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / "lock"):
         listed = _read_manifest(folder)
@@ -140,7 +149,7 @@ def held_segments(folder: Path) -> list[IndexSegment]:
 
 
 def adopt_segments(folder: Path, paths: Iterable[Path]) -> None:
-    """Makes these the whole index, in one step. They must be intact, and on the folder's disk."""
+    """Make these files the whole index at once. They must be intact, and on the same disk."""
     with FileLock(folder / "lock"):
         moved = [p if p.parent == folder else p.rename(folder / p.name) for p in paths]
         _write_manifest(folder, [IndexSegment(path) for path in moved if path.exists()])
@@ -155,26 +164,31 @@ def _open(folder: Path, listed: dict[str, list[int]]) -> list[IndexSegment]:
 def _worth_merging(
     segments: list[IndexSegment], wanted: Container[str], new_count: int, most_s: float
 ) -> list[IndexSegment]:
-    """The small ones, while each is not much larger than the rest, and those mostly removed."""
+    """Choose the segments to rewrite as one, together with `new_count` new masters.
+
+    These are the smallest, for as long as each is not much larger than those chosen before it, and
+    any that are under LEAST_LIVE_SHARE. They hold no more than `most_s` of audio.
+    """
     chosen, count, seconds = [], new_count, 0.0
     has_waste = False
     for segment in sorted(segments, key=lambda segment: len(segment.keys)):
         live = np.array([key in wanted for key in segment.keys], bool)
-        is_wasteful, live_s = 2 * live.sum() < len(live), segment.durations_s[live].sum()
+        is_wasteful, live_s = (
+            live.sum() < LEAST_LIVE_SHARE * len(live),
+            segment.durations_s[live].sum(),
+        )
         is_small = live.sum() <= MERGE_RATIO * count or not count
         if (is_small or is_wasteful) and seconds + live_s <= most_s:
             chosen.append(segment)
-            count, seconds, has_waste = (
-                count + live.sum(),
-                seconds + live_s,
-                has_waste or is_wasteful,
-            )
+            count, seconds = count + live.sum(), seconds + live_s
+            has_waste = has_waste or is_wasteful
         elif not new_count and len(chosen) == 1 and not has_waste:
             chosen, count, seconds = [segment], live.sum(), live_s  # look for a pair further up
     return chosen if new_count or has_waste or len(chosen) > 1 else []
 
 
 def _masters_in(segments: list[IndexSegment], wanted: Container[str]) -> Iterator[Reference]:
+    """Yield each wanted master of these segments once."""
     seen = set()
     for segment in segments:
         for number, key in enumerate(segment.keys):
@@ -188,11 +202,12 @@ def _reference(key: str, master: Fingerprint) -> Reference:
 
 
 def _write(folder: Path, masters: Iterator[Reference], suffix: str) -> list[Path]:
+    """Write the masters into as many segments as they need, and return the paths."""
     paths = []
     for first in masters:
         path = folder / f"{uuid.uuid4().hex}{suffix}"
         write_segment(path, chain([first], masters))
-        paths.append(seal(path))
+        paths.append(add_checksum_to_name(path))
     return paths
 
 
@@ -201,6 +216,7 @@ def _stamps(segments: list[IndexSegment]) -> dict[str, list[int] | None]:
 
 
 def _read_manifest(folder: Path) -> dict[str, list[int]]:
+    """Return each listed segment's stamp by its name; nothing if the manifest is unusable."""
     try:
         manifest = json.loads((folder / _MANIFEST).read_bytes())
         listed = manifest["segments"] if manifest["version"] == _VERSION else {}
@@ -210,6 +226,7 @@ def _read_manifest(folder: Path) -> dict[str, list[int]]:
 
 
 def _write_manifest(folder: Path, segments: list[IndexSegment]) -> None:
+    """Replace the manifest in one step, and delete the segments that it does not list."""
     listed = _stamps(segments)
     draft = folder / f"{_MANIFEST}.new"
     draft.write_text(json.dumps({"version": _VERSION, "segments": listed}))

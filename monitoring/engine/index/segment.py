@@ -1,4 +1,9 @@
-"""One immutable file of the index: some masters' peaks and words, and their sorted entries."""
+"""Reads and writes one immutable file of the index.
+
+In order, the file holds each master's peaks and words, then the arrays that `IndexSegment`
+describes, then a table of contents in JSON, and last the offset of that table. The masters lie one
+after another on the segment's time line, and a position is a frame on that line.
+"""
 
 import json
 import mmap
@@ -19,11 +24,12 @@ from .triplets import KEY_SHIFT, PARTS, STORED_KEYS, entries_of
 
 SEGMENT_VERSION = 2
 # A build sorts one part at a time: about 200 MB at this size. Positions would last 27,000 hours.
-SEGMENT_S = 5000 * 3600
+SEGMENT_CAPACITY_S = 5000 * 3600
 # Free positions around each master, so that a stray offset cannot name its neighbour.
 SPACING_FRAMES = 1024
 
-_SPILL_ENTRIES = 1 << 20
+_SPILL_ENTRIES = 1 << 20  # held in memory before they go to the scratch file
+_ALIGNMENT_BYTES = 8  # of each array in the file
 # Candidates fall anywhere, and a page once read would count as this process's memory for good.
 _READS_BEFORE_RELEASE = 500
 _FOOTER = struct.Struct("<Q")  # where the table of contents starts
@@ -33,7 +39,7 @@ _MASTER = np.dtype(
 
 
 class Reference(NamedTuple):
-    """A master as the matcher reads it."""
+    """A master as the matcher reads it: the columns of its `Peaks`, and its words."""
 
     key: str
     duration_s: float
@@ -45,6 +51,15 @@ class Reference(NamedTuple):
 
 
 class IndexSegment:
+    """A segment's file, mapped into memory. Masters are numbered in the order of `keys`.
+
+    entries         shape (entries,): the packed triplets, sorted by key
+    buckets         where each key's entries start, and lastly their total
+    thinned_words   every fourth word of the whole time line, with silence between masters
+    positions       shape (masters,): where each master starts on the time line
+    durations_s     shape (masters,)
+    """
+
     def __init__(self, path: Path) -> None:
         self.path = path
         with path.open("rb") as file:
@@ -55,7 +70,7 @@ class IndexSegment:
         self._masters = np.frombuffer(self._data, _MASTER, *contents["masters"])
         self.buckets = np.frombuffer(self._data, np.uint32, *contents["buckets"])
         self.entries = np.frombuffer(self._data, np.int64, *contents["entries"])
-        self.time_line = np.frombuffer(self._data, np.uint16, *contents["time_line"])
+        self.thinned_words = np.frombuffer(self._data, np.uint16, *contents["time_line"])
         self.positions = self._masters["position"].copy()
         self.durations_s = self._masters["seconds"].copy()
         self._references_end = contents["time_line"][1]
@@ -65,12 +80,14 @@ class IndexSegment:
         return IndexSegment, (self.path,)
 
     def reference(self, number: int) -> Reference:
+        """Return a master's arrays, as read-only views of the file."""
         if (known := self._read.get(number)) is not None:
             return known
         if len(self._read) >= _READS_BEFORE_RELEASE:
             self._read.clear()
             self._data.madvise(mmap.MADV_DONTNEED, 0, self._references_end)
         offset, peaks, words, _, seconds = self._masters[number].item()
+        # A peak takes 4 + 4 + 1 + 1 bytes, column by column, and a word takes 2.
         data = np.frombuffer(self._data, np.uint8, 10 * peaks + 2 * words, offset)
         known = self._read[number] = Reference(
             key=self.keys[number],
@@ -85,16 +102,16 @@ class IndexSegment:
 
 
 def write_segment(path: Path, masters: Iterator[Reference]) -> None:
-    """Takes masters from the iterator until it ends or the segment is full."""
+    """Write a segment, taking masters from the iterator until it ends or the segment is full."""
     keys, rows = [], []
     position = SPACING_FRAMES
     with (
         path.open("wb") as file,
         tempfile.TemporaryFile(dir=path.parent) as scratch,
-        tempfile.TemporaryFile(dir=path.parent) as time_line,
+        tempfile.TemporaryFile(dir=path.parent) as thinned_words,
     ):
         sorter = _Sorter(scratch)
-        time_line.write(_thinned(np.zeros(0, np.uint16), SPACING_FRAMES).data)
+        thinned_words.write(_thinned(np.zeros(0, np.uint16), SPACING_FRAMES).data)
         for master in masters:
             peaks = Peaks(master.frames, master.octaves, master.strengths, master.ranks)
             peaks = Peaks._make(column.copy() for column in peaks)  # the kernels' usual type
@@ -104,13 +121,13 @@ def write_segment(path: Path, masters: Iterator[Reference]) -> None:
             rows.append((offset, len(peaks.frames), len(master.words), position, master.duration_s))
             sorter.add(*entries_of(peaks, position))
             frames = int(master.duration_s * FRAMES_PER_S) // THINNING * THINNING + SPACING_FRAMES
-            time_line.write(_thinned(master.words, frames).data)
+            thinned_words.write(_thinned(master.words, frames).data)
             position += frames
-            if position > SEGMENT_S * FRAMES_PER_S:
+            if position > SEGMENT_CAPACITY_S * FRAMES_PER_S:
                 break
         time_line_offset = _align(file)
-        time_line.seek(0)
-        shutil.copyfileobj(time_line, file)
+        thinned_words.seek(0)
+        shutil.copyfileobj(thinned_words, file)
         entries_offset, count, buckets = _align(file), 0, []
         for entries in sorter.parts():
             buckets.append(count + entries.searchsorted(np.arange(STORED_KEYS) << KEY_SHIFT))
@@ -129,7 +146,7 @@ def write_segment(path: Path, masters: Iterator[Reference]) -> None:
 
 
 def _thinned(words: Words, frames: int) -> Words:
-    """A master's stretch of the time line, where a position leads straight to its words."""
+    """Return every fourth word of a master, padded with silence to last `frames`."""
     stretch = np.full(frames * WORDS_PER_FRAME // THINNING, SILENT_WORD, np.uint16)
     stretch[: len(words[::THINNING])] = words[::THINNING]
     return stretch
@@ -151,6 +168,7 @@ class _Sorter:
             self._spill()
 
     def parts(self) -> Iterator[Entries]:
+        """Yield the sorted entries of each part in turn."""
         if self._pending:
             self._spill()
         for part in range(PARTS):
@@ -171,12 +189,13 @@ class _Sorter:
 
 
 def _align(file: IO[bytes]) -> int:
-    file.write(bytes(-file.tell() % 8))
+    """Pad the file up to where an array may start, and return that offset."""
+    file.write(bytes(-file.tell() % _ALIGNMENT_BYTES))
     return file.tell()
 
 
 def _append(file: IO[bytes], array: np.ndarray) -> tuple[int, int]:
-    """Writes an array, and gives its length and offset."""
+    """Write an array, and return its length and its offset."""
     offset = _align(file)
     file.write(array.view(np.uint8).data)
     return len(array), offset

@@ -1,10 +1,14 @@
-"""Sixteen floats as one value inside kernels.
+"""Vectors of sixteen float32 values, for use inside kernels. Each of the sixteen is a lane.
 
-numba's own vectoriser gives up on butterflies and comparisons that yield masks. LLVM maps these
-vectors onto whatever the processor has: one AVX-512 register, two of AVX2, four of NEON.
-Positions count the elements of a C-contiguous array, whatever its shape.
+numba's own vectoriser gives up on FFT butterflies and on comparisons that yield masks. LLVM maps
+these vectors onto whatever the processor has: one AVX-512 register, two of AVX2, four of NEON.
+
+Vectors can be added, subtracted and multiplied with the usual operators. A `position` counts the
+elements of a C-contiguous array, whatever its shape, and is not checked. The first parameter of
+each intrinsic is numba's own: a kernel calls `load(array, position)`.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -19,6 +23,9 @@ LANES = 16
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 _FAST = ("fast",)
+# The layout of a float32, by which `log` splits it into exponent and mantissa.
+_MANTISSA_BITS = 23
+_ROOT_OF_HALF_BITS = 0x3F3504F3
 
 
 class _LanesType(types.Type):
@@ -46,6 +53,8 @@ def _is_float_array(array: Any) -> bool:
 
 @intrinsic
 def load(typing: Any, array: Any, position: Any) -> Any:
+    """Read the sixteen floats that start at `position`."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, array, *arguments), align=4)
 
@@ -54,6 +63,8 @@ def load(typing: Any, array: Any, position: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, position: Any, value: Any) -> Any:
+    """Write a vector to the sixteen floats that start at `position`."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, array, *arguments[:2]), align=4)
         return context.get_dummy_value()
@@ -63,7 +74,7 @@ def store(typing: Any, array: Any, position: Any, value: Any) -> Any:
 
 @intrinsic
 def spread(typing: Any, value: Any) -> Any:
-    """The same number in every lane."""
+    """Make a vector with the same number in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         empty = ir.Constant(_FLOATS, ir.Undefined)
@@ -74,6 +85,8 @@ def spread(typing: Any, value: Any) -> Any:
 
 
 def _pairwise(instruction: Callable[[Any, Any, Any], Any], result: Any = _lanes) -> Any:
+    """Turn an LLVM instruction on two vectors into a function that kernels can call."""
+
     @intrinsic
     def apply(typing: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -85,6 +98,7 @@ def _pairwise(instruction: Callable[[Any, Any, Any], Any], result: Any = _lanes)
 
 
 def _as_operator(symbol: Any, name: str) -> None:
+    """Let a Python operator on two vectors stand for the LLVM instruction of this name."""
     apply = _pairwise(lambda builder, a, b: getattr(builder, name)(a, b, flags=_FAST))
 
     @overload(symbol)
@@ -102,6 +116,7 @@ def _mask(builder: Any, left: Any, right: Any) -> Any:
     return builder.zext(bits, ir.IntType(64))
 
 
+# The maximum and the minimum, lane by lane.
 larger = _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 smaller = _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 # Bit n is set where lane n of the first exceeds lane n of the second.
@@ -110,6 +125,8 @@ exceeds = _pairwise(_mask, types.int64)
 
 @intrinsic
 def total(typing: Any, value: Any) -> Any:
+    """Add up the lanes of a vector."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = ir.FunctionType(ir.FloatType(), [ir.FloatType(), _FLOATS])
         name = f"llvm.vector.reduce.fadd.v{LANES}f32"
@@ -121,7 +138,7 @@ def total(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def log(typing: Any, value: Any) -> Any:
-    """The natural logarithm of positive, normal numbers, to about one part in ten million."""
+    """Take the natural logarithm of positive, normal numbers, to about one part in ten million."""
 
     def floats(number: float) -> Any:
         return ir.Constant(_FLOATS, [ir.FloatType()(number)] * LANES)
@@ -132,14 +149,15 @@ def log(typing: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         # value = m * 2^e with m between sqrt(1/2) and sqrt(2); ln m = 2 atanh((m - 1) / (m + 1)).
         bits = builder.bitcast(arguments[0], _INTEGERS)
-        exponent = builder.ashr(builder.sub(bits, integers(0x3F3504F3)), integers(23))
-        mantissa = builder.bitcast(builder.sub(bits, builder.shl(exponent, integers(23))), _FLOATS)
+        shift = integers(_MANTISSA_BITS)
+        exponent = builder.ashr(builder.sub(bits, integers(_ROOT_OF_HALF_BITS)), shift)
+        mantissa = builder.bitcast(builder.sub(bits, builder.shl(exponent, shift)), _FLOATS)
         ratio = builder.fdiv(builder.fsub(mantissa, floats(1)), builder.fadd(mantissa, floats(1)))
         square, series = builder.fmul(ratio, ratio), floats(2 / 7)
         for coefficient in (2 / 5, 2 / 3, 2):
             series = builder.fmul(series, square, flags=_FAST)
             series = builder.fadd(series, floats(coefficient), flags=_FAST)
-        octaves = builder.fmul(builder.sitofp(exponent, _FLOATS), floats(0.6931471805599453))
+        octaves = builder.fmul(builder.sitofp(exponent, _FLOATS), floats(math.log(2)))
         return builder.fadd(builder.fmul(series, ratio, flags=_FAST), octaves, flags=_FAST)
 
     return _lanes(_lanes), emit
@@ -147,6 +165,12 @@ def log(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def count_bits(typing: Any, value: Any) -> Any:
+    """Count the bits that are set in an integer.
+
+    Kernels walk through the lanes of a mask from `exceeds` with it: `count_bits((mask & -mask) -
+    1)` is the lowest lane that is set, and `mask &= mask - 1` clears that lane.
+    """
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
 
@@ -155,7 +179,7 @@ def count_bits(typing: Any, value: Any) -> Any:
 
 @intrinsic
 def prefetch(typing: Any, array: Any, position: Any) -> Any:
-    """Starts an element on its way into the cache."""
+    """Ask the processor to start bringing an element into its cache."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data

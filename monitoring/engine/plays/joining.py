@@ -1,45 +1,60 @@
-"""Runs become plays: one for each airing, through edits, loops, talk and dropouts."""
+"""Joins runs into plays: one for each airing, through edits, loops, talk and dropouts."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import median
 
 from ..match import Match
-from .runs import Run, chain_runs, on_one_line, settle
+from .runs import Run, chain_runs, resolve_overlaps, share_alignment
 
-BREAK_S = 20.0  # runs of one master closer than this are one play, unless it starts over
-# A master that comes back just where it would have been was never off the air.
+# Runs of one master that are closer than this are one play, unless the master starts over.
+BREAK_S = 20.0
+# So are runs up to this far apart, if the master comes back just where it would have been. It was
+# then never off the air.
 JOIN_HORIZON_S = 300.0
-# To air twice, a master goes back to where it began, and both airings are this substantial.
+
+# A master has aired twice if it goes back to within RESTART_WITHIN_S of where it began, and each
+# airing lasts SHORTEST_AIRING_S or, of a short master, LEAST_AIRING_SHARE.
 RESTART_WITHIN_S = 3.0
-RUN_ON_S = 10.0
-AIRING_S, AIRING_SHARE = 15.0, 0.6
-# A weak or brief play that the MFCC bits do not support goes to a person.
-SURE_SCORE, SURE_S = 40.0, 15.0
-MATCHING_BER = 0.35
+SHORTEST_AIRING_S = 15.0
+LEAST_AIRING_SHARE = 0.6
+RUN_ON_S = 10.0  # how far the first airing may seem to run on over the second
+
+# A play that is weaker or briefer than this goes to review, unless its BER is under MATCHING_BER.
+SURE_SCORE = 40.0
+SURE_S = 15.0
+MATCHING_BER = 0.35  # the threshold of the published MFCC method
+
+# A play is background if less than this share of its master's peaks is exposed. The share is about
+# 0.45 where the music is in front, and under 0.2 beneath a voice.
 BACKGROUND_EXPOSURE = 0.22
 
 
 @dataclass(frozen=True)
 class Play:
+    """One airing of a master on a channel. Its fields have the units of a `Match`."""
+
     master: str
     start_s: float
     end_s: float
     master_start_s: float
-    tempo: float
+    tempo: float  # the ratios of the strongest match
     pitch: float
-    score: float
-    ber: float | None
-    doubtful: bool
+    score: float  # the sum over its runs
+    ber: float | None  # the median over its matches
+    doubtful: bool  # a person should review it
     matches: tuple[Match, ...]
     background: bool = False  # mostly under a voice
 
 
 def join_plays(matches: Iterable[Match]) -> list[Play]:
-    """The plays in one channel's matches, in order of time. The matches' order changes nothing."""
+    """Return the plays in one channel's matches, in order of time.
+
+    The order of the matches changes nothing.
+    """
     groups: list[list[Run]] = []
     latest: dict[str, list[Run]] = {}
-    for run in settle(chain_runs(matches)):
+    for run in resolve_overlaps(chain_runs(matches)):
         group = latest.get(run.master)
         if group is None or not _continues(group[-1], run):
             group = latest[run.master] = []
@@ -50,15 +65,17 @@ def join_plays(matches: Iterable[Match]) -> list[Play]:
 
 
 def _continues(earlier: Run, later: Run) -> bool:
+    """Whether a later run of the same master may belong to the same play as an earlier one."""
     gap_s = later.start_s - earlier.end_s
     return gap_s < BREAK_S or (gap_s < JOIN_HORIZON_S and _in_step(earlier, later))
 
 
 def _in_step(earlier: Run, later: Run) -> bool:
-    return on_one_line(earlier.nearest(earlier.end_s), later.nearest(later.start_s))
+    return share_alignment(earlier.nearest(earlier.end_s), later.nearest(later.start_s))
 
 
 def _airings(runs: list[Run]) -> list[list[Run]]:
+    """Split the runs of one master wherever it starts over."""
     airings = [[runs[0]]]
     for number, run in enumerate(runs[1:], 1):
         if _starts_over(airings[-1], runs[number:]):
@@ -68,8 +85,9 @@ def _airings(runs: list[Run]) -> list[list[Run]]:
 
 
 def _starts_over(airing: list[Run], rest: list[Run]) -> bool:
+    """Whether the first run of `rest` begins a new airing, after the runs of `airing`."""
     first, last, run = airing[0], airing[-1], rest[0]
-    enough_s = min(AIRING_S, AIRING_SHARE * run.master_duration_s)
+    enough_s = min(SHORTEST_AIRING_S, LEAST_AIRING_SHARE * run.master_duration_s)
     # Its opening may be hidden by talk, so look where it would have been when the last one ended.
     # Music that repeats itself may also have let the last one run on a little over this one.
     heard_from_s = max(run.matches[0].start_s, last.end_s - RUN_ON_S)
@@ -84,6 +102,7 @@ def _starts_over(airing: list[Run], rest: list[Run]) -> bool:
 
 
 def _play(runs: list[Run]) -> Play:
+    """Sum up the runs of one airing."""
     matches = tuple(dict.fromkeys(match for run in runs for match in run.matches))
     strongest = max(matches, key=lambda match: match.score)
     rates = [match.ber for match in matches if match.ber is not None]

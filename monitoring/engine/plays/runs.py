@@ -1,23 +1,35 @@
-"""Matches on one line become a run, and where runs overlap the strongest keeps the air."""
+"""Chains matches into runs. Where runs overlap, the strongest keeps the air."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..match import Match
 
+# The values here were tuned on the benchmark.
+
+# Two matches of a master form a run if the gap between them is no longer than TOUCHING_S, and they
+# agree on the time in the master. Their estimates of it may drift apart over each second of a gap.
 TOUCHING_S = 1.5
-LINE_TOLERANCE_S = 0.2
-TEMPO_DOUBT = 0.002  # how fast two estimates of one line may part
+ALIGNMENT_TOLERANCE_S = 0.2
+DRIFT_PER_S = 0.002
+
+# Of two masters that explain the same air alike, the one heard from end to end is what aired. So a
+# run that comes this near to both ends of its master has its score multiplied by the bonus.
 WHOLE_WITHIN_S = 1.0
-# Of two masters that explain the same air alike, the one heard from end to end is what aired.
 WHOLE_BONUS = 1.1
-# What a weaker run must keep to stand: less is only the part that its rival's edges missed.
+
+# A weaker run stands only if other masters leave it this share of its length, and each piece of it
+# needs this score. Less than that is only the part that its rival's edges missed.
 LEAST_KEPT_SHARE = 0.4
 LEAST_KEPT_SCORE = 20.0
+
+_INSTANT_S = 1e-9  # keeps a match of no length from dividing by zero
 
 
 @dataclass
 class Run:
+    """A stretch of air in which one master plays straight on. Matches may reach past its edges."""
+
     matches: list[Match]  # in order of start
     start_s: float
     end_s: float
@@ -36,10 +48,10 @@ class Run:
 
     @property
     def score(self) -> float:
-        """The evidence between its edges, counting overlapping matches once."""
+        """The evidence between the run's edges. Air that several matches cover counts once."""
         score, most, counted_s = 0.0, 0.0, self.start_s
         for match in self.matches:
-            per_second = match.score / max(match.duration_s, 1e-9)
+            per_second = match.score / max(match.duration_s, _INSTANT_S)
             end_s = min(match.end_s, self.end_s)
             score += per_second * max(0.0, end_s - max(match.start_s, counted_s))
             most = max(most, per_second * (end_s - max(match.start_s, self.start_s)))
@@ -47,26 +59,31 @@ class Run:
         return max(score, most)
 
     def nearest(self, air_s: float) -> Match:
+        """Return the match nearest to a time on the air, or the strongest that covers it."""
         return min(
             self.matches, key=lambda m: (max(m.start_s - air_s, air_s - m.end_s, 0), -m.score)
         )
 
     def master_time_s(self, air_s: float) -> float:
+        """Return the time in the master that is on the air at `air_s`."""
         return self.nearest(air_s).master_time_s(air_s)
 
     def between(self, start_s: float, end_s: float) -> "Run":
+        """Return the run cut down to these edges."""
         inside = [m for m in self.matches if m.start_s < end_s and m.end_s > start_s]
         return Run(inside or [self.nearest(start_s)], start_s, end_s)
 
 
-def on_one_line(earlier: Match, later: Match) -> bool:
+def share_alignment(earlier: Match, later: Match) -> bool:
+    """Whether two matches put the air between them at the same time in the master."""
     gap_s = max(0.0, later.start_s - earlier.end_s)
     air_s = (later.start_s + min(earlier.end_s, later.end_s)) / 2
     apart_s = abs(earlier.master_time_s(air_s) - later.master_time_s(air_s))
-    return apart_s <= LINE_TOLERANCE_S + TEMPO_DOUBT * gap_s
+    return apart_s <= ALIGNMENT_TOLERANCE_S + DRIFT_PER_S * gap_s
 
 
 def chain_runs(matches: Iterable[Match]) -> list[Run]:
+    """Chain matches into runs, in order of their start. The runs may overlap."""
     runs: list[Run] = []
     open_runs: list[Run] = []
     for match in sorted(
@@ -74,7 +91,7 @@ def chain_runs(matches: Iterable[Match]) -> list[Run]:
     ):
         open_runs = [run for run in open_runs if run.end_s + TOUCHING_S >= match.start_s]
         for run in open_runs:
-            if run.master == match.master and on_one_line(run.nearest(match.start_s), match):
+            if run.master == match.master and share_alignment(run.nearest(match.start_s), match):
                 run.matches.append(match)
                 run.end_s = max(run.end_s, match.end_s)
                 break
@@ -84,8 +101,8 @@ def chain_runs(matches: Iterable[Match]) -> list[Run]:
     return runs
 
 
-def settle(runs: list[Run]) -> list[Run]:
-    """Runs that do not overlap, in order of time."""
+def resolve_overlaps(runs: list[Run]) -> list[Run]:
+    """Give each moment of air to one run at most, and return the runs in order of time."""
     settled: list[Run] = []
     group: list[Run] = []
     group_end_s = float("-inf")
@@ -99,6 +116,7 @@ def settle(runs: list[Run]) -> list[Run]:
 
 
 def _settle_rivals(rivals: list[Run]) -> list[Run]:
+    """Let the strongest of overlapping runs take its air first, and the rest what is left."""
     kept: list[Run] = []
     for run in sorted(rivals, key=lambda run: (-_strength(run), run.master)):
         free = [(run.start_s, run.end_s)]
@@ -125,6 +143,7 @@ def _settle_rivals(rivals: list[Run]) -> list[Run]:
 
 
 def _strength(run: Run) -> float:
+    """Return the score by which rivals are ranked."""
     is_whole = (
         run.master_time_s(run.start_s) < WHOLE_WITHIN_S
         and run.master_time_s(run.end_s) > run.master_duration_s - WHOLE_WITHIN_S

@@ -1,4 +1,4 @@
-"""Judges the places proposed for a block of air, and keeps those that hold."""
+"""Judges the candidates for a block of air, and keeps those that hold."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,113 +12,149 @@ from ..search.alignment import Alignment
 from ..units import FRAMES_PER_S
 from .absence import measure_exposure
 from .bit_error_rate import bit_error_rate, words_at_pitch
-from .follow import ScoredSpan, follow, lay_out
-from .word_evidence import confirm
+from .follow import ScoredSpan, follow, lay_out_peaks
+from .word_evidence import accept_with_words
 
-CLEAR_AGREEMENT = 0.5  # below this, a better explanation is still looked for
-SAME_LINE_FRAMES = 4.0
-PEAK_EDGE_FRAMES, WORD_EDGE_FRAMES = 9, 43  # how far two findings of one edge may differ
-# Further out, weak peaks that the words support are as likely a sample played at another pitch.
+# The values here were tuned on the benchmark.
+
+CLEAR_AGREEMENT = 0.5  # With a lower share of peaks heard, a better explanation is still sought.
+SAME_ALIGNMENT_FRAMES = 4.0  # Alignments that put the master this close together are the same.
+# How far two detections of one edge may differ: 0.2 s by peaks, and 1 s by words.
+PEAK_EDGE_FRAMES = 9
+WORD_EDGE_FRAMES = 43
+
+# The words are asked about a span that scores less than this many times what it needs.
+WEAK_SCORE_FACTOR = 2
+# They are asked only within 6% of the master's pitch. Further out, weak peaks that the words
+# support are as likely to be a sample that is played at another pitch.
 USUAL_PITCH_OCTAVES = 0.09
+
+# Music repeats itself. A detection inside a better one of the same master needs this share of the
+# better one's score.
 REPEAT_SCORE_SHARE = 0.8
-# A few seconds of weak peaks that the words deny are a coincidence of notes.
-BLIP_S, BLIP_SCORE, BLIP_BER = 6.0, 40.0, 0.4
+
+# A match that is shorter and weaker than this, and whose words disagree, is a coincidence of notes.
+BLIP_S = 6.0
+BLIP_SCORE = 40.0
+BLIP_BER = 0.4
 
 
 class Detection(NamedTuple):
+    """A span of air that was judged against a master. It becomes a `Match` if it is kept."""
+
     master: str
-    line: Alignment
-    stretch: ScoredSpan
-    exposure: float
+    alignment: Alignment
+    span: ScoredSpan
+    exposure: float  # the share of the master's peaks that nothing louder covers
 
 
 class Verifier:
+    """Collects what is found in one block, and tells the searches which air is left.
+
+    kept        the detections that hold
+    explained   shape (frame_count + 1,): true where a detection covers the frame
+    clear       the same, for detections so good that no better one need be sought
+    """
+
     def __init__(self, index: Index, air: AirContext) -> None:
         self.index, self.air = index, air
         self.kept: list[Detection] = []
-        self.explained = np.zeros(air.frames + 1, bool)  # by frame
-        self.clear = np.zeros(air.frames + 1, bool)  # explained beyond doubt
+        self.explained = np.zeros(air.frame_count + 1, bool)
+        self.clear = np.zeros(air.frame_count + 1, bool)
         self._judged: list[Detection] = []  # the kept, and those that proved to be another song
-        self._heard = lay_out(air.peaks, air.frames)
+        self._heard = lay_out_peaks(air.peaks, air.frame_count)
 
     def try_peaks(
-        self, master: str, line: Alignment, reach_frames: float, accept_score: float
+        self, master: str, alignment: Alignment, reach_frames: float, accept_score: float
     ) -> None:
-        """Follows a line, and asks the words about what is too weak to stand alone."""
-        if self._is_known(master, line, line.air_frame, line.air_frame):
+        """Follow a candidate by its peaks, and keep each span that reaches `accept_score`.
+
+        The words are asked about a weak span too. They may accept it, or find that it goes on
+        further.
+        """
+        if self._is_known(master, alignment, alignment.air_frame, alignment.air_frame):
             return
         reference = self.index.reference(master)
-        line, stretches = follow(
-            reference.frames, reference.octaves, self._heard, line, reach_frames
+        alignment, spans = follow(
+            reference.frames, reference.octaves, self._heard, alignment, reach_frames
         )
-        for stretch in stretches:
-            if stretch.cautious_score >= accept_score:
-                self._judge(master, line, stretch, PEAK_EDGE_FRAMES)
-            is_usual = abs(line.pitch_octaves) < USUAL_PITCH_OCTAVES
-            if is_usual and stretch.cautious_score < 2 * accept_score:
-                middle = (stretch.start_frame + stretch.end_frame) / 2
-                self._confirm(master, line.at(middle), stretch.end_frame - middle)
+        for span in spans:
+            if span.cautious_score >= accept_score:
+                self._judge(master, alignment, span, PEAK_EDGE_FRAMES)
+            is_usual = abs(alignment.pitch_octaves) < USUAL_PITCH_OCTAVES
+            if is_usual and span.cautious_score < WEAK_SCORE_FACTOR * accept_score:
+                middle = (span.start_frame + span.end_frame) / 2
+                self._ask_words(master, alignment.at(middle), span.end_frame - middle)
 
-    def try_words(self, master: str, line: Alignment, reach_frames: float) -> None:
-        if not self._is_known(master, line, line.air_frame, line.air_frame):
-            self._confirm(master, line, reach_frames)
+    def try_words(self, master: str, alignment: Alignment, reach_frames: float) -> None:
+        """Judge a candidate by words and peaks together, unless it has been judged already."""
+        if not self._is_known(master, alignment, alignment.air_frame, alignment.air_frame):
+            self._ask_words(master, alignment, reach_frames)
 
     def matches(self) -> list[Match]:
+        """Return the matches that overlap the block itself, in order of time."""
         air, matches = self.air, []
         chosen: list[Detection] = []
-        for finding in sorted(self.kept, key=lambda finding: -finding.stretch.score):
-            start, end = finding.stretch[:2]
-            is_inside = start < air.block_end and end > air.block_start
-            if is_inside and not any(_is_repeat_of(better, finding) for better in chosen):
-                chosen.append(finding)
-                matches.append(self._match(finding))
+        for detection in sorted(self.kept, key=lambda detection: -detection.span.score):
+            start_frame, end_frame = detection.span.start_frame, detection.span.end_frame
+            is_inside = start_frame < air.block_end_frame and end_frame > air.block_start_frame
+            if is_inside and not any(_is_repeat_of(better, detection) for better in chosen):
+                chosen.append(detection)
+                matches.append(self._match(detection))
         return sorted((m for m in matches if not _is_blip(m)), key=lambda match: match.start_s)
 
-    def _confirm(self, master: str, line: Alignment, reach_frames: float) -> None:
+    def _ask_words(self, master: str, alignment: Alignment, reach_frames: float) -> None:
         reference = self.index.reference(master)
-        around = (line.air_frame - reach_frames, line.air_frame + reach_frames)
-        words = words_at_pitch(self.air, 2**line.pitch_octaves, *around)
+        around = (alignment.air_frame - reach_frames, alignment.air_frame + reach_frames)
+        words = words_at_pitch(self.air, 2**alignment.pitch_octaves, *around)
         if words is None:
             return
-        if confirmed := confirm(reference, self._heard, words, line, reach_frames):
-            self._judge(master, *confirmed, WORD_EDGE_FRAMES)
+        if accepted := accept_with_words(reference, self._heard, words, alignment, reach_frames):
+            self._judge(master, *accepted, WORD_EDGE_FRAMES)
 
     def _judge(
-        self, master: str, line: Alignment, stretch: ScoredSpan, slack_frames: float
+        self, master: str, alignment: Alignment, span: ScoredSpan, slack_frames: float
     ) -> None:
-        start, end = stretch.start_frame, stretch.end_frame
-        if self._is_known(master, line, start + slack_frames, end - slack_frames):
+        """Keep a span, unless it is known within `slack_frames` or proves to be another song."""
+        start_frame, end_frame = span.start_frame, span.end_frame
+        if self._is_known(master, alignment, start_frame + slack_frames, end_frame - slack_frames):
             return
-        exposure = measure_exposure(self.index.reference(master), self.air.peaks, line, stretch)
-        finding = Detection(master, line, stretch, exposure.share)
-        self._judged.append(finding)
-        if not exposure.is_only_a_layer(stretch.agreement):
-            self.kept.append(finding)
-            self.explained[int(start) : int(end) + 1] = True
-            self.clear[int(start) : int(end) + 1] |= stretch.agreement >= CLEAR_AGREEMENT
+        exposure = measure_exposure(self.index.reference(master), self.air.peaks, alignment, span)
+        detection = Detection(master, alignment, span, exposure.share)
+        self._judged.append(detection)
+        if not exposure.is_only_a_layer(span.agreement):
+            self.kept.append(detection)
+            frames = slice(int(start_frame), int(end_frame) + 1)
+            self.explained[frames] = True
+            self.clear[frames] |= span.agreement >= CLEAR_AGREEMENT
 
-    def _is_known(self, master: str, line: Alignment, start: float, end: float) -> bool:
+    def _is_known(
+        self, master: str, alignment: Alignment, start_frame: float, end_frame: float
+    ) -> bool:
+        """Whether a span with this alignment, that covers these frames, has been judged."""
         return any(
             key == master
-            and stretch.start_frame <= start
-            and end <= stretch.end_frame
-            and abs(known.at(line.air_frame).master_frame - line.master_frame) < SAME_LINE_FRAMES
-            for key, known, stretch, _ in self._judged
+            and span.start_frame <= start_frame
+            and end_frame <= span.end_frame
+            and abs(known.at(alignment.air_frame).master_frame - alignment.master_frame)
+            < SAME_ALIGNMENT_FRAMES
+            for key, known, span, _ in self._judged
         )
 
-    def _match(self, finding: Detection) -> Match:
-        master, line, stretch, exposure = finding
+    def _match(self, detection: Detection) -> Match:
+        """Convert a detection from frames to seconds, and measure its BER."""
+        master, alignment, span, exposure = detection
         reference = self.index.reference(master)
         match = Match(
             master=master,
-            start_s=self.air.time_s(stretch.start_frame),
-            end_s=self.air.time_s(stretch.end_frame),
-            master_start_s=line.at(stretch.start_frame).master_frame / FRAMES_PER_S,
+            start_s=self.air.time_s(span.start_frame),
+            end_s=self.air.time_s(span.end_frame),
+            master_start_s=alignment.at(span.start_frame).master_frame / FRAMES_PER_S,
             master_duration_s=reference.duration_s,
-            tempo=line.tempo,
-            pitch=2**line.pitch_octaves,
-            score=stretch.score,
-            agreement=stretch.agreement,
+            tempo=alignment.tempo,
+            pitch=2**alignment.pitch_octaves,
+            score=span.score,
+            agreement=span.agreement,
             exposure=exposure,
         )
         return replace(match, ber=bit_error_rate(self.air, match, reference))
@@ -128,9 +164,9 @@ def _is_repeat_of(better: Detection, other: Detection) -> bool:
     """Whether `other` is only a likeness, elsewhere in the master, of what `better` explains."""
     return (
         better.master == other.master
-        and better.stretch.start_frame - WORD_EDGE_FRAMES <= other.stretch.start_frame
-        and other.stretch.end_frame <= better.stretch.end_frame + WORD_EDGE_FRAMES
-        and other.stretch.score < REPEAT_SCORE_SHARE * better.stretch.score
+        and better.span.start_frame - WORD_EDGE_FRAMES <= other.span.start_frame
+        and other.span.end_frame <= better.span.end_frame + WORD_EDGE_FRAMES
+        and other.span.score < REPEAT_SCORE_SHARE * better.span.score
     )
 
 

@@ -10,13 +10,13 @@ from monitoring.engine.fingerprints.context import AirContext
 from monitoring.engine.fingerprints.extract import MASTER_OCTAVES, MASTER_RANKS
 from monitoring.engine.fingerprints.fingerprint import Fingerprint, Peaks
 from monitoring.engine.index.folder import Index
-from monitoring.engine.index.triplets import FRAME, FURTHEST_FRAMES, find_triplets
+from monitoring.engine.index.triplets import ANCHOR_FRAME, FURTHEST_FOLLOWER_FRAMES, find_triplets
 from monitoring.engine.match import Match
 from monitoring.engine.search.alignment import Alignment
 from monitoring.engine.search.passes import QUICK
 from monitoring.engine.search.votes import find_candidates
 from monitoring.engine.units import FRAMES_PER_S, SILENT_WORD, WORDS_PER_S
-from monitoring.engine.verify.follow import FIRST_REACH_FRAMES, lay_out, weigh
+from monitoring.engine.verify.follow import FIRST_REACH_FRAMES, lay_out_peaks, score_peaks
 from monitoring.engine.verify.verifier import Verifier
 from monitoring.repeats.clustering.spans import LONGEST_SPOT_S, Echo, Span, as_airings
 
@@ -100,11 +100,13 @@ def _search(index: Index, whole: Fingerprint) -> list[Match]:
         return []
     air = AirContext(whole, ())
     verifier = Verifier(index, air)
-    triplets = find_triplets(air.peaks, QUICK.rank_limit, QUICK.fan, FURTHEST_FRAMES * QUICK.zone)
-    edges = np.arange(air.block_start, air.block_end, WINDOW_FRAMES)[1:]
-    for window in np.split(triplets, triplets[:, FRAME].searchsorted(edges)):
-        for key, line in find_candidates(index, window, QUICK.allowed):
-            verifier.try_peaks(key, line, FIRST_REACH_FRAMES, LEAST_SCORE)
+    triplets = find_triplets(
+        air.peaks, QUICK.rank_limit, QUICK.fan, FURTHEST_FOLLOWER_FRAMES * QUICK.follower_reach
+    )
+    edges = np.arange(air.block_start_frame, air.block_end_frame, WINDOW_FRAMES)[1:]
+    for window in np.split(triplets, triplets[:, ANCHOR_FRAME].searchsorted(edges)):
+        for key, alignment in find_candidates(index, window, QUICK.allowed):
+            verifier.try_peaks(key, alignment, FIRST_REACH_FRAMES, LEAST_SCORE)
     return [
         match
         for found in verifier.matches()
@@ -128,8 +130,8 @@ def _between_blanks(match: Match, index: Index, air: AirContext) -> Iterator[Mat
     if len(sides) == 1:
         yield match
         return
-    heard = lay_out(air.peaks, air.frames)
-    line = Alignment(
+    heard = lay_out_peaks(air.peaks, air.frame_count)
+    alignment = Alignment(
         air.frame(match.start_s),
         match.master_start_s * FRAMES_PER_S,
         match.tempo,
@@ -137,8 +139,13 @@ def _between_blanks(match: Match, index: Index, air: AirContext) -> Iterator[Mat
     )
     for side in sides:
         start_s, end_s = float(side[0]), float(side[-1])
-        score, agreement = weigh(
-            reference.frames, reference.octaves, heard, line, air.frame(start_s), air.frame(end_s)
+        score, agreement = score_peaks(
+            reference.frames,
+            reference.octaves,
+            heard,
+            alignment,
+            air.frame(start_s),
+            air.frame(end_s),
         )
         yield replace(
             match,

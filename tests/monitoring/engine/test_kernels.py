@@ -146,7 +146,10 @@ def test_a_look_up_gives_the_entries_in_range_and_no_others(index):
     octaves, spans = 2 + (segment.entries >> 40 & 2047) / 256, (segment.entries >> 32 & 255) / 32
     air = triplets.find_triplets(find_peaks(part(song(2), 20, 26), 1), 1, 4, 63.0)
     hits = lookup.look_up(
-        air, segment.buckets, segment.entries, lookup.ChangeRange(-0.5, 0.3, -0.2, 0.4, 0.0, 999)
+        air,
+        segment.buckets,
+        segment.entries,
+        lookup.ChangeRange(-0.5, 0.3, -0.2, 0.4, most_entries=999),
     )
     assert len(hits.entries) > 50
     for row, (_, octave, *shape, span) in enumerate(air):
@@ -171,7 +174,7 @@ def test_the_sweep_finds_the_shifts_with_fewest_wrong_bits():
     errors, shifts = sweep._best_shifts(words, query, np.array([10**6, 10**6]))
     windows = np.lib.stride_tricks.sliding_window_view(words, len(query))[:8192]
     wrong = np.bitwise_count(windows ^ query).reshape(8192, 10, 28).sum(axis=2)
-    for kind, span in enumerate(sweep.SPANS):
+    for kind, span in enumerate(sweep.STEPS_IN_SPAN):
         for step in range(span - 1, 10):
             totals = wrong[:, step + 1 - span : step + 1].sum(axis=1)
             assert errors[kind, step, 0] == totals.min()

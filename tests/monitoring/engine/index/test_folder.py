@@ -68,8 +68,8 @@ def test_masters_added_one_by_one_stay_in_few_segments(catalogue):
 
 
 def test_a_full_segment_is_followed_by_another(catalogue, monkeypatch):
-    monkeypatch.setattr(segment, "SEGMENT_S", 80)
-    monkeypatch.setattr(index_module, "SEGMENT_S", 80)
+    monkeypatch.setattr(segment, "SEGMENT_CAPACITY_S", 80)
+    monkeypatch.setattr(index_module, "SEGMENT_CAPACITY_S", 80)
     index = catalogue.sync(*range(6))
     assert len(catalogue.files()) == 3
     assert heard(index, 0, 3, 5) == [0, 3, 5]
