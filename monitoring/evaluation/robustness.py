@@ -7,7 +7,7 @@ import numpy as np
 
 from monitoring.engine.arrays import Floats
 from monitoring.engine.units import RATE
-from monitoring.methods.choice import COEFFICIENTS, Choice
+from monitoring.methods.choice import COEFFICIENTS
 from monitoring.methods.mfcc import Mfcc
 from monitoring.methods.philips import Philips
 from monitoring.methods.words import WordMethod, wrong_bits
@@ -33,7 +33,7 @@ class BerRow(NamedTuple):
 def measure_robustness(
     clips: Sequence[Floats], rng: np.random.Generator, on_clip: Callable[[], None]
 ) -> list[BerRow]:
-    methods = [*(Mfcc(Choice("mfcc", count)) for count in COEFFICIENTS), Philips(Choice("philips"))]
+    methods = [*(Mfcc(coefficients=count) for count in COEFFICIENTS), Philips()]
     applied = changes(rng)
     rates = np.zeros((len(methods), len(applied), len(clips), 2))
     for number, clip in enumerate(clips):

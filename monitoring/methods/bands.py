@@ -44,8 +44,11 @@ def hash_rows(samples: Floats) -> np.ndarray:
 
 
 class Bands(Method):
-    shortest_s, context_s = 3.0, 10.0
-    measure, threshold = "votes", 4
+    name = "bands"
+    shortest_s = 3.0
+    context_s = 10.0  # a window
+    measure = "votes"
+    threshold = 4  # different hashes on one line
 
     def stored_rows(self, samples: Floats) -> np.ndarray:
         return hash_rows(samples)
@@ -56,10 +59,15 @@ class Bands(Method):
     def compare(self, first: Floats, second: Floats) -> Comparison:
         elections = self.catalogue({"": self.fingerprint(second)}).elections(first)
         if not elections:
-            return Comparison(False, 0)
+            return Comparison(match=False, value=0)
         votes, _, line = max(elections, key=lambda election: election[0])
         starts_s, length_s = (line.start_s, line.master_start_s), line.end_s - line.start_s
-        return Comparison(votes >= self.threshold, votes, starts_s, (length_s, length_s))
+        return Comparison(
+            match=votes >= self.threshold,
+            value=votes,
+            starts_s=starts_s,
+            durations_s=(length_s, length_s),
+        )
 
 
 class HashTable(Catalogue):

@@ -21,7 +21,7 @@ class MethodError(ValueError):
 
 
 class Choice(NamedTuple):
-    """None stands for the published value."""
+    """A method and its options, in which None stands for the published value."""
 
     name: str = DEFAULT
     coefficients: int | None = None
@@ -29,6 +29,7 @@ class Choice(NamedTuple):
     rule: str | None = None
 
     def check(self) -> None:
+        """Raise a MethodError if the method cannot be used with these options."""
         if self.name not in NAMES:
             raise MethodError(f"there is no method “{self.name}”: choose from {', '.join(NAMES)}")
         if self.coefficients is not None and self.coefficients not in COEFFICIENTS:
@@ -44,9 +45,16 @@ class Choice(NamedTuple):
             raise MethodError(f"{self.name} needs {library}: pip install 'airtally[{self.name}]'")
 
     def load(self) -> "Method":
+        """Import the method, and make it with the options that were given."""
         self.check()
         module = import_module(f"{__package__}.{self.name}")
-        method: Method = getattr(module, self.name.capitalize())(self)
+        options = {
+            "coefficients": self.coefficients,
+            "threshold": self.threshold,
+            "rule": self.rule,
+        }
+        given = {option: value for option, value in options.items() if value is not None}
+        method: Method = getattr(module, self.name.capitalize())(**given)
         return method
 
     def _check_threshold(self, value: float) -> None:

@@ -20,15 +20,17 @@ from monitoring.engine.recognise import match_stream
 from monitoring.engine.search.passes import ACCEPT_SCORE
 from monitoring.engine.units import RATE, WORD_HOP_SAMPLES, WORD_RATE
 
-from .choice import Choice
 from .method import Catalogue, Comparison, Hit, Method
 from .mfcc import Mfcc
 from .prints import Print, as_rows
 
 
 class Default(Method):
-    shortest_s, context_s = SHORTEST_MASTER_S, 0.0
-    measure, threshold = "score", ACCEPT_SCORE
+    name = "default"
+    shortest_s = SHORTEST_MASTER_S
+    context_s = 0.0
+    measure = "score"
+    threshold = ACCEPT_SCORE
 
     @property
     def print_kind(self) -> str:
@@ -51,13 +53,13 @@ class Default(Method):
         plays = self.catalogue({"clip": self.fingerprint(second)}).plays(first)
         play = max(plays, key=lambda play: play.score, default=None)
         tempo, pitch = (play.tempo, play.pitch) if play else (1.0, 1.0)
-        mfcc = Mfcc(Choice("mfcc"))
+        mfcc = Mfcc()
         undone = soxr.resample(first, RATE, WORD_RATE * pitch, "MQ")
         rows = mfcc.rows_at_frame_rate(undone, round(WORD_HOP_SAMPLES * pitch / tempo, 2))
         try:
             found = mfcc.compare_rows(rows, mfcc.stored_rows(second))
         except AudioError:  # less than a block
-            found = Comparison(False, 0.0)
+            found = Comparison(match=False, value=0.0)
         if play is None:
             return replace(found, match=False, value=0.0)
         return replace(

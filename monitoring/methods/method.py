@@ -12,7 +12,6 @@ from monitoring.engine.arrays import Flags, Floats
 from monitoring.engine.errors import AudioError
 from monitoring.engine.units import RATE
 
-from .choice import Choice
 from .prints import Print
 
 SILENT_CLIP_DB = -70  # dBFS
@@ -55,13 +54,13 @@ class Comparison:
     def swapped(self) -> "Comparison":
         """Return the comparison as it would be with the clips the other way round."""
         return Comparison(
-            self.match,
-            self.value,
-            self.starts_s and self.starts_s[::-1],
-            self.durations_s[::-1],
-            self.patterns and self.patterns[::-1],
-            self.tempo and 1 / self.tempo,
-            self.pitch and 1 / self.pitch,
+            match=self.match,
+            value=self.value,
+            starts_s=self.starts_s and self.starts_s[::-1],
+            durations_s=self.durations_s[::-1],
+            patterns=self.patterns and self.patterns[::-1],
+            tempo=self.tempo and 1 / self.tempo,
+            pitch=self.pitch and 1 / self.pitch,
         )
 
 
@@ -92,15 +91,17 @@ class Catalogue(ABC):
 
 
 class Method(ABC):
-    shortest_s: ClassVar[float]
+    """A way to fingerprint and compare audio. `Choice.load` checks the options and makes one."""
+
+    name: ClassVar[str]  # that of its module
+    shortest_s: ClassVar[float]  # the least audio that it can judge
     context_s: ClassVar[float]  # how far stretches of a long recording must overlap
     measure: str  # what the threshold applies to
     threshold: float
 
-    def __init__(self, choice: Choice) -> None:
-        self.name = choice.name
-        if choice.threshold is not None:
-            self.threshold = choice.threshold
+    def __init__(self, *, threshold: float | None = None) -> None:
+        if threshold is not None:
+            self.threshold = threshold
 
     @property
     def print_kind(self) -> str:

@@ -10,7 +10,6 @@ from monitoring.engine.kernels.compiled import kernel
 from monitoring.engine.kernels.lanes import count_bits
 from monitoring.engine.units import BLOCK_WORDS, THINNING, WORD_BITS, WORD_HOP_SAMPLES
 
-from .choice import Choice
 from .frames import span_s, to_frame_rate
 from .prints import Print
 from .words import WordCatalogue, WordMethod, word_rows
@@ -23,11 +22,13 @@ LEAST_THINNED_LIMIT_BER = 0.3  # even the master itself gives 0.2 when two words
 
 
 class Mfcc(WordMethod):
-    block_words, shortest_s = BLOCK_WORDS, span_s(BLOCK_WORDS + 1)
+    name = "mfcc"
+    block_words = BLOCK_WORDS
+    shortest_s = span_s(BLOCK_WORDS + 1)
 
-    def __init__(self, choice: Choice) -> None:
-        super().__init__(choice)
-        self.word_bits = choice.coefficients or WORD_BITS
+    def __init__(self, *, coefficients: int = WORD_BITS, threshold: float | None = None) -> None:
+        super().__init__(threshold=threshold)
+        self.word_bits = coefficients
 
     @property
     def print_kind(self) -> str:
@@ -36,8 +37,11 @@ class Mfcc(WordMethod):
     def stored_rows(self, samples: Floats) -> np.ndarray:
         return self.rows_at_frame_rate(to_frame_rate(samples))
 
-    def rows_at_frame_rate(self, samples: Floats, hop: float = WORD_HOP_SAMPLES) -> np.ndarray:
-        cepstra = mfcc_cepstra(samples, self.word_bits + 1, hop)
+    def rows_at_frame_rate(
+        self, samples: Floats, hop_samples: float = WORD_HOP_SAMPLES
+    ) -> np.ndarray:
+        """Return the rows of audio at WORD_RATE. Another hop undoes a change of tempo."""
+        cepstra = mfcc_cepstra(samples, self.word_bits + 1, hop_samples)
         return word_rows(cepstra, cepstra[0] >= SILENT_LEVEL, np.uint16)
 
     def catalogue(self, prints: Mapping[str, Print]) -> "EveryPlace":

@@ -18,11 +18,10 @@ MOST_POSITIONS = 2000  # A word that is held at more is ignored.
 
 
 class Philips(WordMethod):
-    word_bits, block_words, shortest_s = (
-        BANDS - 1,
-        PHILIPS_BLOCK_WORDS,
-        span_s(PHILIPS_BLOCK_WORDS + 1),
-    )
+    name = "philips"
+    word_bits = BANDS - 1
+    block_words = PHILIPS_BLOCK_WORDS
+    shortest_s = span_s(PHILIPS_BLOCK_WORDS + 1)
 
     def stored_rows(self, samples: Floats) -> np.ndarray:
         energies = band_energies(to_frame_rate(samples), LOWEST_HZ, HIGHEST_HZ, BANDS)

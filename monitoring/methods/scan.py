@@ -17,7 +17,7 @@ from monitoring.engine.scan import ScanResult
 from .listening import Listener
 from .method import Catalogue, Method, is_silent
 
-STRETCH_S = 120
+STRETCH_S = 120  # of audio is searched at a time, which bounds the memory
 
 
 def scan_files(

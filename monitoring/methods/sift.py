@@ -11,7 +11,6 @@ import numpy as np
 from monitoring.engine.arrays import Bytes, Floats, Integers
 from monitoring.engine.units import RATE
 
-from .choice import Choice
 from .frames import windows
 from .method import Catalogue, Comparison, Hit, Method
 from .placing import best_line
@@ -27,6 +26,7 @@ PICTURE_ROWS, LOWEST_HZ, PICTURE_OCTAVES = 120, 110.0, 5
 PICTURE_RANGE_DB = 80
 SILENT_MAGNITUDE = 0.05  # a tone 80 dB below full scale
 WINDOW_FRAMES = 216  # 20 s
+WINDOW_HOP_FRAMES = WINDOW_FRAMES // 4
 LEAST_PLACED = 8  # matches on one line
 TEMPOS = np.geomspace(0.45, 1.65, 66)  # the ratios that are tried, 2% apart
 # How well matches must agree to lie on one line.
@@ -41,6 +41,7 @@ def draw(samples: Floats) -> Bytes:
     """Draw the colour spectrogram, of shape (rows, frames, 3), with high notes at the top."""
     spectra = librosa.stft(samples, n_fft=STFT_SAMPLES, hop_length=STFT_HOP_SAMPLES, center=False)
     magnitudes = _row_weights() @ np.abs(spectra)
+    # However quiet the audio, silence stays in the darker half of the range.
     loudest = max(float(magnitudes.max()), SILENT_MAGNITUDE * 10 ** (PICTURE_RANGE_DB / 40))
     levels_db = librosa.amplitude_to_db(magnitudes, ref=loudest, top_db=None)
     shades = np.rint(255 * (1 + levels_db[::-1] / PICTURE_RANGE_DB).clip(0, 1)).astype(np.uint8)
@@ -101,13 +102,15 @@ def ratio_test(queries: Bytes, descriptors: Bytes) -> Integers:
 
 
 class Sift(Method):
-    shortest_s, context_s = 3.0, 10.0
+    name = "sift"
+    shortest_s = 3.0
+    context_s = 10.0  # half a window
 
-    def __init__(self, choice: Choice) -> None:
-        self.by_count = choice.rule == "count"
+    def __init__(self, *, rule: str = "ratio", threshold: float | None = None) -> None:
+        self.by_count = rule == "count"
         self.measure = "matched keypoints" if self.by_count else "share of keypoints"
         self.threshold = LEAST_MATCHED_COUNT if self.by_count else LEAST_MATCHED_SHARE
-        super().__init__(choice)
+        super().__init__(threshold=threshold)
 
     def value(self, matched: int, keypoints: int) -> float:
         return matched if self.by_count else matched / max(1, keypoints)
@@ -125,7 +128,7 @@ class Sift(Method):
         song, rows = self.catalogue({"": self.fingerprint(second)}), keypoint_rows(first)
         nearest = song.nearest(rows)[0]
         value = self.value(int((nearest >= 0).sum()), len(rows))
-        verdict = Comparison(value >= self.threshold, value)
+        verdict = Comparison(match=value >= self.threshold, value=value)
         if (hit := song.place(0, rows, nearest, margin=0.0)) is None:
             return verdict
         length_s = hit.end_s - hit.start_s
@@ -162,7 +165,7 @@ class Descriptors(Catalogue):
     def search(self, samples: Floats) -> list[Hit]:
         rows, hits = keypoint_rows(samples), []
         nearest, threshold = self.nearest(rows), self.method.threshold
-        for window in windows(len(samples) // STFT_HOP_SAMPLES, WINDOW_FRAMES, WINDOW_FRAMES // 4):
+        for window in windows(len(samples) // STFT_HOP_SAMPLES, WINDOW_FRAMES, WINDOW_HOP_FRAMES):
             inside = slice(
                 *rows["time_s"].searchsorted([window.start * STFT_HOP_S, window.stop * STFT_HOP_S])
             )
@@ -182,7 +185,10 @@ class Descriptors(Catalogue):
         if len(here) < LEAST_PLACED:
             return None
         shifts = here["octave"] - there["octave"]
-        usual = best_line(np.zeros(len(here)), shifts, [1.0], SAME_PITCH_OCTAVES).pairs
+        # With all times zero, the best line is the commonest shift of pitch.
+        usual = best_line(
+            np.zeros(len(here)), shifts, tempos=[1.0], within_s=SAME_PITCH_OCTAVES
+        ).pairs
         query_s, master_s = (part["time_s"][usual].astype(float) for part in (here, there))
         line = best_line(query_s, master_s, TEMPOS, ON_LINE_S)
         # One keypoint comes once for each of its orientations.

@@ -30,8 +30,9 @@ STEP_FRAMES = 4  # from one image to the next
 ALIKE_SHARE = 0.6  # of the signs, for a candidate to help place a play
 WINDOW_IMAGES = 216  # 10 s
 LEAST_PLACED = 3  # stored images on one line
+# The ratios that are tried. Those nearest to 1 come first, and so win a tie.
 TEMPOS = sorted(np.arange(0.9, 1.11, 0.02), key=lambda tempo: abs(tempo - 1))
-ON_LINE_S = 0.15
+ON_LINE_S = 0.15  # how well their times must agree
 MOST_POSITIONS = 500  # A key that is held at more is ignored.
 _BATCH_IMAGES = 256
 
@@ -97,8 +98,11 @@ def as_bits(signs: Words) -> Flags:
 
 
 class Wavelet(Method):
-    shortest_s, context_s = IMAGE_S, 12.0
-    measure, threshold = "share of images", 0.05
+    name = "wavelet"
+    shortest_s = IMAGE_S
+    context_s = 12.0  # a window, and the length of its last image
+    measure = "share of images"
+    threshold = 0.05  # that have DUPLICATE_VOTES
 
     def stored_rows(self, samples: Floats) -> np.ndarray:
         return image_rows(samples, STEP_FRAMES * STORED_EVERY)
@@ -108,12 +112,10 @@ class Wavelet(Method):
 
     def compare(self, first: Floats, second: Floats) -> Comparison:
         """The duplicate rule, over the images of the shorter clip."""
-        tables, rows = (
-            self.catalogue({"": self.fingerprint(second)}),
-            image_rows(first, STEP_FRAMES),
-        )
+        tables = self.catalogue({"": self.fingerprint(second)})
+        rows = image_rows(first, STEP_FRAMES)
         if not len(rows) or not len(tables.rows):
-            return Comparison(False, 0.0)
+            return Comparison(match=False, value=0.0)
         found = tables.candidates(rows)
         twins = found[found["votes"] >= DUPLICATE_VOTES]
         side, count = ("image", len(rows)) if len(first) <= len(second) else ("position", 0)
@@ -123,7 +125,11 @@ class Wavelet(Method):
         patterns = as_bits(np.stack([here["signs"], there["signs"]])).reshape(2, BANDS, -1)
         starts_s = (here["frame"] / WORDS_PER_S, there["frame"] / WORDS_PER_S)
         return Comparison(
-            share >= self.threshold, share, starts_s, (IMAGE_S,) * 2, (patterns[0], patterns[1])
+            match=share >= self.threshold,
+            value=share,
+            starts_s=starts_s,
+            durations_s=(IMAGE_S, IMAGE_S),
+            patterns=(patterns[0], patterns[1]),
         )
 
 

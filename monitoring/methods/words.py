@@ -41,7 +41,9 @@ def word_rows(features: Floats, sounding: Flags, kind: type[np.unsignedinteger])
 class WordMethod(Method):
     block_words: ClassVar[int]
     word_bits: int
-    measure, threshold, context_s = "BER", 0.35, 4.0
+    context_s = 4.0  # a little over a block
+    measure = "BER"
+    threshold = 0.35  # as published
 
     @property
     def block_bits(self) -> int:
