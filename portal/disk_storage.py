@@ -13,6 +13,8 @@ from typing import Any
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
 
+from portal.whole_files import flush_to_disk
+
 # Each machine has drafts of its own, as a lock on a shared folder may not reach the others.
 _MACHINE = f"{zlib.crc32(socket.gethostname().encode()):08x}"
 
@@ -60,15 +62,6 @@ class DiskStorage(FileSystemStorage):
             yield
         finally:
             os.close(root)
-
-
-def flush_to_disk(path: Path) -> None:
-    """A file's contents, or a folder's names."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 def _publish(draft: Path, path: Path) -> bool:

@@ -2,12 +2,19 @@
 
 import os
 import secrets
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
+
+from portal.whole_files import replacing
+
+# In the home.
+SQLITE_FILE = "airtally.sqlite3"
+KEY_FILE = "secret_key"
+INSTALLATION_RECORD = "installation.json"
+FORMATS_RECORD = "formats.json"
 
 
 def whole_number(name: str, default: int, minimum: int = 1) -> int:
@@ -50,9 +57,17 @@ def prepare_home() -> Path:
     return home
 
 
+def has_been_used(home: Path) -> bool:
+    """Whether it has had a database. The first release wrote only the second of these files."""
+    return any((home / name).exists() for name in (INSTALLATION_RECORD, FORMATS_RECORD))
+
+
 def stored_secret_key(home: Path) -> str:
-    file = home / "secret_key"
+    """A lost key is not replaced on disk: commands stop, unless they are told to take a new one."""
+    file = home / KEY_FILE
     try:
+        if has_been_used(home) and not file.exists():
+            return secrets.token_urlsafe(48)
         key = _read_or_make_key(file)
     except OSError as error:
         raise ImproperlyConfigured(f"cannot use {file}: {error.strerror}") from error
@@ -68,12 +83,8 @@ def _read_or_make_key(file: Path) -> str:
 
         with FileLock(home / "secret_key.lock"):
             if not file.exists():
-                handle, draft = tempfile.mkstemp(dir=home)  # readable by its owner alone
-                with os.fdopen(handle, "w") as stream:
-                    stream.write(secrets.token_urlsafe(48))
-                    stream.flush()
-                    os.fsync(handle)  # stored secrets are lost with it
-                Path(draft).rename(file)
+                with replacing(file) as stream:
+                    stream.write(secrets.token_urlsafe(48).encode())
     return file.read_text().strip()
 
 

@@ -7,6 +7,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
 from monitoring.methods.words import WordMethod
+from portal.management.output import open_output
 from portal.tables import write_table
 
 from .chart import Chart, line_chart
@@ -22,7 +23,7 @@ UNITS = {"speed": "{:+}%", "pitch": "{:+}%", "MP3": "{} kbit/s"}
 
 def write_report(evaluation: Evaluation, music: str, folder: Path) -> list[Path]:
     table, page = folder / "evaluation.csv", folder / "report.html"
-    with table.open("wb") as file:
+    with open_output(table) as file:
         write_table(file, HEADER, table_rows(evaluation))
     tallies, sweep = evaluation.identification.tallies, evaluation.identification.sweep
     methods = [cost.method for cost in evaluation.costs]
@@ -45,7 +46,8 @@ def write_report(evaluation: Evaluation, music: str, folder: Path) -> list[Path]
         "sweep_charts": _sweep_charts(evaluation) if sweep else [],
         "sweep": [(rule, f"{value:g}", tally) for (rule, value), tally in sweep.items()],
     }
-    page.write_text(render_to_string("monitoring/evaluation/report.html", context), "utf-8")
+    with open_output(page) as file:
+        file.write(render_to_string("monitoring/evaluation/report.html", context).encode())
     return [table, page]
 
 

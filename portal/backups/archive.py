@@ -6,7 +6,7 @@ import json
 import re
 import tarfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import asdict, dataclass
 from typing import IO
 
@@ -112,6 +112,11 @@ class ArchiveReader:
                 return
             if member.name.startswith(f"{folder}/"):
                 yield member.name.removeprefix(f"{folder}/"), content, member.size
+
+    def parts_of(self, tables: Collection[str]) -> Iterator[IO[bytes]]:
+        """Needs no `check`, and reads only the headers of all other members."""
+        prefixes = tuple(f"{TABLES}/{table}/" for table in tables)
+        return (content for member, content in self._members() if member.name.startswith(prefixes))
 
     def _members(self, offset: int = 0) -> Iterator[tuple[tarfile.TarInfo, IO[bytes]]]:
         self._stream.seek(offset)

@@ -12,6 +12,7 @@ from monitoring.scan_output import FORMATS
 
 if TYPE_CHECKING:
     from monitoring.methods.method import Comparison, Method
+from portal.management.output import open_output
 
 
 class Command(BaseCommand):
@@ -43,7 +44,8 @@ class Command(BaseCommand):
             from monitoring.published.pictures import draw_sheet
 
             try:
-                picture.write_bytes(draw_sheet(comparison, *clips))
+                with open_output(picture) as stream:
+                    stream.write(draw_sheet(comparison, *clips))
             except OSError as error:
                 raise CommandError(f"{picture}: {error.strerror}") from None
         self._write(_fields(method, comparison), options["format"])

@@ -10,6 +10,7 @@ from django.utils.module_loading import import_string
 from portal import registry
 from portal.management.kinds import add_kinds, own_arguments
 from portal.patience import reading
+from portal.management.output import open_output
 from portal.tables import write_table
 
 
@@ -49,7 +50,7 @@ class Command(BaseCommand):
         header, rows = export(options["period"], **own_arguments(kind, options))
         if output:
             try:
-                with output.open("wb") as stream:
+                with open_output(output) as stream:
                     write_table(stream, header, rows, format)
             except OSError as error:
                 raise CommandError(f"cannot write {output}: {error.strerror}") from error

@@ -6,6 +6,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from portal.management.commands.export import month
+from portal.management.output import open_output
 from portal.progress import progress_bar
 from reports.documents.announcing import announce_document
 from reports.documents.issuing import add_missing_documents, unannounced
@@ -50,7 +51,7 @@ class Command(BaseCommand):
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
             for stored in document.files.all():
-                with stored.file.open("rb") as source, (folder / str(stored)).open("wb") as copy:
+                with stored.file.open("rb") as source, open_output(folder / str(stored)) as copy:
                     shutil.copyfileobj(source, copy)
         if unannounced().filter(pk=document.pk).exists():
             announce_document(document.pk)

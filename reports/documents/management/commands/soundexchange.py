@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from monitoring.models import Station
+from portal.management.output import open_output
 from portal.names.unique import AmbiguousNameError, find_by_name
 from portal.tables import TableError
 from portal.tables.options import add_read_arguments, read_options
@@ -49,7 +50,8 @@ class Command(BaseCommand):
         path = options["output"] / report.file_name
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(report.content)
+            with open_output(path) as stream:
+                stream.write(report.content)
         except OSError as error:
             raise CommandError(f"cannot write {path}: {error.strerror}") from error
         for warning in report.warnings:
