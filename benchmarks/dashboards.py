@@ -144,13 +144,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as home:
         os.environ |= {"AIRTALLY_HOME": home, "DJANGO_SETTINGS_MODULE": "portal.settings"}
         django.setup()
+        from portal.home.opening import open_home
         from portal.models import User
-        from portal.schema import migrate_if_needed
         from portal.serving.garbage import collect_garbage_seldom
 
         if django.db.connection.vendor != "postgresql":
             sys.exit("Run this under scripts/with-postgres.sh, or set DATABASE_URL.")
-        migrate_if_needed()
+        open_home()
         collect_garbage_seldom()
         if not User.objects.exists():
             fill(options)

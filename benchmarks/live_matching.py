@@ -86,7 +86,7 @@ if __name__ == "__main__":
         import django
 
         django.setup()
-        from portal.schema import migrate_if_needed
+        from portal.home.opening import open_home
 
-        migrate_if_needed()
+        open_home()
         main(Path(sys.argv[1]), Path(sys.argv[2]), float([*sys.argv, 30][3]), Path(home))

@@ -83,10 +83,10 @@ def measure(options: argparse.Namespace) -> None:
     from django.db.models import Sum
 
     from monitoring.models import Play
-    from portal.schema import migrate_if_needed
+    from portal.home.opening import open_home
     from reports.royalties.models import Charge, Line, Statement
 
-    migrate_if_needed()
+    open_home()
     rng = random.Random(1)
     with transaction.atomic():
         song_ids = add_catalogue(options.songs, options.holders, rng)

@@ -45,13 +45,13 @@ def close_a_month(lines: int) -> None:
 def measure(lines: int) -> None:
     from django.db import transaction
 
-    from portal.schema import migrate_if_needed
+    from portal.home.opening import open_home
     from reports.documents.issuing import add_missing_documents
     from reports.documents.making import make_document
     from reports.documents.models import Document
     from reports.royalties.models import Period
 
-    migrate_if_needed()
+    open_home()
     with transaction.atomic():
         close_a_month(lines)
     add_missing_documents(Period.objects.get())

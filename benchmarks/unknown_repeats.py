@@ -203,9 +203,9 @@ def open_home(home: str) -> None:
     import django
 
     django.setup()
-    from portal.schema import migrate_if_needed
+    from portal.home import opening
 
-    migrate_if_needed()
+    opening.open_home()
 
 
 if __name__ == "__main__":

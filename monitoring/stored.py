@@ -45,5 +45,6 @@ def register_what_is_stored() -> None:
         registry.register_files(field, facts)
     registry.register_cache("prints/")
     registry.register_cache(SHARED_INDEX)
+    registry.register_indexes(SHARED_INDEX, "index-new/", "index-passages/", "index-repeats/")
     registry.register_bookkeeping("monitoring.CatalogueRevision")
     registry.register_check("the index", f"{checking}.check_index")

@@ -1,7 +1,6 @@
 """Records the versions of what is stored, so that an older release refuses it: docs/formats.md."""
 
 import json
-import tempfile
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -9,9 +8,9 @@ from pathlib import Path
 from django.core.exceptions import ImproperlyConfigured
 
 from portal import registry
+from portal.environment import FORMATS_RECORD
 from portal.models import StoredFormat
-
-RECORD_NAME = "formats.json"
+from portal.whole_files import replacing
 
 
 class NewerFormatError(ImproperlyConfigured):
@@ -34,19 +33,21 @@ def refuse_newer(subject: str, recorded: Mapping[str, int]) -> None:
             raise NewerFormatError(subject, f"{name} format {version}; this one reads up to {own}")
 
 
+def refuse_newer_folder(folder: Path) -> None:
+    refuse_newer(str(folder), _read_record(folder / FORMATS_RECORD))
+
+
 def claim_folder(folder: Path, names: Collection[str] = ()) -> None:
     """Refuses a folder of a newer format, and otherwise notes this release's versions in it."""
-    file = folder / RECORD_NAME
+    file = folder / FORMATS_RECORD
     recorded = _read_record(file)
     refuse_newer(str(folder), recorded)
     own = own_versions(shared=False)
     wanted = recorded | {name: own[name] for name in names or own}
     if wanted != recorded:
         # A full or read-only disk must not stop a command that only reads.
-        with suppress(OSError), tempfile.TemporaryDirectory(dir=folder) as drafts:
-            draft = Path(drafts) / RECORD_NAME
-            draft.write_text(json.dumps(wanted, indent=2) + "\n")
-            draft.replace(file)
+        with suppress(OSError), replacing(file) as stream:
+            stream.write(f"{json.dumps(wanted, indent=2)}\n".encode())
 
 
 def recorded_in_database() -> dict[str, int]:

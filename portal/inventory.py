@@ -161,19 +161,23 @@ def names_in_storage(folder: str = "") -> Iterator[str]:
             yield from names_in_storage(inner)
 
 
-def _named_files() -> Iterator[NamedFile]:
+def file_fields() -> Iterator[FileField]:
     for model in apps.get_models():
-        for field in model._meta.local_concrete_fields:
-            if not isinstance(field, FileField) or model._meta.proxy:
-                continue
-            label = f"{model._meta.label}.{field.name}"
-            facts = registry.files.get(label, registry.FileFacts())
-            rows = model._base_manager.filter(**{f"{field.name}__gt": ""}).order_by("pk")
-            for name, pk, *recorded in rows.values_list(
-                field.name,
-                "pk",
-                facts.size or Value(None, BigIntegerField()),
-                facts.sha256 or Value(None, CharField()),
-                ExpressionWrapper(facts.optional or Value(False), BooleanField()),
-            ).iterator():
-                yield NamedFile(name, label, str(pk), *recorded)
+        if not model._meta.proxy:
+            yield from (f for f in model._meta.local_concrete_fields if isinstance(f, FileField))
+
+
+def _named_files() -> Iterator[NamedFile]:
+    for field in file_fields():
+        model = field.model
+        label = f"{model._meta.label}.{field.name}"
+        facts = registry.files.get(label, registry.FileFacts())
+        rows = model._base_manager.filter(**{f"{field.name}__gt": ""}).order_by("pk")
+        for name, pk, *recorded in rows.values_list(
+            field.name,
+            "pk",
+            facts.size or Value(None, BigIntegerField()),
+            facts.sha256 or Value(None, CharField()),
+            ExpressionWrapper(facts.optional or Value(False), BooleanField()),
+        ).iterator():
+            yield NamedFile(name, label, str(pk), *recorded)

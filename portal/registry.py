@@ -53,6 +53,8 @@ checks: dict[str, str] = {}
 formats: dict[str, Format] = {}
 files: dict[str, FileFacts] = {}
 caches: set[str] = set()
+indexes: set[str] = set()
+checks_of_backups: set[str] = set()
 bookkeeping: set[str] = set()
 
 
@@ -86,9 +88,14 @@ def register_process(name: str, *command: str) -> None:
     processes[name] = command
 
 
-def register_check(subject: str, function: str) -> None:
-    """`airtally verify` calls `function(inspection)`, which returns how much it has checked."""
+def register_check(subject: str, function: str, in_backups: bool = False) -> None:
+    """`airtally verify` calls `function(inspection)`, which returns how much it has checked.
+
+    With `in_backups`, what it finds is a fault of a backup too.
+    """
     checks[subject] = function
+    if in_backups:
+        checks_of_backups.add(subject)
 
 
 def register_format(name: str, version: int, shared: bool) -> None:
@@ -104,6 +111,11 @@ def register_files(field: str, facts: FileFacts) -> None:
 def register_cache(folder: str) -> None:
     """A folder of the file storage, as "prints/", that is neither backed up nor verified."""
     caches.add(folder)
+
+
+def register_indexes(*folders: str) -> None:
+    """Folders of the home, as "index/", that are dropped when it gets another database."""
+    indexes.update(folders)
 
 
 def register_bookkeeping(*models: str) -> None:

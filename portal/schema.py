@@ -1,5 +1,7 @@
-"""Keeps the database's schema current, so that no one has to run `migrate`."""
+"""The migrations that this release knows and the database has, and the lock on changing them."""
 
+import fcntl
+import os
 import pkgutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,25 +18,17 @@ from portal import formats
 ADVISORY_LOCK = 0x41495254  # any number that every machine agrees on
 # This table exists from the start of a restore to its end, where every machine can see it.
 RESTORE_MARK = "airtally_restore_unfinished"
+# The apps whose tables the first release made.
+FIRST_APPS = (
+    *("auth", "contenttypes", "django_q", "sessions", "portal", "catalog", "monitoring", "repeats"),
+    *("reports", "airplay", "claims", "compliance", "documents", "webhooks"),
+)
 
 MigrationName = tuple[str, str]  # the app's label, and the module's name
 
 
-def migrate_if_needed() -> None:
-    """Raises ImproperlyConfigured for an installation that this release must leave alone."""
-    formats.claim_folder(settings.AIRTALLY_HOME)
-    if _is_new_sqlite_file() or _has_pending_migrations():
-        with migration_lock():
-            if _has_pending_migrations():
-                call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-    formats.claim_database()
-
-
-def refuse_unusable() -> None:
-    """The same refusals, for a command that does its own migrating."""
-    formats.claim_folder(settings.AIRTALLY_HOME)
-    if not _is_new_sqlite_file():
-        _has_pending_migrations()
+def migrate() -> None:
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 def known_migrations() -> set[MigrationName]:
@@ -64,15 +58,13 @@ def is_being_restored() -> bool:
     return RESTORE_MARK in connection.introspection.table_names()
 
 
-def _is_new_sqlite_file() -> bool:
-    # The first connection switches the file to WAL, which fails at once if another does so too.
-    if connection.vendor != "sqlite":
-        return False
-    file = Path(connection.settings_dict["NAME"])
-    return not file.exists() or file.stat().st_size == 0
+def unapplied_first_apps() -> list[str]:
+    """A database that holds data had all their tables once, so these have been dropped."""
+    return sorted(set(FIRST_APPS) - {app for app, _name in applied_migrations()})
 
 
-def _has_pending_migrations() -> bool:
+def has_pending_migrations() -> bool:
+    """Raises ImproperlyConfigured for a newer release's database, or a half-restored one."""
     if is_being_restored():
         raise ImproperlyConfigured(
             "a restore of this installation has not finished. "
@@ -93,7 +85,9 @@ def migration_lock() -> Iterator[None]:
         finally:
             connection.close()  # ends the session, and its lock with it
     else:
-        from filelock import FileLock
-
-        with FileLock(settings.AIRTALLY_HOME / "migrate.lock"):
+        home = os.open(settings.AIRTALLY_HOME, os.O_RDONLY)  # so that a refusal leaves no file
+        try:
+            fcntl.flock(home, fcntl.LOCK_EX)
             yield
+        finally:
+            os.close(home)

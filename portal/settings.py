@@ -11,6 +11,7 @@ import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
 
 from portal import api_settings, environment, logs
+from portal.home.sqlite import ExistingFileConnection
 from portal.s3.configuration import storage_from_environment
 
 django_stubs_ext.monkeypatch()  # lets annotations subscript Django's classes
@@ -122,7 +123,10 @@ try:
     _database: dict[str, Any] = dict(
         dj_database_url.parse(os.environ["DATABASE_URL"])
         if os.environ.get("DATABASE_URL")
-        else {"ENGINE": "django.db.backends.sqlite3", "NAME": AIRTALLY_HOME / "airtally.sqlite3"}
+        else {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": AIRTALLY_HOME / environment.SQLITE_FILE,
+        }
     )
 except ValueError as error:
     raise ImproperlyConfigured("DATABASE_URL must look like postgres://user@host/name") from error
@@ -132,6 +136,7 @@ if _database["ENGINE"].endswith("sqlite3"):
         # A deferred transaction that later writes fails at once if another process wrote first.
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
+        "factory": ExistingFileConnection,
         "init_command": "PRAGMA journal_mode=WAL;",
     }
 DATABASES = {"default": _database}

@@ -11,10 +11,10 @@ from django_q.conf import Conf
 
 from portal.accounts.hashing import digest_of
 from portal.backups.archive import KEYS, ArchiveReader, ArchiveWriter
-from portal.disk_storage import flush_to_disk
+from portal.backups.leftovers import set_aside_key
+from portal.encryption.keeping import KEY_VARIABLE, store_key, store_missing_key
 
 NAME = "secret_key"
-VARIABLE = "AIRTALLY_SECRET_KEY"
 
 
 def digests_in_use() -> dict[str, str]:
@@ -22,7 +22,7 @@ def digests_in_use() -> dict[str, str]:
 
 
 def save_key(archive: ArchiveWriter) -> None:
-    if not os.environ.get(VARIABLE):
+    if not os.environ.get(KEY_VARIABLE):
         archive.add_bytes(f"{KEYS}/{NAME}", settings.SECRET_KEY.encode())
 
 
@@ -32,13 +32,10 @@ def restore_key(archive: ArchiveReader) -> bool:
         if name != NAME:
             continue
         secret = content.read().decode()
-        draft = settings.AIRTALLY_HOME / f"{NAME}.partial"
-        draft.touch(mode=0o600)
-        draft.write_text(secret)
-        flush_to_disk(draft)
-        draft.replace(settings.AIRTALLY_HOME / NAME)
-        flush_to_disk(settings.AIRTALLY_HOME)
-        if not os.environ.get(VARIABLE):
+        set_aside_key(successor=secret)
+        store_key(secret)
+        if not os.environ.get(KEY_VARIABLE):
             # The migrations that follow may encrypt, or queue a task.
             settings.SECRET_KEY = Conf.SECRET_KEY = secret
+    store_missing_key()
     return archive.manifest.key_digests == digests_in_use()

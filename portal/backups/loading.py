@@ -7,9 +7,9 @@ from typing import IO, Any
 from django.db import DataError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from portal.backups.emptiness import own_names
 from portal.backups.errors import BackupError, DamagedArchiveError
 from portal.backups.rows import Heading, read_part
+from portal.home.emptiness import own_names
 from portal.schema import MigrationName
 
 # The first release's indexes on lower(name) mean something else in each database and locale, so one

@@ -13,21 +13,24 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import count, islice
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from django.core.files.storage import default_storage
 from django.db import connection
 from django.utils import timezone
 
-from portal import formats, schema
+from portal import formats, registry, schema
 from portal.backups import keys
 from portal.backups.archive import DROPPED, FILES, TABLES, ArchiveWriter, Manifest, is_backup
 from portal.backups.errors import BackupError
+from portal.backups.origin import reason_to_keep
 from portal.backups.rows import stored_models, write_parts
-from portal.disk_storage import flush_to_disk
 from portal.inventory import Inventory, NamedFile, open_inventory
 from portal.progress import progress_bar
+from portal.set_aside import time_stamp
 from portal.snapshots import snapshot
+from portal.verifying.inspection import Inspection
+from portal.whole_files import flush_to_disk
 
 MOST_SNAPSHOTS = 20
 DROPPED_AT_ONCE = 10_000
@@ -40,13 +43,33 @@ class Totals:
     faults: int = 0
 
 
-def make_backup(path: Path, on_fault: Callable[[str], None]) -> Totals:
-    """A lost or changed file goes to `on_fault`, and the backup is made all the same."""
+class Written(NamedTuple):
+    path: Path
+    totals: Totals
+    earlier_kept_because: str | None
+
+
+def make_backup(path: Path, on_fault: Callable[[str], None]) -> Written:
+    """Each fault goes to `on_fault`, and the backup is made all the same.
+
+    It is written beside an earlier archive, not over it, if it has faults or does not succeed it.
+    """
+    _refuse_other_file(path)
+    draft = path.with_name(f"{path.name}.partial")
     # The list of files is kept beside the archive, so that a home on a full disk can be saved.
-    with _replacing(path) as stream, open_inventory(path.parent) as inventory:
+    with _drafting(draft) as stream, open_inventory(path.parent) as inventory:
         backup = _Backup(ArchiveWriter(stream, _manifest()), inventory, on_fault)
         backup.write()
-    return backup.totals
+        stream.flush()
+        os.fsync(stream.fileno())
+        reason = None
+        if path.exists() and path.stat().st_size:
+            if backup.totals.faults:
+                reason, path = "may hold what this one lacks", _name_beside(path, "faulty")
+            elif reason := reason_to_keep(path):
+                path = _name_beside(path, "other")
+        draft.replace(path)
+    return Written(path, backup.totals, reason)
 
 
 class _Backup:
@@ -71,6 +94,7 @@ class _Backup:
         self._drop_outdated_files()
         for file in self.inventory.lost():
             self._fault(f"{file} is missing from storage, or cannot be read")
+        self._check_rows()
         self.totals.files = self.inventory.count_read()
         self.archive.finish()
 
@@ -101,7 +125,8 @@ class _Backup:
         return True
 
     def _copy_tables(self) -> None:
-        models = stored_models()
+        tables = connection.introspection.table_names()  # a missing one is named by the checks
+        models = [model for model in stored_models() if model._meta.db_table in tables]
         with progress_bar("Copying tables", len(models)) as advance:
             for model in models:
                 for number, (part, rows) in enumerate(write_parts(model), 1):
@@ -109,6 +134,10 @@ class _Backup:
                     self.archive.add_bytes(name, part)
                     self.totals.rows += rows
                 advance(1)
+
+    def _check_rows(self) -> None:
+        inspection = Inspection(say=lambda line: None, quick=True, on_fault=self._fault)
+        inspection.run(registry.checks_of_backups)
 
     def _drop_outdated_files(self) -> None:
         outdated = (file.name for file in self.inventory.opened_in_vain())
@@ -134,10 +163,8 @@ def _manifest() -> Manifest:
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A draft that gets the name once it is whole. The next run takes over a killed one's."""
-    _refuse_other_file(path)
-    draft = path.with_name(f"{path.name}.partial")
+def _drafting(draft: Path) -> Iterator[IO[bytes]]:
+    """Locked until the block has renamed it. The next run takes over a killed one's."""
     with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_NOFOLLOW, 0o600), "wb") as stream:
         try:
             fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -150,13 +177,17 @@ def _replacing(path: Path) -> Iterator[IO[bytes]]:
             draft.chmod(0o600)
             stream.truncate()
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-            draft.replace(path)
         except BaseException:
             draft.unlink(missing_ok=True)
             raise
-    flush_to_disk(path.parent)
+    flush_to_disk(draft.parent)
+
+
+def _name_beside(path: Path, label: str) -> Path:
+    """A name of its own, as even a faulty archive may be the only one that holds something."""
+    stem = f"{path.stem}.{label}-{time_stamp()}"
+    names = (f"{stem}{f'-{number}' if number else ''}{path.suffix}" for number in count())
+    return next(free for free in map(path.with_name, names) if not free.exists())
 
 
 def _refuse_other_file(path: Path) -> None:

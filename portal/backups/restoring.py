@@ -1,25 +1,45 @@
-"""Fills an empty installation from a backup of this release or an earlier one."""
+"""Fills an empty database from a backup of this release or an earlier one.
 
+The home may be new, or the one that the backup is of. No file that it holds is deleted.
+"""
+
+import hashlib
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage, storages
-from django.core.management import call_command
 from django.db import connection
 
 from portal import formats, schema
 from portal.backups import keys
-from portal.backups.archive import DROPPED, FILES, TABLES, ArchiveReader, Manifest, is_safe
-from portal.backups.emptiness import find_data
+from portal.backups.archive import (
+    DROPPED,
+    FILES,
+    PIECE_BYTES,
+    TABLES,
+    ArchiveReader,
+    Manifest,
+    is_safe,
+)
 from portal.backups.errors import BackupError
+from portal.backups.leftovers import set_aside_leftovers
 from portal.backups.loading import create_schema, drop_schema, load_tables
+from portal.backups.origin import origin_of
 from portal.disk_storage import DiskStorage
+from portal.home import database
+from portal.home.emptiness import find_rows
+from portal.home.indexes import drop_indexes
+from portal.home.opening import claim_home
+from portal.home.record import read_record
+from portal.inventory import names_in_storage
 from portal.progress import progress_bar
+from portal.set_aside import SetAside
 
 
 class Restored(NamedTuple):
@@ -27,6 +47,8 @@ class Restored(NamedTuple):
     rows: int
     files: int
     has_its_key: bool
+    newer_files: int  # were in the storage already, and are not in the archive
+    set_aside_in: list[str]
 
 
 def check_backup(path: Path) -> Manifest:
@@ -38,30 +60,61 @@ def check_backup(path: Path) -> Manifest:
 
 def restore_backup(path: Path) -> Restored:
     """Nothing is written before the whole archive has been checked. May be run again if killed."""
-    formats.claim_folder(settings.AIRTALLY_HOME)
+    formats.refuse_newer_folder(settings.AIRTALLY_HOME)
     with _opened(path) as archive, schema.migration_lock():
-        if not schema.is_being_restored():
-            schema.refuse_unknown_migrations("the database", schema.applied_migrations())
-            if data := find_data():
-                raise BackupError(
-                    f"the installation at {settings.AIRTALLY_HOME} is not empty: it has {data}. "
-                    "Restore into a new AIRTALLY_HOME, with a new database if DATABASE_URL is set."
-                )
+        is_readable = not database.why_unreadable()
+        is_resumed = is_readable and schema.is_being_restored()
+        if is_readable and not is_resumed:
+            _refuse_data()
         _check(archive)
+        if not is_resumed:
+            _refuse_foreign_files(archive)
 
+        leftovers = set_aside_leftovers()
+        database.make_sqlite_file()
         with connection.cursor() as cursor:
             cursor.execute(f"CREATE TABLE IF NOT EXISTS {schema.RESTORE_MARK} (unused integer)")
+        drop_indexes()
         drop_schema()
         create_schema(_migrations_of(archive))
+        aside = SetAside()
         with progress_bar("Restoring", archive.size_bytes) as advance:
             rows = load_tables(_parts(archive, advance))
-            files = _restore_files(archive, advance)
+            files = _restore_files(archive, aside, advance)
         has_its_key = keys.restore_key(archive)
-        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-        formats.claim_database()
+        claim_home()
         with connection.cursor() as cursor:
             cursor.execute(f"DROP TABLE {schema.RESTORE_MARK}")
-        return Restored(archive.manifest, rows, files, has_its_key)
+        newer_files = max(0, sum(1 for _name in names_in_storage()) - files)
+        places = [str(place) for place in (leftovers, aside.count and aside.place) if place]
+        return Restored(archive.manifest, rows, files, has_its_key, newer_files, places)
+
+
+def _refuse_data() -> None:
+    schema.refuse_unknown_migrations("the database", schema.applied_migrations())
+    if rows := find_rows(connection):
+        raise BackupError(
+            f"the installation at {settings.AIRTALLY_HOME} is not empty: it has {rows}. "
+            f"To give that data up, stop Airtally, {database.how_to_vacate()}, and run this again."
+        )
+
+
+def _refuse_foreign_files(archive: ArchiveReader) -> None:
+    """Stored files may stay only if they are those of the installation that the backup is of."""
+    if not (name := next(names_in_storage(), None)):
+        return
+    record, installation = read_record(), origin_of(archive).installation
+    if record and installation:
+        is_its_own = record.installation == installation
+    else:
+        is_its_own = archive.manifest.key_digests == keys.digests_in_use() or any(
+            default_storage.exists(name) for name, *_rest in islice(archive.folder(FILES), 100)
+        )
+    if not is_its_own:
+        raise BackupError(
+            f"the installation at {settings.AIRTALLY_HOME} is not empty: it has the stored file "
+            f"{name}, and the backup is another installation's. Restore into a new AIRTALLY_HOME."
+        )
 
 
 @contextmanager
@@ -91,21 +144,34 @@ def _parts(archive: ArchiveReader, advance: Callable[[float], None]) -> Iterator
         advance(size_bytes)
 
 
-def _restore_files(archive: ArchiveReader, advance: Callable[[float], None]) -> int:
-    total = 0
+def _restore_files(
+    archive: ArchiveReader, aside: SetAside, advance: Callable[[float], None]
+) -> int:
+    total, dropped = 0, set(_dropped_names(archive))
     with _flushing_once():
         for name, content, size_bytes in archive.folder(FILES):
-            default_storage.delete(name)  # from a killed restore, or earlier in the archive
+            advance(size_bytes)
+            if name in dropped:
+                continue
+            total += 1
+            if default_storage.exists(name):
+                with default_storage.open(name) as stored:
+                    if _digest(stored) == _digest(content):
+                        continue
+                aside.add(name)
+                content.seek(0)
             file = File(content, name)
             file.size = size_bytes
             if default_storage.save(name, file) != name:
                 raise BackupError(f"something else is writing {name}: stop the server first")
-            total += 1
-            advance(size_bytes)
-        for name in _dropped_names(archive):
-            default_storage.delete(name)
-            total -= 1
     return total
+
+
+def _digest(content: IO[bytes]) -> bytes:
+    digest = hashlib.sha256()
+    while piece := content.read(PIECE_BYTES):
+        digest.update(piece)
+    return digest.digest()
 
 
 def _dropped_names(archive: ArchiveReader) -> Iterator[str]:

@@ -1,10 +1,13 @@
 """Keeps the stored secrets and the secret key in step."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from django.apps import apps
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.db import transaction
 from django.db.models import TextField
 from django.db.models.functions import Cast
@@ -13,6 +16,10 @@ from django.utils.module_loading import import_string
 from portal import audit
 from portal.encryption.cipher import PREFIX, WrongKeyError
 from portal.encryption.fields import SecretField
+from portal.environment import KEY_FILE
+from portal.whole_files import replacing
+
+KEY_VARIABLE = "AIRTALLY_SECRET_KEY"
 
 
 class Sealed(NamedTuple):
@@ -38,6 +45,30 @@ class Rekeyed(NamedTuple):
     to_do: list[str]
 
 
+def refuse_missing_key() -> None:
+    """A new key would sign everyone out, and the workers would drop each queued task as forged."""
+    if _is_key_missing():
+        raise ImproperlyConfigured(
+            f"{settings.AIRTALLY_HOME / KEY_FILE} is missing, and {KEY_VARIABLE} is not set. Set "
+            f"it as it was, or put the file back: a backup holds it as keys/{KEY_FILE}. If the "
+            "key is lost, `airtally rekey --forget` makes a new one."
+        )
+
+
+def store_missing_key() -> None:
+    if _is_key_missing():
+        store_key(settings.SECRET_KEY)
+
+
+def store_key(secret_key: str) -> None:
+    with replacing(settings.AIRTALLY_HOME / KEY_FILE) as stream:
+        stream.write(secret_key.encode())
+
+
+def _is_key_missing() -> bool:
+    return not os.environ.get(KEY_VARIABLE) and not (settings.AIRTALLY_HOME / KEY_FILE).exists()
+
+
 def check_key() -> None:
     """Raises WrongKeyError now, so that no page or task meets it later."""
     if any(sealed.read() is None for sealed in _sealed_values(per_field=1)):
@@ -55,6 +86,7 @@ def rekey(old_keys: Sequence[str], forget: bool = False) -> Rekeyed:
     lost = [sealed for sealed, text in texts.items() if text is None]
     if lost and not forget:
         raise WrongKeyError
+    store_missing_key()
     for sealed, text in texts.items():
         sealed.write(text or "")
     to_do = [

@@ -1,6 +1,7 @@
 from portal.models.audit import AuditEntry
 from portal.models.factors import RecoveryCode, SecondFactor
 from portal.models.formats import StoredFormat
+from portal.models.installation import Installation
 from portal.models.invitations import Invitation
 from portal.models.rates import RequestCount
 from portal.models.strikes import Strike
@@ -10,6 +11,7 @@ from portal.models.user import User
 __all__ = [
     "ApiToken",
     "AuditEntry",
+    "Installation",
     "Invitation",
     "RecoveryCode",
     "RequestCount",

@@ -11,11 +11,15 @@ from django.utils.module_loading import import_string
 from portal import registry
 from portal.inventory import Inventory, NamedFile, names_in_storage, open_inventory
 from portal.progress import progress_bar
+from portal.set_aside import SetAside
 from portal.stored_files import begins_with_zeros
 from portal.verifying.inspection import Inspection
 
 # A file is written before its row, and an import may be long between the two.
 STRAY_KEPT = timedelta(days=1)
+# A killed process leaves a stray or two. More than both of these speak against the database.
+FEW_STRAYS = 3
+SMALL_PART = 0.1
 
 
 def check_files(inspection: Inspection) -> str:
@@ -27,12 +31,16 @@ def check_files(inspection: Inspection) -> str:
         while is_in_doubt:
             inventory.list_again()
             is_in_doubt = _read_files(inspection, inventory)
+        aside = SetAside()
         for file in inventory.lost():
-            _report(inspection, file, "is missing")
-        for name in unnamed:
-            if name not in inventory:
-                # With a database that names no file at all, it is the database that is wrong.
-                _report_stray(inspection, name, may_delete=total > 0)
+            if aside.find(file.name):
+                put_back = partial(_put_back, aside, file, inspection.quick)
+                inspection.fault(f"{file} is missing, and was set aside", put_back)
+            else:
+                _report(inspection, file, "is missing")
+        _report_strays(
+            inspection, [name for name in unnamed if name not in inventory], total, aside
+        )
     return f"{total:,} named by the database"
 
 
@@ -84,11 +92,35 @@ def _report(inspection: Inspection, file: NamedFile, finding: str) -> None:
     inspection.fault(f"{file} {finding}", repair)
 
 
-def _report_stray(inspection: Inspection, name: str, may_delete: bool) -> None:
+def _put_back(aside: SetAside, file: NamedFile, quick: bool) -> bool:
     try:
-        is_old = default_storage.get_modified_time(name) < timezone.now() - STRAY_KEPT
-    except FileNotFoundError:
-        return
-    shown = name if name.isprintable() else ascii(name)
-    repair = partial(default_storage.delete, name) if is_old and may_delete else None
-    inspection.warn(f"{shown} is a stray: no row names it", repair)
+        return aside.put_back(file.name) and not _examine(file, quick)
+    except ValueError:
+        return False
+
+
+def _report_strays(inspection: Inspection, strays: list[str], named: int, aside: SetAside) -> None:
+    stored = named + len(strays)
+    most = max(FEW_STRAYS, stored * SMALL_PART) if named else 0
+    may_move = len(strays) <= most or inspection.all_strays
+    for name in strays:
+        try:
+            is_old = default_storage.get_modified_time(name) < timezone.now() - STRAY_KEPT
+        except FileNotFoundError:
+            continue
+        shown = name if name.isprintable() else ascii(name)
+        repair = partial(aside.add, name) if is_old and may_move else None
+        inspection.warn(f"{shown} is a stray: no row names it", repair)
+    if not may_move:
+        report = inspection.fault if inspection.repair else inspection.warn
+        report(
+            f"{len(strays):,} of {stored:,} stored files are strays, which is too many for "
+            "--repair to set aside. The database is probably an older copy, or the wrong one: put "
+            "the right one in place. If it is the right one, give --repair --all-strays."
+        )
+    if aside.count:
+        inspection.say(
+            f"The strays ({aside.count:,}) are set aside in {aside.place}. Once a database names "
+            "them again, `airtally verify --repair` puts them back. To free the room, delete that "
+            "folder."
+        )

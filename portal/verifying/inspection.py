@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from django.db import DatabaseError
@@ -17,11 +17,15 @@ class Inspection:
     quick: bool = False
     strict: bool = False
     repair: bool = False
+    all_strays: bool = False
+    on_fault: Callable[[str], object] = lambda text: None
     faults: int = 0
     repairs: int = 0
 
-    def run(self) -> None:
+    def run(self, subjects: Collection[str] | None = None) -> None:
         for subject, function in registry.checks.items():
+            if subjects is not None and subject not in subjects:
+                continue
             try:
                 self.say(f"Checked {subject}: {import_string(function)(self)}.")
             except (DatabaseError, OSError) as error:
@@ -40,6 +44,8 @@ class Inspection:
             self.repairs += 1
             self.say(f"repaired: {text}")
             return
-        self.faults += is_fault
+        if is_fault:
+            self.faults += 1
+            self.on_fault(text)
         hint = " (--repair mends this)" if repair and not self.repair else ""
         self.say(f"{'fault' if is_fault else 'warning'}: {text}{hint}")

@@ -22,7 +22,9 @@ class RoyaltiesConfig(AppConfig):
         exports = "reports.royalties.exports"
         register_exporter("statements", f"{exports}.export_statements", "Closed periods' earnings.")
         register_exporter("tariffs", f"{exports}.export_tariffs", "Every tariff.")
-        register_check("the ledger", "reports.royalties.ledger.checking.check_ledger")
+        register_check(
+            "the ledger", "reports.royalties.ledger.checking.check_ledger", in_backups=True
+        )
         register_schedule("reports.royalties.estimates.refresh_open_estimates", minutes=60)
         register_schedule("reports.royalties.estimates.refresh_all_estimates", minutes=24 * 60)
 

@@ -7,6 +7,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from portal.encryption.cipher import WrongKeyError
 from portal.encryption.keeping import rekey
+from portal.environment import KEY_FILE
 
 
 class Command(BaseCommand):
@@ -25,7 +26,7 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        file = settings.AIRTALLY_HOME / "secret_key"
+        file = settings.AIRTALLY_HOME / KEY_FILE
         old_keys = [os.environ.get("AIRTALLY_OLD_SECRET_KEY", "")]
         old_keys += [file.read_text().strip()] if file.exists() else []
         try:

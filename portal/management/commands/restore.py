@@ -11,7 +11,7 @@ from portal.backups.restoring import check_backup, restore_backup
 
 
 class Command(BaseCommand):
-    help = "Fills an empty installation from a backup, whichever database either has."
+    help = "Fills a new home, or one whose database is lost, from a backup. Stop the server first."
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -25,13 +25,20 @@ class Command(BaseCommand):
             if check:
                 self.stdout.write(f"The backup of {check_backup(file).started_at} is whole.")
                 return
-            manifest, rows, files, has_its_key = restore_backup(file)
+            manifest, rows, files, has_its_key, newer_files, set_aside_in = restore_backup(file)
         except (BackupError, ImproperlyConfigured, IntegrityError, OSError) as error:
             cause = getattr(error, "strerror", None) or error
             raise CommandError(f"cannot restore {file}: {cause}") from error
         self.stdout.write(
             f"Restored the backup of {manifest.started_at}: {rows:,} rows and {files:,} files."
         )
+        if newer_files:
+            self.stdout.write(
+                f"Stored files that are not in the backup have been kept ({newer_files:,}). "
+                "`airtally verify` lists them as strays."
+            )
+        for place in set_aside_in:
+            self.stdout.write(f"What was in the way is in {place}.")
         if not has_its_key:
             self.stderr.write(
                 "warning: the secret key is not the backup's. Set AIRTALLY_SECRET_KEY as it was "

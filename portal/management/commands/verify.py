@@ -16,11 +16,21 @@ class Command(BaseCommand):
         parser.add_argument(
             "--repair",
             action="store_true",
-            help="remake damaged fingerprints and index, and delete strays older than a day",
+            help="remake damaged fingerprints and index, set aside strays older than a day, "
+            "and put back missing files that were set aside",
+        )
+        parser.add_argument(
+            "--all-strays",
+            action="store_true",
+            help="with --repair: set strays aside even if they are over a tenth of the files",
         )
 
     def handle(self, *args: Any, quick: bool, strict: bool, repair: bool, **options: Any) -> None:
-        inspection = Inspection(self.stdout.write, quick=quick, strict=strict, repair=repair)
+        if (all_strays := options["all_strays"]) and not repair:
+            raise CommandError("--all-strays needs --repair")
+        inspection = Inspection(
+            self.stdout.write, quick=quick, strict=strict, repair=repair, all_strays=all_strays
+        )
         inspection.run()
         if faults := inspection.faults:
             raise CommandError(f"{faults:,} {'fault' if faults == 1 else 'faults'} found")

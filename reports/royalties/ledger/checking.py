@@ -9,6 +9,7 @@ from django.db import connection
 from django.db.models import Count, F, OuterRef, Q, Subquery, Sum
 from django.db.models.functions import Coalesce
 
+from portal.models import AuditEntry
 from portal.snapshots import snapshot
 from portal.verifying.inspection import Inspection
 from reports.royalties.guards import missing_guards
@@ -22,6 +23,10 @@ def check_ledger(inspection: Inspection) -> str:
         for guard in missing_guards(connection):
             inspection.fault(f"the ledger is not guarded: the trigger {guard} is missing")
         periods = list(Period.objects.order_by("pk"))
+        closes = AuditEntry.objects.filter(action="period.close")
+        closed = set(closes.values_list("subject_name", flat=True))
+        for month in sorted(closed - {str(period) for period in periods}):
+            inspection.fault(f"the audit log says that {month} was closed, but the ledger lacks it")
         for period in periods:
             for fault in chain(_charges(period), _statements(period), _fee_statements(period)):
                 inspection.fault(f"{period}: {fault}")

@@ -1,10 +1,9 @@
-"""Whether an installation holds anything that a restore would destroy."""
+"""Whether a database holds anything that someone has entered."""
 
 from django.apps import apps
-from django.db import connection
+from django.db.backends.base.base import BaseDatabaseWrapper
 
 from portal import registry
-from portal.inventory import names_in_storage
 
 # Sessions, tasks and the like mean nothing without the accounts and data that they belong to.
 FRAMEWORK_PREFIXES = ("django_", "auth_")
@@ -17,7 +16,7 @@ def own_names(names: list[str]) -> list[str]:
     return [name for name in names if name.startswith(prefixes)]
 
 
-def find_data() -> str | None:
+def find_rows(connection: BaseDatabaseWrapper) -> str | None:
     """Where the first data was found, in words."""
     bookkeeping = {apps.get_model(label)._meta.db_table for label in registry.bookkeeping}
     with connection.cursor() as cursor:
@@ -26,5 +25,4 @@ def find_data() -> str | None:
                 cursor.execute(f"SELECT 1 FROM {connection.ops.quote_name(table)} LIMIT 1")
                 if cursor.fetchone():
                     return f"rows in the table {table}"
-    name = next(names_in_storage(), None)
-    return name and f"the stored file {name}"
+    return None
