@@ -8,7 +8,9 @@ services:
       dockerfile: deploy/Dockerfile
     env_file: .env
     environment:
-      DATABASE_URL: postgres://airtally:${POSTGRES_PASSWORD:?set it in deploy/.env}@database/airtally
+      DATABASE_URL: postgres://airtally@database/airtally
+      # Outside the URL, where a `/`, `#` or `%` in the password would change its meaning.
+      PGPASSWORD: ${POSTGRES_PASSWORD:?set it in deploy/.env}
       # The proxy arrives from Docker's gateway, and the port is open to the host alone.
       AIRTALLY_PROXY: "*"
     hostname: airtally # capture knows its machine by name
