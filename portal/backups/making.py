@@ -29,6 +29,7 @@ from portal.inventory import Inventory, NamedFile, open_inventory
 from portal.progress import progress_bar
 from portal.set_aside import time_stamp
 from portal.snapshots import snapshot
+from portal.stored_files import begins_with_zeros
 from portal.verifying.inspection import Inspection
 from portal.whole_files import flush_to_disk
 
@@ -113,6 +114,7 @@ class _Backup:
             try:
                 content = stack.enter_context(default_storage.open(file.name))
                 size_bytes = content.size
+                is_zeroed = _is_zeroed(file, content)
             except OSError:
                 return False
             sha256 = self.archive.add(f"{FILES}/{file.name}", content, size_bytes)
@@ -122,6 +124,8 @@ class _Backup:
         self.inventory.mark_read(file)
         if difference := file.difference(size_bytes, sha256):
             self._fault(f"{file} {difference}")
+        elif is_zeroed:
+            self._fault(f"{file} is damaged: it is empty, or begins with zeros")
         return True
 
     def _copy_tables(self) -> None:
@@ -149,6 +153,16 @@ class _Backup:
     def _fault(self, text: str) -> None:
         self.totals.faults += 1
         self.on_fault(text)
+
+
+def _is_zeroed(file: NamedFile, content: IO[bytes]) -> bool:
+    """For files without a hash, of a kind that has a header. Leaves `content` at its start."""
+    facts = registry.files.get(file.field, registry.FileFacts())
+    if file.sha256 or not (facts.has_header or facts.reader):
+        return False
+    is_zeroed = begins_with_zeros(content)
+    content.seek(0)
+    return is_zeroed
 
 
 def _manifest() -> Manifest:

@@ -32,7 +32,11 @@ def kept_beside(site, nightly, label):
 
 def test_a_backup_with_faults_is_kept_beside_the_earlier_one(site, nightly):
     masters = (site.files / "masters").rename(site.home / "away")
-    assert kept_beside(site, nightly, "faulty").count("is missing from storage") == 2
+    for folder in ("blocks", "clips"):  # which have no hash in this release's home
+        file = site.files / site.stored(folder)[0]
+        file.write_bytes(bytes(file.stat().st_size))
+    text = kept_beside(site, nightly, "faulty")
+    assert (text.count("is missing from storage"), text.count("begins with zeros")) == (2, 2)
     masters.rename(site.files / "masters")
 
     site.sql("DROP TABLE portal_recoverycode")
