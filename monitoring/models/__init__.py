@@ -2,7 +2,8 @@ from monitoring.models.alerts import Alert
 from monitoring.models.blocks import Arrival, CatalogueRevision, FingerprintBlock, Match
 from monitoring.models.channels import Channel, Station
 from monitoring.models.clips import Clip
-from monitoring.models.coverage import AirSpan
+from monitoring.models.coverage import AirSpan, DoubledTime
+from monitoring.models.faults import LostMaster, PassedOver
 from monitoring.models.jobs import CaptureJob
 from monitoring.models.opinions import Opinion
 from monitoring.models.plays import Play
@@ -16,9 +17,12 @@ __all__ = [
     "CatalogueRevision",
     "Channel",
     "Clip",
+    "DoubledTime",
     "FingerprintBlock",
+    "LostMaster",
     "Match",
     "Opinion",
+    "PassedOver",
     "Play",
     "Segment",
     "Station",

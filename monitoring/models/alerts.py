@@ -14,6 +14,10 @@ class Alert(models.Model):
         STREAM_LOST = "stream_lost", _("Stream lost")
         BACKLOG = "backlog", _("Matching is behind")
         DISK = "disk", _("Disk nearly full")
+        CLOCK = "clock", _("A clock was changed")
+        STORAGE = "storage", _("Stored files are away")
+        PASSED_OVER = "passed_over", _("Air was passed over")
+        LOST_MASTERS = "lost_masters", _("Masters cannot be read")
 
     kind = models.CharField(max_length=20, choices=Kind)
     channel = models.ForeignKey(Channel, models.CASCADE, related_name="alerts", null=True)

@@ -21,3 +21,14 @@ class AirSpan(models.Model):
 
     def __str__(self) -> str:
         return f"{self.channel} {self.start_s}-{self.end_s}"
+
+
+class DoubledTime(models.Model):
+    """Time that a clock went through twice. Only the first air was kept, so it is a gap."""
+
+    channel = models.ForeignKey(Channel, models.CASCADE, related_name="doubled_times")
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.channel} at {self.start:%Y-%m-%d %H:%M:%S %Z}"

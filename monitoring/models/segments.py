@@ -31,7 +31,7 @@ class Segment(models.Model):
         WAITING = 0
         PREVIEWED = 1  # matched in a provisional block
         DONE = 2  # part of a lasting block
-        SET_ASIDE = 3  # the engine failed on it
+        SET_ASIDE = 3  # the engine failed on it, or its file cannot be read
 
     stage = models.PositiveSmallIntegerField(choices=Stage, default=Stage.WAITING)
 
