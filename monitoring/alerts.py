@@ -3,22 +3,27 @@
 import logging
 import smtplib
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.conf import settings
 from django.core.mail import get_connection, send_mail
-from django.db.models import Min, Q
+from django.db import transaction
+from django.db.models import Min, Q, QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
+from catalog.models import Master
 from monitoring import conf, disk
 from monitoring.backlog import waiting_captured_segments
 from monitoring.capture.sources import source_kind
-from monitoring.models import AirSpan, Alert, Channel
+from monitoring.models import AirSpan, Alert, Channel, LostMaster, PassedOver
+from monitoring.storage_faults import are_files_away
 from monitoring.times import from_unix
 from portal.models import User
+from portal.tasks import enqueue
 from portal.ui.formats import airtime, moment
 
 logger = logging.getLogger(__name__)
@@ -29,6 +34,8 @@ MAIL_TIMEOUT_S = 10
 BACKLOG_CLEARED = 0.25
 # In multiples of the free space that retention keeps: the warning comes before it deletes.
 DISK_WARNING, DISK_CLEARED = 1.5, 2
+CLOCK_SHOWN = timedelta(days=1)
+MASTERS_NAMED = 3
 
 
 class Diagnosis(NamedTuple):
@@ -47,17 +54,91 @@ def check_health() -> None:
     for channel in live.select_related("station"):
         for diagnosis in _examine(channel, oldest_waiting.get(channel.pk, now), now):
             _record(diagnosis, channel, now)
-    _record(_examine_disk(), None, now)
+    for diagnosis in (_examine_disk(), _examine_storage(), _examine_masters()):
+        _record(diagnosis, None, now)
+    check_passed_over()
+    clock_alerts = open_alerts.filter(kind=Alert.Kind.CLOCK, opening_mailed=True)
+    _close_quietly(clock_alerts.exclude(opened_at__range=(now - CLOCK_SHOWN, now + CLOCK_SHOWN)))
     # Pausing a channel is the operator's own doing, and no recovery to report.
-    open_alerts.filter(channel__isnull=False).exclude(channel__in=live).update(
-        closed_at=now, opening_mailed=True, closing_mailed=True
-    )
+    of_listening = open_alerts.filter(channel__isnull=False).exclude(kind=Alert.Kind.PASSED_OVER)
+    _close_quietly(of_listening.exclude(channel__in=live))
     _mail_alerts()
 
 
 def check_health_in_bulk() -> None:
     """The same check in the other cluster, for when the live workers are what is stuck."""
     check_health()
+
+
+def check_passed_over() -> None:
+    """One alert for each channel, whose text follows what is still left out."""
+    kind, now = Alert.Kind.PASSED_OVER, timezone.now()
+    passed_over = PassedOver.objects.filter(is_dismissed=False)
+    channels = Channel.objects.filter(pk__in=passed_over.values("job__channel"))
+    ongoing = Alert.objects.filter(kind=kind, closed_at=None)
+    for channel in channels.select_related("station"):
+        if stretches := list(passed_over.filter(job__channel=channel).order_by("start")):
+            detail = _describe_passed_over(stretches, channel)
+            _record(Diagnosis(kind, detail, cleared=False), channel, now)
+            ongoing.filter(channel=channel).exclude(detail=detail).update(detail=detail)
+    over = ongoing.exclude(channel__in=channels)
+    # What the operator has dismissed has not recovered.
+    _close_quietly(over.filter(channel__in=PassedOver.objects.values("job__channel")))
+    over.update(closed_at=now)
+
+
+@transaction.atomic
+def announce_clock_trouble(detail: str, is_news: bool = True) -> None:
+    """Every channel of a machine reports the same step, which makes one alert."""
+    ongoing = Alert.objects.filter(kind=Alert.Kind.CLOCK, closed_at=None)
+    if (ongoing.filter(detail=detail) if is_news else ongoing).exists():
+        return
+    ongoing.update(closed_at=timezone.now(), closing_mailed=True)
+    _record(Diagnosis(Alert.Kind.CLOCK, detail, cleared=False), None, timezone.now())
+    logger.warning("%s", detail)
+    enqueue(check_health, live=True)  # its schedule waits for a clock that was set back
+
+
+def _describe_passed_over(stretches: list[PassedOver], channel: Channel) -> str:
+    first = stretches[0]
+    durations_s = {each.start: each.duration_s for each in stretches}  # both searches may share one
+    text = _(
+        "%(length)s of air was left out, and may hold plays. It begins at %(time)s "
+        "(%(work)s: %(cause)s). The rest goes on. It is tried again every day, or at once from "
+        "the channel's page."
+    )
+    return text % {
+        "length": airtime(sum(durations_s.values())),
+        "time": moment(first.start.astimezone(channel.zone)),
+        "work": first.get_work_display().lower(),
+        "cause": first.cause[:300],
+    }
+
+
+def _examine_storage() -> Diagnosis:
+    trouble = _(
+        "Stored audio cannot be read. Check that the home's files/ folder is mounted and whole. "
+        "Work waits for it for a day, and then goes on without the missing files."
+    )
+    is_away = are_files_away()
+    return Diagnosis(Alert.Kind.STORAGE, trouble if is_away else "", cleared=not is_away)
+
+
+def _examine_masters() -> Diagnosis:
+    lost = Master.objects.filter(pk__in=LostMaster.objects.values("master"))
+    names = list(lost.order_by("pk").values_list("file_name", flat=True))
+    trouble = ngettext(
+        "Air is matched without %(count)d master whose files are lost: %(names)s. Restore the "
+        "files or ingest the audio again, and that air will be searched.",
+        "Air is matched without %(count)d masters whose files are lost, such as %(names)s. "
+        "Restore the files or ingest the audio again, and that air will be searched.",
+        len(names),
+    ) % {"count": len(names), "names": ", ".join(name[:100] for name in names[:MASTERS_NAMED])}
+    return Diagnosis(Alert.Kind.LOST_MASTERS, trouble if names else "", cleared=not names)
+
+
+def _close_quietly(alerts: QuerySet[Alert]) -> None:
+    alerts.update(closed_at=timezone.now(), opening_mailed=True, closing_mailed=True)
 
 
 def _examine(channel: Channel, oldest_waiting: datetime, now: datetime) -> Iterator[Diagnosis]:

@@ -21,6 +21,10 @@ class MonitoringConfig(AppConfig):
         registry.register_process("capture", "capture")
         registry.register_schedule("monitoring.live.resume_channels", minutes=1, live=True)
         registry.register_schedule("monitoring.live.retry_set_aside", minutes=24 * 60)
+        registry.register_schedule(
+            "monitoring.matching.passed_over.retry_returned_files", minutes=5
+        )
+        registry.register_schedule("monitoring.masters.lost.recover_masters", minutes=5)
         registry.register_schedule("monitoring.recordings.resume_recordings", minutes=5)
         registry.register_schedule("monitoring.past_air.request_search", minutes=5)
         registry.register_schedule("monitoring.masters.index.merge_segments", minutes=15)

@@ -116,6 +116,17 @@ def record_spans(channel_id: int, spans: Sequence[Span]) -> None:
     )
 
 
+def erase_spans(channel_id: int, start_s: int, end_s: int) -> None:
+    """Call with the channel locked. These seconds become not monitored."""
+    for span in AirSpan.objects.filter(channel=channel_id, end_s__gt=start_s, start_s__lt=end_s):
+        span.delete()
+        AirSpan.objects.bulk_create(
+            AirSpan(channel_id=channel_id, start_s=first_s, end_s=last_s, silent=span.silent)
+            for first_s, last_s in ((span.start_s, start_s), (end_s, span.end_s))
+            if first_s < last_s
+        )
+
+
 def _merge(spans: Iterable[Span]) -> list[Span]:
     spans = list(spans)
     edges = sorted({edge for span in spans for edge in (span.start_s, span.end_s)})

@@ -10,7 +10,8 @@ from django.db.models.functions import Greatest
 from django.utils import timezone
 
 from monitoring import conf
-from monitoring.models import CaptureJob, Channel, Segment
+from monitoring.matching.passed_over import try_again
+from monitoring.models import CaptureJob, Channel, PassedOver, Segment
 from monitoring.plays.on_air import settle_plays
 from portal.checksums import sha256_of_bytes
 from portal.tasks import enqueue
@@ -67,10 +68,16 @@ def retry_set_aside() -> None:
     """The engine may have been mended. Air that is due to expire is left to retention."""
     aside = Segment.objects.filter(stage=Segment.Stage.SET_ASIDE)
     expired = aside.filter(stored_at__lt=timezone.now() - timedelta(days=conf.AUDIO_DAYS))
-    expired.update(stage=Segment.Stage.DONE)
-    channel_ids = set(aside.values_list("channel", flat=True))
-    aside.update(stage=Segment.Stage.PREVIEWED)  # which, unlike waiting air, raises no alert
-    for channel_id in channel_ids:
+    with transaction.atomic():
+        for segment in expired:
+            within = (segment.start, segment.end)
+            PassedOver.objects.filter(job=segment.job_id, block=None, start__range=within).delete()
+        expired.update(stage=Segment.Stage.DONE)
+    try_again(PassedOver.objects.all())
+    # An earlier release set segments aside without a record.
+    unrecorded = aside.filter(job__kind=CaptureJob.Kind.LIVE)
+    for channel_id in set(unrecorded.values_list("channel", flat=True)):
+        unrecorded.filter(channel=channel_id).update(stage=Segment.Stage.PREVIEWED)
         enqueue(MATCH_CHANNEL, channel_id, live=True)
 
 

@@ -1,6 +1,5 @@
 """A master that is registered today is searched for in the blocks of the air before it."""
 
-import logging
 import time
 from collections.abc import Sequence
 from datetime import timedelta
@@ -10,11 +9,9 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from monitoring.matching.faults import UnmatchableAirError, blaming_the_air
+from monitoring.matching.passed_over import Work, fails_on_everything, without_passed_over
 from monitoring.models import Arrival, CatalogueRevision, FingerprintBlock
 from portal.tasks import enqueue
-
-logger = logging.getLogger(__name__)
 
 # One turn; then the search goes to the back of the queue, so that uploads need not wait for it.
 TURN_S = 60.0
@@ -37,13 +34,15 @@ def note_new_masters(master_ids: Sequence[int], **_signal: Any) -> None:
 
 
 def unsearched_blocks() -> QuerySet[FingerprintBlock]:
-    return FingerprintBlock.objects.exclude(file="").filter(
+    """Without those that were passed over, until they are due to be tried again."""
+    behind = FingerprintBlock.objects.exclude(file="").filter(
         catalogue_revision__lt=CatalogueRevision.current(), provisional=False
     )
+    return without_passed_over(behind, Work.PAST_AIR)
 
 
 def request_search() -> None:
-    if unsearched_blocks().exists():
+    if unsearched_blocks().exists() and not fails_on_everything(Work.PAST_AIR):
         enqueue(search_past_air)
 
 
@@ -56,7 +55,7 @@ def search_past_air(budget_s: float = TURN_S) -> int:
         return 0
     deadline, searched = time.monotonic() + budget_s, 0
     try:
-        while time.monotonic() < deadline:
+        while time.monotonic() < deadline and not fails_on_everything(Work.PAST_AIR):
             # Those that have waited longest, so that a stream of uploads starves none.
             batch = unsearched_blocks().order_by("catalogue_revision", "-start")[:BATCH_BLOCKS]
             if not batch:
@@ -71,29 +70,19 @@ def search_past_air(budget_s: float = TURN_S) -> int:
 
 
 def _search(blocks: list[FingerprintBlock]) -> None:
-    """Passes over a block that the engine fails on, unless it fails on a whole batch."""
     from monitoring.matching.blocks import Matcher, rematch_block
 
     matchers: dict[int, Matcher] = {}
-    searched_at, failed = min(block.catalogue_revision for block in blocks), []
+    searched_at = min(block.catalogue_revision for block in blocks)
     for block in blocks:
         if block.channel_id not in matchers:
             matcher = Matcher.for_channel(block.channel_id, block.start)
             matchers[block.channel_id] = matcher.for_arrivals_after(searched_at)
-        try:
-            with blaming_the_air():
-                rematch_block(block, matchers[block.channel_id])
-        except UnmatchableAirError:
-            failed.append(block)
-            if len(failed) == BATCH_BLOCKS:
-                raise
-            logger.exception("%s cannot be searched for new masters", block.file)
-    for block in failed:
-        revision = matchers[block.channel_id].revision
-        FingerprintBlock.objects.filter(pk=block.pk).update(catalogue_revision=revision)
+        rematch_block(block, matchers[block.channel_id])
 
 
 def _claim() -> bool:
     now = timezone.now()
-    free = Q(search_claimed_until=None) | Q(search_claimed_until__lt=now)
+    # A claim that runs for much longer than any is given was made before the clock was set back.
+    free = Q(search_claimed_until=None) | ~Q(search_claimed_until__range=(now, now + 2 * CLAIM))
     return bool(CatalogueRevision.objects.filter(free).update(search_claimed_until=now + CLAIM))

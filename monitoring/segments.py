@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
 
 from monitoring.engine.arrays import Floats
 from monitoring.engine.audio.decode import RATE, Damage, stream_audio
 from monitoring.engine.errors import AudioError
+from monitoring.matching.crashes import note_progress
 from monitoring.models import Segment
+from monitoring.storage_faults import CHANGED, LostFileError, open_stored
 from portal.checksums import sha256_of_bytes
 
 logger = logging.getLogger(__name__)
@@ -21,17 +22,19 @@ _CUT_SHORT = "The audio in %s cannot be read to its end: %s"
 def stream_segment(segment: Segment) -> Iterator[Floats]:
     """The decoded file, lead-in and all, for as long as it can be read."""
     try:
-        with default_storage.open(str(segment.file)) as file:
-            yield from stream_audio(file)
-    except (AudioError, FileNotFoundError) as error:
+        with open_stored(str(segment.file)) as file:
+            for chunk in stream_audio(file):
+                note_progress()
+                yield chunk
+    except (AudioError, LostFileError) as error:
         logger.warning(_CUT_SHORT, segment.file, error)
 
 
 def decode_segment(segment: Segment) -> tuple[Floats, list[tuple[float, float]]]:
     """Exactly the segment's air, and the Unix (start_s, end_s) of what is missing from it.
 
-    Raises AudioError if the file is lost or has changed. Matching then sets the segment aside and
-    tries it again later, for the storage or a backup may bring it back.
+    Raises LostFileError if the file is lost or has changed. Matching then sets the segment aside
+    and tries it again later, for the storage or a backup may bring it back.
     """
     damage: list[Damage] = []
     file, chunks = _read_intact(segment), [np.zeros(0, np.float32)]
@@ -53,11 +56,8 @@ def decode_segment(segment: Segment) -> tuple[Floats, list[tuple[float, float]]]
 
 
 def _read_intact(segment: Segment) -> "ContentFile[bytes]":
-    try:
-        with default_storage.open(str(segment.file)) as file:
-            audio: bytes = file.read()
-    except FileNotFoundError:
-        raise AudioError("its file is missing from storage") from None
+    with open_stored(str(segment.file)) as file:
+        audio = file.read()
     if segment.sha256 and sha256_of_bytes(audio) != segment.sha256:
-        raise AudioError("its file has changed in storage")
+        raise LostFileError(str(segment.file), CHANGED)
     return ContentFile(audio, name=str(segment.file))

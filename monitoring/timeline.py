@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from monitoring.models import AirSpan, CaptureJob, Channel, Play, Segment
+from monitoring.models import AirSpan, CaptureJob, Channel, PassedOver, Play, Segment
 from monitoring.plays.update import plays_between
 from monitoring.times import from_unix, midnight
 
@@ -121,13 +121,28 @@ def _gaps(
         *channel.jobs.filter(start__lt=start).order_by("-start")[:1],
         *channel.jobs.filter(start__range=(start, from_unix(end_s))).order_by("start"),
     ]
+    explained = _explained(channel, start, from_unix(end_s))
     return [
         Gap(
             first.astimezone(channel.zone),
             last.astimezone(channel.zone),
-            _cause(jobs, first, with_faults),
+            next((gap.cause for gap in explained if gap.start < last and first < gap.end), "")
+            or _cause(jobs, first, with_faults),
         )
         for first, last in times
+    ]
+
+
+def _explained(channel: Channel, start: datetime, end: datetime) -> list[Gap]:
+    """Air that was heard and is not counted, with the reason."""
+    doubled = channel.doubled_times.filter(end__gt=start, start__lt=end)
+    passed_over = PassedOver.objects.filter(
+        job__channel=channel, block=None, end__gt=start, start__lt=end
+    )
+    twice = _("The clock was set back: this time came twice, and only its first air was kept")
+    return [
+        *(Gap(each.start, each.end, twice) for each in doubled),
+        *(Gap(each.start, each.end, _("The audio could not be matched")) for each in passed_over),
     ]
 
 

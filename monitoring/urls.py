@@ -25,6 +25,11 @@ urlpatterns = [
     path("channels/<int:pk>/edit/", channel_settings.channel_form, name="channel_edit"),
     path("channels/<int:pk>/test/", channel_settings.try_source, name="source_test"),
     path("channels/<int:pk>/pause/", channel_settings.pause_channel, name="channel_pause"),
+    path(
+        "channels/<int:pk>/passed-over/",
+        channel_settings.settle_passed_over,
+        name="channel_passed_over",
+    ),
     path("recordings/", recordings.recording_list, name="recordings"),
     path("recordings/upload/", recordings.upload_recording, name="upload"),
     path("plays/", play_list.play_list, name="plays"),

@@ -17,6 +17,7 @@ from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.index.segment import IndexSegment, Reference, write_segment
 from monitoring.masters.fingerprints import MasterLostError, load_fingerprint
 from monitoring.masters.index import current_index
+from monitoring.storage_faults import StorageAwayError
 from monitoring.stored import FINGERPRINT_VERSION, INDEX_VERSION
 from portal.verifying.inspection import Inspection
 
@@ -30,7 +31,7 @@ def read_fingerprint(contents: bytes) -> None:
 def remake(master_pk: str) -> bool:
     try:
         load_fingerprint(Master.objects.get(pk=master_pk).sha256)
-    except MasterLostError:
+    except (MasterLostError, StorageAwayError):
         return False
     return True
 

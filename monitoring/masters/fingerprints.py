@@ -10,6 +10,7 @@ from django.core.files.storage import default_storage
 from catalog import storage
 from catalog.models import Master
 from monitoring.engine.errors import AudioError, FingerprintError
+from monitoring.storage_faults import open_stored, require_intact
 
 if TYPE_CHECKING:
     from monitoring.engine.fingerprints.fingerprint import Fingerprint
@@ -26,9 +27,8 @@ class MasterLostError(Exception):
 
 
 def open_master(master: Master) -> "File[bytes]":
-    """Raises AudioError if it is lost or damaged: what was made from it would pass for sound."""
-    if not master.is_intact():
-        raise AudioError("its file is missing or has changed")
+    """Raises LostFileError if it is lost or damaged: what was made from it would pass for sound."""
+    require_intact(master)
     return default_storage.open(str(master.file))
 
 
@@ -37,10 +37,18 @@ def load_fingerprint(sha256: str) -> "Fingerprint":
 
     master = Master.objects.only("file", "file_name", "fingerprint", "sha256").get(sha256=sha256)
     try:
-        with master.fingerprint.open("rb") as file:
+        with open_stored(str(master.fingerprint)) as file:
             return Fingerprint.from_bytes(file.read())
     except (FileNotFoundError, FingerprintError, ValueError):
         return _fingerprint_again(master)
+
+
+def is_lost(sha256: str) -> bool:
+    try:
+        load_fingerprint(sha256)
+    except MasterLostError:
+        return True
+    return False
 
 
 def _fingerprint_again(master: Master) -> "Fingerprint":

@@ -7,8 +7,10 @@ from uuid import UUID
 
 from django.conf import settings
 
+from catalog.batches import batched
 from catalog.models import Master, Revision
 from monitoring.masters.fingerprints import MasterLostError, load_fingerprint
+from monitoring.models import LostMaster
 from portal.machines import may_be_several
 
 if TYPE_CHECKING:
@@ -47,6 +49,14 @@ def index_of(folder: Path, keys: Iterable[str]) -> "Index":
             del wanted[error.sha256]
 
 
+def note_lost(keys: list[str], needs_audio: bool = False) -> None:
+    """Air is about to be matched without these masters."""
+    for batch in batched(keys):
+        masters = Master.objects.filter(sha256__in=batch).only("pk")
+        lost = [LostMaster(master=master, needs_audio=needs_audio) for master in masters]
+        LostMaster.objects.bulk_create(lost, ignore_conflicts=True)
+
+
 def merge_segments() -> None:
     """Searches go on meanwhile, and change over at their next block, on every machine."""
     from monitoring.engine.index.folder import merge_index
@@ -64,7 +74,9 @@ def _open_index() -> "Index":
         from monitoring.masters.sharing import follow_layout
 
         follow_layout(_folder(), keys)
-    return index_of(_folder(), keys)
+    index = index_of(_folder(), keys)
+    note_lost([key for key in keys if key not in index])
+    return index
 
 
 def _folder() -> Path:

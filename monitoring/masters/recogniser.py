@@ -11,7 +11,7 @@ from monitoring.engine.audio.decode import stream_audio
 from monitoring.engine.errors import AudioError
 from monitoring.engine.fingerprints.extract import LONGEST_MASTER_S, fingerprint_master
 from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
-from monitoring.masters.fingerprints import MasterLostError, load_fingerprint
+from monitoring.masters.fingerprints import is_lost
 from monitoring.masters.index import merge_segments
 from monitoring.masters.renewing import renew
 from monitoring.masters.twins import find_twins
@@ -38,14 +38,6 @@ def analyse(file: BinaryIO) -> Analysis:
         raise DeliveryError(str(error)) from error
     stored = fingerprint.to_bytes()
     return Analysis(fingerprint.duration_s, stored, FORMAT_VERSION, _waveform(fingerprint))
-
-
-def is_lost(sha256: str) -> bool:
-    try:
-        load_fingerprint(sha256)
-    except MasterLostError:
-        return True
-    return False
 
 
 def catch_up() -> None:

@@ -9,10 +9,10 @@ from django.db import transaction
 from catalog import storage
 from catalog.models import Master, Revision
 from catalog.recogniser import Analysis
-from catalog.songs.withdrawing import check_again
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.masters.checking import drop_unless_agreeing
-from monitoring.masters.twins import find_twins
+from monitoring.masters.lost import compare_with_newer
+from monitoring.models import LostMaster
 from monitoring.past_air import note_new_masters
 from portal.checksums import sha256_of_bytes
 from portal.stored_files import is_intact
@@ -32,13 +32,12 @@ def renew(master_id: int, analysis: Analysis) -> None:
         stored = Master.objects.filter(pk=master_id)
         stored.update(fingerprint=name, fingerprint_version=analysis.fingerprint_version)
         Revision.advance()
-        was_missed = not was_heard and stored.matchable().exists()
+        was_lost, _by_model = LostMaster.objects.filter(master=master_id).delete()
+        was_missed = (was_lost or not was_heard) and stored.matchable().exists()
         if was_missed:
             note_new_masters([master_id])  # air has been matched without it
     if was_missed:
-        # Nor were newer masters compared with it.
-        newer = [twin.other for twin in find_twins([master_id]) if twin.other > master_id]
-        check_again(Master.objects.matchable().filter(pk__in=newer))
+        compare_with_newer(master_id)
 
 
 def _delete_prints(master: Master) -> None:

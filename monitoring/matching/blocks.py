@@ -1,8 +1,7 @@
 """Fingerprint blocks and their matches, between the engine and the database."""
 
-import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from functools import lru_cache, partial
 from typing import NamedTuple, Self
@@ -17,19 +16,32 @@ from catalog.models import Master, Song
 from monitoring import masters
 from monitoring.channels import lock_channel
 from monitoring.coverage import record_spans, spans_of_levels
-from monitoring.engine.errors import FingerprintError
 from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
 from monitoring.engine.index.folder import Index
 from monitoring.engine.match import Match as EngineMatch
 from monitoring.engine.recognise import CONTEXT_S, match_block
-from monitoring.matching.faults import retrying_integrity_errors
-from monitoring.models import Arrival, CaptureJob, CatalogueRevision, FingerprintBlock, Match, Play
+from monitoring.matching.block_files import load_fingerprint, require_fingerprint
+from monitoring.matching.crashes import Batch, forget_crashes, guarding
+from monitoring.matching.faults import (
+    UnmatchableAirError,
+    blaming_the_air,
+    retrying_integrity_errors,
+)
+from monitoring.matching.passed_over import Work, pass_over_block
+from monitoring.methods.choice import MethodError
+from monitoring.models import (
+    Arrival,
+    CaptureJob,
+    CatalogueRevision,
+    DoubledTime,
+    FingerprintBlock,
+    Match,
+    Play,
+)
 from monitoring.plays.evidence import LONGEST_MATCH, MEASUREMENTS, engine_matches, matches_between
 from monitoring.plays.update import update_plays
-from monitoring.published.air import Replay
+from monitoring.published.air import Replay, listener_for
 from monitoring.times import from_unix
-
-logger = logging.getLogger(__name__)
 
 ROTATION_SIZE = 200
 ROTATION_SPAN = timedelta(days=7)
@@ -102,16 +114,6 @@ def blocks_between(channel_id: int, start_s: float, end_s: float) -> QuerySet[Fi
     ).exclude(file="")
 
 
-def load_fingerprint(block: FingerprintBlock) -> Fingerprint | None:
-    try:
-        with default_storage.open(str(block.file)) as file:
-            return Fingerprint.from_bytes(file.read(), block.start.timestamp())
-    except (FileNotFoundError, FingerprintError) as error:
-        if not block.provisional:  # those are replaced all the time
-            logger.warning("The fingerprints in %s cannot be read: %s", block.file, error)
-        return None
-
-
 @contextmanager
 def storing_block(
     job: CaptureJob, fingerprint: Fingerprint, revision: int, provisional: bool = False
@@ -159,6 +161,11 @@ def save_block(
     block.save()
     _add_matches(block, matches)
     levels_db = fingerprint.levels_db.tolist()
+    doubled = DoubledTime.objects.filter(
+        channel=block.channel_id, start__lt=block.end, end__gt=block.start
+    )
+    if block.job.kind == CaptureJob.Kind.LIVE:
+        damage = [*damage, *((each.start.timestamp(), each.end.timestamp()) for each in doubled)]
     spans = spans_of_levels(fingerprint.start_s, block.end.timestamp(), levels_db, damage)
     record_spans(block.channel_id, spans)
 
@@ -167,11 +174,9 @@ def is_spoiled(stored: FingerprintBlock, true: Fingerprint) -> bool:
     """Whether its file is lost or damaged, or was made from audio that was."""
     if not stored.file:
         return False  # it has expired, and its matches stand
-    try:
-        with default_storage.open(str(stored.file)) as file:
-            levels_db = Fingerprint.from_bytes(file.read()).levels_db
-    except (FileNotFoundError, FingerprintError):
+    if (fingerprint := load_fingerprint(stored)) is None:
         return True
+    levels_db = fingerprint.levels_db
     return len(levels_db) != len(true.levels_db) or not np.allclose(
         levels_db, true.levels_db, atol=SAME_LEVEL_DB
     )
@@ -190,6 +195,7 @@ def replace_block(
     times_s = (block.start.timestamp(), block.end.timestamp())
     new = [match for match in matches if not _is_known(match, known, *times_s)]
     save_block(block, fingerprint, new, damage)
+    stored.passed_over.all().delete()
     if new:
         update_plays_around(block)
     if stored.file != block.file:
@@ -205,12 +211,34 @@ def rematch_block(block: FingerprintBlock, matcher: Matcher) -> None:
     """Searches a stored block again, for a new master or beside a new neighbour.
 
     Evidence is only ever added. The old matches were checked against the audio, and some are of
-    masters that have since been withdrawn.
+    masters that have since been withdrawn. A block that cannot be searched is passed over.
     """
-    if (found := matcher.replay.matches(block)) is None:
-        fingerprint = load_fingerprint(block)
-        found = matcher.match(block.channel_id, fingerprint, [block.pk]) if fingerprint else []
-    _store_rematch(block, found, matcher.revision)
+    with suppress(MethodError):
+        listener_for(block.job)  # loading its prints may take long, and is no fault of the air
+    batch = Batch("past_air", [block.pk])
+    try:
+        with blaming_the_air(), guarding(batch):
+            _store_rematch(block, _search_again(block, matcher), matcher.revision)
+    except UnmatchableAirError as error:
+        _leave_unsearched(block, error, matcher.revision)
+        forget_crashes(batch)
+
+
+def _search_again(block: FingerprintBlock, matcher: Matcher) -> list[EngineMatch]:
+    if (found := matcher.replay.matches(block)) is not None:
+        return found
+    fingerprint = require_fingerprint(block, matcher.replay)
+    return matcher.match(block.channel_id, fingerprint, [block.pk]) if fingerprint else []
+
+
+@transaction.atomic
+def _leave_unsearched(block: FingerprintBlock, error: UnmatchableAirError, revision: int) -> None:
+    lock_channel(block.channel_id)
+    stored = FingerprintBlock.objects.filter(pk=block.pk, provisional=False)
+    if revision and stored.exists():
+        # One that was up to date has failed beside a new neighbour, and is due for every master.
+        stored.filter(catalogue_revision__gte=revision).update(catalogue_revision=0)
+        pass_over_block(Work.PAST_AIR, block, error)
 
 
 @retrying_integrity_errors
@@ -218,6 +246,7 @@ def _store_rematch(block: FingerprintBlock, found: Sequence[EngineMatch], revisi
     with transaction.atomic():
         lock_channel(block.channel_id)
         stored = FingerprintBlock.objects.filter(pk=block.pk)
+        block.passed_over.filter(work=Work.PAST_AIR).delete()
         if not stored.update(catalogue_revision=revision) or not found:
             return
         start_s, end_s = block.start.timestamp(), block.end.timestamp()

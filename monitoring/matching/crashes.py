@@ -1,102 +1,143 @@
-"""Air that crashes a process is remembered, so that the next process can go round it.
+"""The one guard against air that crashes, hangs or exhausts a worker.
 
-While segments are in hand, an empty note in the home's `tmp/` names them. On a fault of the process
-itself (a segmentation fault, an abort) `faulthandler` writes into it. A kill from outside leaves it
-empty, and so blames no air.
+Work on some pieces of air (segments, or blocks) runs inside `guarding`. After a crash, the same
+pieces are admitted only in smaller batches, until one stands alone. If that one goes on crashing,
+it is refused, and the caller passes over it. A restart of the workers blames no air.
 """
 
-import faulthandler
-import os
-import sys
-import tempfile
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 from typing import Literal, NamedTuple
 
-from django.conf import settings
+from django_q.exceptions import TimeoutException
 
+from monitoring.matching.crash_notes import (
+    HUNG,
+    KILLED,
+    OUT_OF_MEMORY,
+    Crash,
+    Note,
+    read_crashes,
+)
 from monitoring.models import Segment
 
-# Of a segment by itself. One crash may be chance.
+# Of a piece by itself. One crash may be chance, and a kill of unknown cause says even less.
 CRASHES_TO_BLAME = 2
-REMEMBERED_S = 24 * 3600
+KILLS_TO_BLAME = 5
+NARROWING = 8  # a batch is cut to this part of one that crashed
 
-Work = Literal["matching", "decoding"]
+Work = Literal["live", "recording", "reading", "past_air", "repeats", "decoding"]
 
-_noting = threading.Lock()  # a process has one fault handler
+_noting = threading.RLock()  # a process has one fault handler
+_notes: list[Note] = []  # of the guards that this process is inside, the innermost last
 
 
 class CrashError(Exception):
     """The work was not begun, because it has crashed on this air before."""
 
 
-class _Note(NamedTuple):
-    path: Path
-    is_of_one_segment: bool
-    traceback: str
+class Batch(NamedTuple):
+    """Pieces of air, by their numbers in rising order within a group, such as a channel."""
+
+    work: Work
+    numbers: Sequence[int]
+    group: int = 0
+
+    @classmethod
+    def of_segments(cls, work: Work, segments: Sequence[Segment]) -> "Batch":
+        return cls(work, [segment.pk for segment in segments], segments[0].channel_id)
+
+    @property
+    def subject(self) -> str:
+        return f"{self.work}-{self.group}"
+
+    def crashes(self) -> list[Crash]:
+        """Those with any of these pieces in hand."""
+        return [
+            crash
+            for crash in read_crashes(self.subject)
+            if any(crash.first <= number <= crash.last for number in self.numbers)
+        ]
+
+
+@contextmanager
+def guarding(batch: Batch) -> Iterator[None]:
+    """Raises CrashError for a piece that is to blame, and for too many that hold a suspect."""
+    crashes = batch.crashes()
+    _refuse_suspects(batch, [crash for crash in crashes if crash.cause])
+    with _leaving_a_note(batch):
+        yield
+    for crash in crashes:
+        if batch.numbers[0] <= crash.first and crash.last <= batch.numbers[-1]:
+            crash.path.unlink(missing_ok=True)
 
 
 @contextmanager
 def avoiding_crashes(work: Work, segments: Sequence[Segment]) -> Iterator[None]:
-    """Raises CrashError for a segment that is to blame, and for several that hold a suspect.
+    """For reading a part of a segment, which proves nothing about the rest of it.
 
-    The segments are one channel's, in order of arrival.
+    Only a true crash counts here: a long recording may well outlast a task.
     """
-    notes = _notes(work, segments)
-    alone = sum(note.is_of_one_segment for note in notes)
-    if alone >= CRASHES_TO_BLAME or (notes and len(segments) > 1):
-        cause, _, where = notes[0].traceback.partition("\n")
-        error = CrashError(cause)
-        error.add_note(where.strip())
+    batch = Batch.of_segments(work, segments)
+    _refuse_suspects(batch, [crash for crash in batch.crashes() if crash.cause and crash.traceback])
+    with _leaving_a_note(batch):
+        yield
+
+
+def note_progress() -> None:
+    """Call often during long work inside a guard, so that it is not taken for a hang."""
+    with suppress(IndexError):
+        _notes[-1].note_progress()
+
+
+def forget_crashes(batch: Batch) -> None:
+    """So that a later attempt, perhaps by a mended release, is a real one."""
+    for crash in batch.crashes():
+        crash.path.unlink(missing_ok=True)
+
+
+def _refuse_suspects(batch: Batch, crashes: Sequence[Crash]) -> None:
+    size = len(batch.numbers)
+    if size > 1:
+        evidence = [crash for crash in crashes if size > crash.size // NARROWING]
+    else:
+        alone = [crash for crash in crashes if crash.size == 1]
+        sure = [crash for crash in alone if crash.cause != KILLED]
+        is_to_blame = len(sure) >= CRASHES_TO_BLAME or len(alone) >= KILLS_TO_BLAME
+        evidence = (sure or alone) if is_to_blame else []
+    if evidence:
+        error = CrashError(evidence[0].cause)
+        error.add_note(evidence[0].traceback)
         raise error
+
+
+@contextmanager
+def _leaving_a_note(batch: Batch) -> Iterator[None]:
     with ExitStack() as stack:
         if _noting.acquire(blocking=False):
             stack.callback(_noting.release)
             with suppress(OSError):  # a full disk must not stop the work
-                stack.enter_context(_open_note(work, segments))
+                note = Note(batch.subject, batch.numbers[0], batch.numbers[-1], len(batch.numbers))
+                stack.enter_context(_innermost(note))
         yield
-
-
-def forget_crashes(work: Work, segments: Sequence[Segment]) -> None:
-    """So that a later attempt, perhaps by a mended release, is a real one."""
-    for note in _notes(work, segments):
-        note.path.unlink(missing_ok=True)
-
-
-def _folder() -> Path:
-    return settings.AIRTALLY_HOME / "tmp"
 
 
 @contextmanager
-def _open_note(work: Work, segments: Sequence[Segment]) -> Iterator[None]:
-    _folder().mkdir(mode=0o700, exist_ok=True)
-    subject = f"{work}-{segments[0].channel_id}-{segments[0].pk}-{segments[-1].pk}-"
-    descriptor, name = tempfile.mkstemp(".crash", subject, _folder())
-    was_enabled = faulthandler.is_enabled()
+def _innermost(note: Note) -> Iterator[None]:
+    """Where guards are nested, only the inner one's air is blamed."""
+    if _notes:
+        _notes[-1].suspend()
+    _notes.append(note)
+    note.activate()
+    cause = ""
     try:
-        faulthandler.enable(descriptor, all_threads=False)
         yield
+    except (MemoryError, TimeoutException) as error:
+        if note.is_active:
+            cause = OUT_OF_MEMORY if isinstance(error, MemoryError) else HUNG
+        raise
     finally:
-        faulthandler.disable()
-        if was_enabled and sys.__stderr__:
-            faulthandler.enable(sys.__stderr__)
-        os.close(descriptor)
-        Path(name).unlink(missing_ok=True)
-
-
-def _notes(work: Work, segments: Sequence[Segment]) -> list[_Note]:
-    """Of the crashes with any of these segments in hand. Old notes are deleted on the way."""
-    notes = []
-    for path in _folder().glob(f"{work}-{segments[0].channel_id}-*.crash"):
-        first, last = map(int, path.name.split("-")[2:4])
-        with suppress(OSError):  # such as another worker's, which has just finished
-            if time.time() - path.stat().st_mtime > REMEMBERED_S:
-                path.unlink()
-            elif any(first <= segment.pk <= last for segment in segments) and (
-                traceback := path.read_text(errors="replace")
-            ):
-                notes.append(_Note(path, first == last, traceback))
-    return notes
+        _notes.pop().close(cause)
+        if _notes and not cause:
+            _notes[-1].activate()

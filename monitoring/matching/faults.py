@@ -8,6 +8,8 @@ from typing import ParamSpec, TypeVar
 
 from django.db import IntegrityError
 
+from monitoring.matching.crashes import CrashError
+from monitoring.storage_faults import LostFileError
 from portal.s3.errors import StorageError
 from portal.serving.outages import UNREACHABLE
 
@@ -15,6 +17,7 @@ logger = logging.getLogger(__name__)
 
 INTEGRITY_RETRIES = 3
 # These pass, and say nothing about the air: the task fails, and is tried again.
+# The guard in `crashes` counts a MemoryError that keeps coming.
 _PASSING = (*UNREACHABLE, StorageError, OSError, MemoryError)
 
 Arguments = ParamSpec("Arguments")
@@ -24,25 +27,23 @@ Result = TypeVar("Result")
 class UnmatchableAirError(Exception):
     """Trying the same air again would fail again."""
 
+    def __init__(self, cause: str, lost_file: str = "") -> None:
+        super().__init__(cause)
+        self.lost_file = lost_file
+
 
 @contextmanager
-def blaming_the_air() -> Iterator[None]:
+def blaming_the_air(apart_from: type[Exception] = UnmatchableAirError) -> Iterator[None]:
     try:
         yield
-    except _PASSING:
+    except LostFileError as error:
+        raise UnmatchableAirError(str(error), error.name) from error
+    except CrashError as error:
+        raise UnmatchableAirError(str(error)) from error
+    except (*_PASSING, UnmatchableAirError, apart_from):
         raise
     except Exception as error:
         raise UnmatchableAirError(f"{type(error).__name__}: {error}") from error
-
-
-@contextmanager
-def passing_over(air: object, work: str) -> Iterator[None]:
-    """For work that can be done without: if the engine fails, that is logged and no more."""
-    try:
-        with blaming_the_air():
-            yield
-    except UnmatchableAirError:
-        logger.exception("%s cannot be %s", air, work)
 
 
 def retrying_integrity_errors(store: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

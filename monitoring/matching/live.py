@@ -19,14 +19,15 @@ from monitoring.channels import lock_channel
 from monitoring.engine.fingerprints.extract import fingerprint_blocks
 from monitoring.live import ABANDONED
 from monitoring.matching.blocks import Matcher, save_block, storing_block, update_plays_around
-from monitoring.matching.crashes import avoiding_crashes, forget_crashes
+from monitoring.matching.crashes import Batch, forget_crashes, guarding
 from monitoring.matching.faults import (
     UnmatchableAirError,
     blaming_the_air,
     retrying_integrity_errors,
 )
+from monitoring.matching.passed_over import Work, pass_over
 from monitoring.methods.listening import Listener
-from monitoring.models import CaptureJob, Channel, FingerprintBlock, Segment
+from monitoring.models import CaptureJob, Channel, FingerprintBlock, PassedOver, Segment
 from monitoring.plays.on_air import settle_plays
 from monitoring.published.air import hear_block, listener_for
 from monitoring.segments import decode_segment
@@ -97,25 +98,30 @@ def _match_for_good(segments: Sequence[Segment]) -> None:
     """A block that the engine fails on is halved, until the segment at fault stands alone."""
     try:
         _match(segments, Segment.Stage.DONE)
-    except UnmatchableAirError:
+    except UnmatchableAirError as error:
         if half := len(segments) // 2:
             _match_for_good(segments[:half])
             _match_for_good(segments[half:])
             return
-        forget_crashes("matching", segments)
-        if not _set_aside(segments[0]):
+        if not _set_aside(segments[0], error):
             raise
-        logger.exception("%s cannot be matched, and is set aside", segments[0])
+        forget_crashes(Batch.of_segments("live", segments))
 
 
 @transaction.atomic
-def _set_aside(segment: Segment) -> bool:
+def _set_aside(segment: Segment, error: UnmatchableAirError) -> bool:
     lock_channel(segment.channel_id)
-    stage, last_hour = Segment.Stage.SET_ASIDE, (segment.start - timedelta(hours=1), segment.start)
-    others = Segment.objects.filter(channel=segment.channel_id, start__range=last_hour, stage=stage)
-    if others.count() >= MOST_SET_ASIDE:
+    failed_before = PassedOver.objects.filter(
+        work=Work.LIVE,
+        job__channel=segment.channel_id,
+        start__gte=segment.start - timedelta(hours=1),
+        start__lt=segment.start,
+        lost_file="",
+    )
+    if failed_before.count() >= MOST_SET_ASIDE and not error.lost_file:
         return False
-    if _short_of(Segment.Stage.DONE, [segment]).update(stage=stage):
+    if _short_of(Segment.Stage.DONE, [segment]).update(stage=Segment.Stage.SET_ASIDE):
+        pass_over(Work.LIVE, segment.job_id, (segment.start, segment.end), error)
         for preview in _delete_previews([segment]):
             update_plays_around(preview)
     return True
@@ -123,6 +129,12 @@ def _set_aside(segment: Segment) -> bool:
 
 def _short_of(stage: Segment.Stage, segments: Sequence[Segment]) -> QuerySet[Segment]:
     return Segment.objects.filter(pk__in=[segment.pk for segment in segments], stage__lt=stage)
+
+
+def _take_to(stage: Segment.Stage, segments: Sequence[Segment]) -> bool:
+    starts = [segment.start for segment in segments]
+    segments[0].job.passed_over.filter(work=Work.LIVE, start__in=starts).delete()
+    return bool(_short_of(stage, segments).update(stage=stage))
 
 
 def _previews(segments: Sequence[Segment]) -> QuerySet[FingerprintBlock]:
@@ -142,7 +154,7 @@ def _match(segments: Sequence[Segment], stage: Segment.Stage) -> bool:
     """Takes consecutive segments to `stage` as one block. False if another worker was quicker."""
     job = segments[0].job
     matcher, listener = Matcher.for_channel(job.channel_id, segments[0].start), listener_for(job)
-    with blaming_the_air(), avoiding_crashes("matching", segments):
+    with blaming_the_air(), guarding(Batch.of_segments("live", segments)):
         return _match_with(matcher, listener, segments, stage)
 
 
@@ -158,7 +170,7 @@ def _match_with(
     length_s = sum(segment.duration_s for segment in segments)
     fingerprint = next(fingerprint_blocks([samples], start.timestamp(), length_s + 1), None)
     if fingerprint is None:
-        return bool(unclaimed.update(stage=stage))
+        return _take_to(stage, segments)
 
     if listener:
         matches = hear_block(listener, fingerprint)
@@ -170,7 +182,7 @@ def _match_with(
     with storing_block(job, fingerprint, matcher.revision, provisional) as block:
         if unclaimed.count() < len(segments):
             return False
-        unclaimed.update(stage=stage)
+        _take_to(stage, segments)
         replaced = [] if provisional else _delete_previews(segments)
         block.end = max(end, start)
         save_block(block, fingerprint, matches, holes)

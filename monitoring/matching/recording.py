@@ -1,7 +1,11 @@
 """A stored recording is matched, a block at a time, so that memory stays flat."""
 
-import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
+from datetime import datetime
+from itertools import islice
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Value
@@ -12,7 +16,7 @@ from monitoring.engine.arrays import Floats
 from monitoring.engine.audio.decode import Damage, stream_audio
 from monitoring.engine.audio.decoder_process import stream_audio_in_subprocess
 from monitoring.engine.errors import AudioError
-from monitoring.engine.fingerprints.extract import fingerprint_blocks
+from monitoring.engine.fingerprints.extract import BLOCK_S, fingerprint_blocks
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.match import Match
 from monitoring.engine.recognise import CONTEXT_S, match_stream
@@ -26,103 +30,191 @@ from monitoring.matching.blocks import (
     storing_block,
     update_plays_around,
 )
-from monitoring.matching.crashes import CrashError, avoiding_crashes, forget_crashes
+from monitoring.matching.crashes import Batch, forget_crashes, guarding
 from monitoring.matching.faults import (
     UnmatchableAirError,
     blaming_the_air,
-    passing_over,
     retrying_integrity_errors,
 )
+from monitoring.matching.passed_over import Work, pass_over
 from monitoring.models import CaptureJob, Segment
 from monitoring.past_air import request_search
 from monitoring.published.air import hear_stream, listener_for
 from monitoring.recordings import LONGEST_RECORDING
+from monitoring.storage_faults import open_stored, require_intact
+from monitoring.times import from_unix
 from portal.tasks import enqueue
+from portal.ui.formats import airtime
 
-logger = logging.getLogger(__name__)
+# So many failed blocks are no fault of single places, and the rest of the file is left too.
+MOST_PASSED_OVER = 10
 
-LOST = "its file is missing from storage or damaged there: give it again"
+
+class _Failure(NamedTuple):
+    start: datetime
+    end: datetime
+    error: UnmatchableAirError
 
 
 def match_recording(
     job_id: int, on_progress: Callable[[float], None] | None = None, jobs: int = 1
 ) -> None:
-    """Carries on after the last stored block, so it may be run again, or twice at once."""
+    """Matches the blocks that are not stored yet, so it may be run again, or twice at once."""
     job = CaptureJob.objects.filter(pk=job_id, outcome=CaptureJob.Outcome.OPEN).first()
     if job is None:
         return
-    matcher = Matcher.for_channel(job.channel_id, job.start)
-    damage: list[Damage] = []
-    try:
-        with blaming_the_air():
-            detail = _match_file(job, matcher, damage, on_progress or (lambda seconds: None), jobs)
-    except UnmatchableAirError as error:  # or it would be queued again for ever
-        logger.exception("%s cannot be matched", job)
-        detail = f"the recogniser failed on it ({error})"
-    outcome = CaptureJob.Outcome.FAILED if detail else CaptureJob.Outcome.FINISHED
-
+    attempt = _Attempt(job, on_progress or (lambda seconds: None), jobs)
+    attempt.match_file()
     job.refresh_from_db()
     _rematch_seams(job)
     with transaction.atomic():
-        job.outcome, job.detail = outcome, detail[:500]
-        job.damaged_s = sum(stretch.duration_s for stretch in damage)
+        job.detail = attempt.describe_faults()[:500]
+        job.outcome = CaptureJob.Outcome.FAILED if job.detail else CaptureJob.Outcome.FINISHED
+        job.damaged_s = sum(stretch.duration_s for stretch in attempt.damage)
         job.save(update_fields=["outcome", "detail", "damaged_s"])
-        job.segments.update(stage=Segment.Stage.DONE, duration_s=job.duration_s)
+        _record_failures(job, attempt.failures)
         enqueue("monitoring.proof.clips.cut_clips_of_job", job.pk)
         request_search()  # for masters that arrived meanwhile
+    for work in ("reading", "recording"):
+        forget_crashes(Batch(work, range(attempt.blocks_read + 1), job.pk))
 
 
-def _match_file(
-    job: CaptureJob,
-    matcher: Matcher,
-    damage: list[Damage],
-    on_progress: Callable[[float], None],
-    jobs: int,
-) -> str:
-    """Gives what is wrong with the file, if anything."""
-    try:
-        segment = job.segments.get()
-        if not segment.is_intact():
-            return LOST
-        with avoiding_crashes("matching", [segment]), segment.file.open("rb") as file:
-            chunks = (stream_audio_in_subprocess if jobs > 1 else stream_audio)(file, damage.append)
-            _store_blocks(job, chunks, matcher, damage, on_progress)
-    except CrashError:
-        forget_crashes("matching", [segment])
-        raise
-    except AudioError as error:
-        return str(error)
-    except (FileNotFoundError, Segment.DoesNotExist):
-        return LOST
-    return ""
+def _record_failures(job: CaptureJob, failures: Sequence[_Failure]) -> None:
+    starts = [failure.start for failure in failures]
+    job.passed_over.filter(work=Work.RECORDING).exclude(start__in=starts).delete()
+    for start, end, error in failures:
+        pass_over(Work.RECORDING, job.pk, (start, end), error)
+    # Retention keeps audio that is set aside.
+    stage = Segment.Stage.SET_ASIDE if failures else Segment.Stage.DONE
+    end = max([job.end, *(failure.end for failure in failures)])
+    job.segments.update(stage=stage, duration_s=(end - job.start).total_seconds())
 
 
-def _store_blocks(
-    job: CaptureJob,
-    chunks: Iterable[Floats],
-    matcher: Matcher,
-    damage: list[Damage],
-    on_progress: Callable[[float], None],
-) -> None:
-    origin_s, resume_s = job.start.timestamp(), job.end.timestamp()
-    fingerprints = fingerprint_blocks(chunks, origin_s)
-    wanted = (block for block in fingerprints if block.end_s > resume_s - CONTEXT_S)
-    reported_s = origin_s
-    if listener := listener_for(job):
-        matched = hear_stream(listener, wanted)
-    else:
-        matched = match_stream(matcher.masters, wanted, matcher.rotation)
-    for fingerprint, matches in matched:
-        if fingerprint.start_s - origin_s >= LONGEST_RECORDING.total_seconds():
-            raise AudioError(f"longer than the limit of {LONGEST_RECORDING.days} days")
-        holes = [
+class _Attempt:
+    """One reading of a recording from its start, and what went wrong in it."""
+
+    def __init__(self, job: CaptureJob, on_progress: Callable[[float], None], jobs: int) -> None:
+        self._job, self._on_progress, self._jobs = job, on_progress, jobs
+        self._matcher = Matcher.for_channel(job.channel_id, job.start)
+        self._reached_s = job.start.timestamp()
+        # A recording that was restored has its end put back, so that every block is looked at.
+        starts = job.blocks.filter(start__lt=job.end).values_list("start", flat=True)
+        self._stored = {self._number(start.timestamp()) for start in starts}
+        self._file_fault = ""
+        self._reading_error: UnmatchableAirError | None = None
+        self.blocks_read = 0
+        self.damage: list[Damage] = []
+        self.failures: list[_Failure] = []
+
+    def match_file(self) -> None:
+        if (segment := self._job.segments.first()) is None:
+            self._file_fault = "its file is missing from storage: give it again"
+            return
+        try:
+            with blaming_the_air(), closing(self._read_blocks(segment)) as blocks:
+                require_intact(segment)
+                self._match_blocks(blocks)
+            if self._reading_error:
+                raise self._reading_error
+        except UnmatchableAirError as error:  # or it would be queued again for ever
+            self._job.refresh_from_db()
+            start = max(self._job.end, from_unix(self._reached_s))
+            self.failures.append(_Failure(start, max(start, segment.end), error))
+
+    def describe_faults(self) -> str:
+        if not self.failures:
+            return self._file_fault
+        error = self.failures[-1].error
+        if error.lost_file:
+            return f"{error}: give it again"
+        lost_s = sum((failure.end - failure.start).total_seconds() for failure in self.failures)
+        return f"the recogniser failed on it ({error}); {airtime(lost_s)} could not be matched"
+
+    def _number(self, start_s: float) -> int:
+        return round((start_s - self._job.start.timestamp()) / BLOCK_S)
+
+    def _read_audio(self, segment: Segment) -> Iterator[Floats]:
+        decode = stream_audio_in_subprocess if self._jobs > 1 else stream_audio
+        with open_stored(str(segment.file)) as file:
+            yield from decode(file, self.damage.append)
+
+    def _read_blocks(self, segment: Segment) -> Generator[Fingerprint, None, None]:
+        """Those that are not stored, and their neighbours, as far as the file can be read."""
+        blocks = fingerprint_blocks(self._read_audio(segment), self._job.start.timestamp())
+        try:
+            while block := self._read_block(blocks):
+                number, self.blocks_read = self.blocks_read, self.blocks_read + 1
+                if not {max(0, number - 1), number, number + 1} <= self._stored:
+                    yield block
+        except UnmatchableAirError as error:
+            self._reading_error = error
+
+    def _read_block(self, blocks: Iterator[Fingerprint]) -> Fingerprint | None:
+        with blaming_the_air(), guarding(Batch("reading", [self.blocks_read], self._job.pk)):
+            try:
+                block = next(blocks, None)
+            except AudioError as error:
+                self._file_fault = str(error)
+                return None
+        if block and from_unix(block.start_s) - self._job.start >= LONGEST_RECORDING:
+            self._file_fault = f"longer than the limit of {LONGEST_RECORDING.days} days"
+            return None
+        return block
+
+    def _match_blocks(self, blocks: Iterator[Fingerprint]) -> None:
+        """The engine reads ahead. After a failure it starts anew, with the block behind it."""
+        listener, matcher = listener_for(self._job), self._matcher
+        in_hand: deque[Fingerprint] = deque()
+
+        def feed() -> Iterator[Fingerprint]:
+            yield from list(in_hand)
+            for block in blocks:
+                in_hand.append(block)
+                yield block
+
+        while True:
+            if not in_hand:
+                in_hand.extend(islice(blocks, 1))
+            if not in_hand:
+                return
+            if listener:
+                matched = hear_stream(listener, feed())
+            else:
+                matched = match_stream(matcher.masters, feed(), matcher.rotation)
+            while in_hand and self._match_next(in_hand, matched):
+                pass
+
+    def _match_next(
+        self, in_hand: deque[Fingerprint], matched: Iterator[tuple[Fingerprint, list[Match]]]
+    ) -> bool:
+        """Stores the first block in hand, or passes over it and returns False."""
+        job, block = self._job, in_hand[0]
+        number = self._number(block.start_s)
+        try:
+            with blaming_the_air(), guarding(Batch("recording", [number], job.pk)):
+                _block, matches = next(matched)
+                _store_block(job, block, self._matcher.revision, matches, self._holes(block))
+        except UnmatchableAirError as error:
+            if len(self.failures) == MOST_PASSED_OVER:
+                raise
+            if number not in self._stored:
+                times = from_unix(block.start_s), from_unix(block.end_s)
+                self.failures.append(_Failure(*times, error))
+            is_stored = False
+        else:
+            is_stored = True
+        in_hand.popleft()
+        self._on_progress(block.end_s - self._reached_s)
+        self._reached_s = block.end_s
+        return is_stored
+
+    def _holes(self, block: Fingerprint) -> list[tuple[float, float]]:
+        origin_s = self._job.start.timestamp()
+        return [
             (start_s, start_s + stretch.duration_s)
-            for stretch in damage
-            if (start_s := origin_s + stretch.start_s) + stretch.duration_s > fingerprint.start_s
+            for stretch in self.damage
+            if (start_s := origin_s + stretch.start_s) + stretch.duration_s > block.start_s
         ]
-        _store_block(job, fingerprint, matcher.revision, matches, holes)
-        on_progress(fingerprint.end_s - reported_s)
-        reported_s = fingerprint.end_s
 
 
 @retrying_integrity_errors
@@ -135,7 +227,8 @@ def _store_block(
 ) -> None:
     with storing_block(job, fingerprint, revision) as block:
         stored = job.blocks.filter(start=block.start).first()
-        if stored and is_spoiled(stored, fingerprint):
+        # If the stored file was lost, its name was free, and the new file has just taken it.
+        if stored and (stored.file == block.file or is_spoiled(stored, fingerprint)):
             replace_block(stored, block, fingerprint, matches, holes)
         elif not stored:
             save_block(block, fingerprint, matches, holes)
@@ -152,6 +245,4 @@ def _rematch_seams(job: CaptureJob) -> None:
         blocks = list(blocks_between(job.channel_id, edge_s - CONTEXT_S, edge_s + CONTEXT_S))
         if any(block.job_id != job.pk for block in blocks):
             for block in sorted(blocks, key=lambda block: block.start):
-                matcher = Matcher.for_channel(job.channel_id, block.start)
-                with passing_over(block, "matched beside its new neighbour"):
-                    rematch_block(block, matcher)
+                rematch_block(block, Matcher.for_channel(job.channel_id, block.start))

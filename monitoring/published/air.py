@@ -3,20 +3,21 @@
 import logging
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
+from functools import cache
 
 import numpy as np
 
 from monitoring.engine.arrays import Floats
-from monitoring.engine.errors import AudioError
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.match import Match
 from monitoring.engine.units import RATE
 from monitoring.methods.choice import DEFAULT, Choice, MethodError
 from monitoring.methods.listening import Listener
-from monitoring.models import CaptureJob, FingerprintBlock
+from monitoring.models import CaptureJob, FingerprintBlock, Segment
 from monitoring.proof.tape import Tape
 from monitoring.published.prints import current_catalogue
 from monitoring.segments import decode_segment, stream_segment
+from monitoring.storage_faults import LostFileError
 
 logger = logging.getLogger(__name__)
 
@@ -49,6 +50,7 @@ class Replay:
     def __init__(self) -> None:
         self._job_id, self._reached_s = 0, 0.0
         self._tape = Tape(())
+        self._is_intact = cache(Segment.is_intact)
 
     def matches(self, block: FingerprintBlock) -> list[Match] | None:
         """None if the block is for the default recogniser: by choice, or as its audio is gone."""
@@ -57,23 +59,24 @@ class Replay:
         except MethodError as error:  # it must not hold up the search of every other channel
             logger.warning("%s is searched by the default recogniser: %s", block, error)
             return None
-        if listener is None or not len(samples := self._samples(block)):
+        if listener is None or not len(samples := self.samples(block)):
             return None
         return listener.hear(samples, block.start.timestamp())
 
-    def _samples(self, block: FingerprintBlock) -> Floats:
+    def samples(self, block: FingerprintBlock) -> Floats:
+        """Empty, or short, if the block's audio is gone or damaged."""
         job, nothing = block.job, np.zeros(0, np.float32)
         if job.kind == CaptureJob.Kind.LIVE:
             times = (block.start - CLOCK_DRIFT, block.end - CLOCK_DRIFT)
             segments = job.segments.filter(start__range=times).order_by("start")
             try:
                 parts = [decode_segment(segment)[0] for segment in segments]
-            except AudioError:
+            except LostFileError:
                 return nothing
             samples = np.concatenate([nothing, *parts])
             is_whole = len(samples) / RATE > (block.end - block.start).total_seconds() - 1
             return samples if is_whole else nothing
-        if (segment := job.segments.first()) is None:
+        if (segment := job.segments.first()) is None or not self._is_intact(segment):
             return nothing
         start_s = (block.start - job.start).total_seconds()
         if job.pk != self._job_id or start_s < self._reached_s:

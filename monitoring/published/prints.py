@@ -16,6 +16,7 @@ from catalog.models import Master, Revision
 from monitoring.engine.errors import AudioError, FingerprintError
 from monitoring.engine.fingerprints.extract import LONGEST_MASTER_S
 from monitoring.masters.fingerprints import open_master
+from monitoring.masters.index import note_lost
 from monitoring.methods.choice import Choice
 from monitoring.methods.clips import read_clip
 from monitoring.methods.method import Catalogue, Method
@@ -63,6 +64,7 @@ def load_catalogue(
             on_master(1)
     finally:
         pool.shutdown(cancel_futures=True)
+    note_lost([each.sha256 for each in masters if each.sha256 not in prints], needs_audio=True)
     return method.catalogue(prints) if prints else None
 
 

@@ -1,19 +1,20 @@
 """A repeat keeps one airing's audio: to be listened to, and to become its master."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
 from monitoring.engine.arrays import Floats
-from monitoring.models import Play
+from monitoring.models import Play, Segment
 from monitoring.proof.air import segments_of
 from monitoring.proof.mp3 import encode_mp3
 from monitoring.proof.reading import AirReader
 from monitoring.repeats.clustering.spans import Span
 from monitoring.repeats.lease import Lease
 from monitoring.repeats.models import BIT_RATE, Repeat
+from monitoring.storage_faults import require_storage
 from monitoring.times import from_unix
 from portal.checksums import sha256_of_bytes
 
@@ -36,7 +37,9 @@ def cut_audio(lease: Lease, deadline_s: float) -> bool:
             if (samples := _read(span, AirReader())) is not None:
                 break
         name, sha256 = "", None
-        if samples is not None:
+        if samples is None:  # it is given up until it airs again, so the air must be truly gone
+            require_storage(*(str(segment.file) for segment in _segments(repeat.sample)))
+        else:
             audio = encode_mp3(samples, BIT_RATE, states_length=False)  # labels get its beginning
             name = default_storage.save(f"repeats/{repeat.pk}.mp3", ContentFile(audio))
             sha256 = sha256_of_bytes(audio)
@@ -70,11 +73,14 @@ def _other_airings(repeat: Repeat) -> Iterator[Span]:
             yield airing.span
 
 
-def _read(span: Span, reader: AirReader) -> Floats | None:
-    """None unless nearly all of it is kept."""
-    segments = segments_of(
+def _segments(span: Span) -> Sequence[Segment]:
+    return segments_of(
         Play(channel_id=span.channel, start=from_unix(span.start_s), end=from_unix(span.end_s))
     )
-    segments = [segment for segment in segments if reader.is_intact(segment)]
+
+
+def _read(span: Span, reader: AirReader) -> Floats | None:
+    """None unless nearly all of it is kept."""
+    segments = [segment for segment in _segments(span) if reader.is_intact(segment)]
     samples, kept_share = reader.read(segments, span.start_s, min(span.duration_s, LONGEST_S))
     return samples if kept_share > WHOLE_SHARE else None

@@ -9,6 +9,7 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
+from monitoring.matching.crashes import note_progress
 from monitoring.repeats.models import Search
 
 TERM = timedelta(minutes=3)
@@ -27,7 +28,8 @@ class Lease:
     def __enter__(self) -> "Lease":
         with transaction.atomic():
             held_until = Search.lock().held_until
-            if held_until and held_until > timezone.now():
+            # A lease that runs for much longer is from before the clock was set back.
+            if held_until and timedelta() < held_until - timezone.now() < 2 * TERM:
                 raise BusyError
             Search.objects.update(holder=self._holder, held_until=timezone.now() + TERM)
         return self
@@ -37,6 +39,7 @@ class Lease:
 
     def keep(self) -> None:
         """Call often during long work."""
+        note_progress()
         if time.monotonic() - self._renewed_s > RENEW_EVERY_S:
             self._renew()
 

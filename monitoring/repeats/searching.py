@@ -13,16 +13,26 @@ from catalog.batches import batched
 from monitoring.engine.errors import FingerprintError
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.index.folder import Index, merge_index, sync_index
-from monitoring.matching.blocks import blocks_between, load_fingerprint
-from monitoring.matching.faults import passing_over
-from monitoring.models import CaptureJob, Channel, FingerprintBlock
+from monitoring.matching.block_files import load_fingerprint, require_fingerprint
+from monitoring.matching.blocks import blocks_between
+from monitoring.matching.crashes import Batch, CrashError, forget_crashes, guarding
+from monitoring.matching.faults import UnmatchableAirError, blaming_the_air
+from monitoring.matching.passed_over import (
+    Work,
+    fails_on_everything,
+    pass_over_block,
+    without_passed_over,
+)
+from monitoring.models import CaptureJob, Channel, FingerprintBlock, PassedOver
+from monitoring.published.air import Replay
 from monitoring.repeats.clustering import listening, spans
 from monitoring.repeats.clustering.echoes import join_echoes, later_airings
 from monitoring.repeats.clustering.spans import LONGEST_SPOT_S, Span, without
 from monitoring.repeats.counting import heard_plays, recount
-from monitoring.repeats.lease import Lease
+from monitoring.repeats.lease import BusyError, Lease
 from monitoring.repeats.models import Echo, Passage, Repeat
 from monitoring.repeats.regrouping import add_known_airing, regroup
+from monitoring.times import from_unix
 
 PASSAGE_BLOCKS = 9
 BATCH_BLOCKS = 240  # four hours: what is in memory, and what a kill can undo
@@ -45,23 +55,59 @@ def waiting_blocks() -> QuerySet[FingerprintBlock]:
         job__kind=CaptureJob.Kind.LIVE, stored_at__lt=timezone.now() - LIVE_SETTLING
     )
     unsearched = FingerprintBlock.objects.filter(searched_for_repeats=False, provisional=False)
-    return unsearched.exclude(file="").filter(is_settled)
+    return without_passed_over(unsearched.exclude(file="").filter(is_settled), Work.REPEATS)
 
 
 def search_batch(lease: Lease) -> int:
-    """Returns the count of blocks. All that they change is stored in one transaction."""
+    """Returns the count of blocks. All that they change is stored in one transaction.
+
+    A batch that fails is halved, until it succeeds or the block at fault stands alone.
+    """
     blocks = list(waiting_blocks().order_by("pk")[:BATCH_BLOCKS])
-    if not blocks:
+    if not blocks or fails_on_everything(Work.REPEATS):
         return 0
+    # The indexes are brought up to date first, so that no new air is blamed for their faults.
     known = _index_of_settled(lease)
-    batch = [_hear(span, known, lease) for span in _passages(blocks)]
-    new = [heard for heard in batch if heard.passage.unidentified]
-    _find_echoes(new, lease)
+    _index_of_passages({}, lease)
+    while True:
+        batch = Batch("repeats", [block.pk for block in blocks])
+        try:
+            with guarding(batch):
+                _search(blocks, known, lease)
+        except (UnmatchableAirError, CrashError) as error:
+            if len(blocks) > 1:
+                blocks = blocks[: len(blocks) // 2]
+                continue
+            pass_over_block(Work.REPEATS, blocks[0], UnmatchableAirError(str(error)))
+            forget_crashes(batch)
+        return len(blocks)
+
+
+def _search(blocks: Sequence[FingerprintBlock], known: Index, lease: Lease) -> None:
+    with blaming_the_air(apart_from=BusyError):
+        blocks = _readable(blocks, lease)
+        batch = [_hear(span, known, lease) for span in _passages(blocks)]
+        new = [heard for heard in batch if heard.passage.unidentified]
+        _find_echoes(new, lease)
     with lease.writing():
         for ids in batched([block.pk for block in blocks]):
             FingerprintBlock.objects.filter(pk__in=ids).update(searched_for_repeats=True)
+            PassedOver.objects.filter(work=Work.REPEATS, block__in=ids).delete()
         _store(batch, new)
-    return len(blocks)
+
+
+def _readable(blocks: Sequence[FingerprintBlock], lease: Lease) -> list[FingerprintBlock]:
+    """Makes lost blocks again, and passes over those that cannot be."""
+    readable, replay = [], Replay()
+    for block in blocks:
+        lease.keep()
+        try:
+            require_fingerprint(block, replay)
+        except UnmatchableAirError as error:
+            pass_over_block(Work.REPEATS, block, error)
+        else:
+            readable.append(block)
+    return readable
 
 
 def merge_indexes() -> None:
@@ -81,7 +127,9 @@ def _passages(blocks: Sequence[FingerprintBlock]) -> Iterator[Span]:
 
 
 def _blocks(span: Span) -> list[Fingerprint]:
-    stored = blocks_between(*span).filter(provisional=False)
+    # Not the block that only begins where the span ends: it would share the blame for a crash.
+    within = blocks_between(*span).filter(provisional=False, start__lt=from_unix(span.end_s - 0.1))
+    stored = without_passed_over(within, Work.REPEATS)
     return [fingerprint for block in stored if (fingerprint := load_fingerprint(block))]
 
 
@@ -91,9 +139,7 @@ def _hear(span: Span, settled: Index, lease: Lease) -> _Heard:
     blocks = _blocks(span) if parts else []
     span = span._replace(start_s=max(span.start_s, min((b.start_s for b in blocks), default=0)))
     air = listening.splice(blocks, span, parts)
-    known = []
-    with passing_over(span, "searched for known repeats"):
-        known = listening.find_known(settled, air, span.channel)
+    known = listening.find_known(settled, air, span.channel)
     if known:
         parts = without(parts, (airing for _key, airing in known), listening.SHORTEST_S)
         air = listening.splice(blocks, span, parts)
@@ -113,8 +159,17 @@ def _find_echoes(batch: Sequence[_Heard], lease: Lease) -> None:
     """Each passage is compared with those before it, so each pair is compared once."""
     rows = Passage.objects.values_list("key", "channel", "start_s", "end_s")
     places = {key: Span(channel, start_s, end_s) for key, channel, start_s, end_s in rows}
-    in_hand = {heard.passage.key: heard.air for heard in batch}
+    pool = _index_of_passages({heard.passage.key: heard.air for heard in batch}, lease)
+    station_of = dict(Channel.objects.values_list("pk", "station"))
+    for heard in batch:
+        lease.keep()
+        passage, earlier = heard.passage, Index(pool.segments, places)
+        found = listening.find_echoes(earlier, heard.air, passage.channel_id, places.__getitem__)
+        heard.echoes = join_echoes(later_airings(list(found), station_of))
+        places[passage.key] = passage.span
 
+
+def _index_of_passages(in_hand: dict[str, Fingerprint], lease: Lease) -> Index:
     def load(key: str) -> Fingerprint:
         lease.keep()
         if key in in_hand:
@@ -123,17 +178,8 @@ def _find_echoes(batch: Sequence[_Heard], lease: Lease) -> None:
         air = listening.splice(_blocks(passage.span), passage.span, passage.parts)
         return listening.as_reference(air)
 
-    pool = sync_index(settings.AIRTALLY_HOME / "index-passages", [*places, *in_hand], load)
-    station_of = dict(Channel.objects.values_list("pk", "station"))
-    for heard in batch:
-        lease.keep()
-        passage, earlier = heard.passage, Index(pool.segments, places)
-        with passing_over(passage.span, "searched for echoes"):
-            found = listening.find_echoes(
-                earlier, heard.air, passage.channel_id, places.__getitem__
-            )
-            heard.echoes = join_echoes(later_airings(list(found), station_of))
-        places[passage.key] = passage.span
+    keys = [*Passage.objects.values_list("key", flat=True), *in_hand]
+    return sync_index(settings.AIRTALLY_HOME / "index-passages", keys, load)
 
 
 def _settled_ids() -> dict[str, int]:
@@ -155,8 +201,10 @@ def _index_of_settled(lease: Lease) -> Index:
             return Fingerprint.from_bytes(bytes(repeat.fingerprint))
         except FingerprintError:  # not made yet, or of another release
             sample = repeat.sample
-            reference = listening.as_reference(listening.splice(_blocks(sample), sample, [sample]))
-            Repeat.objects.filter(pk=repeat.pk).update(fingerprint=reference.to_bytes())
+            blocks = _blocks(sample)
+            reference = listening.as_reference(listening.splice(blocks, sample, [sample]))
+            if blocks:  # or a later index could not be made from them when they are back
+                Repeat.objects.filter(pk=repeat.pk).update(fingerprint=reference.to_bytes())
             return reference
 
     return sync_index(settings.AIRTALLY_HOME / "index-repeats", ids, load)

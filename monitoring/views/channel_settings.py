@@ -6,8 +6,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from monitoring.alerts import check_passed_over
 from monitoring.channels import add_channel, change_channel, checked_source
 from monitoring.forms import ChannelForm
+from monitoring.matching.passed_over import dismiss_channel, retry_channel
 from monitoring.models import Channel
 from portal.access import operator_required, signed_in_user
 from portal.ui.submitting import posted
@@ -69,4 +71,17 @@ def try_source(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 def pause_channel(request: HttpRequest, pk: int) -> HttpResponse:
     channel = get_object_or_404(Channel, pk=pk)
     change_channel(signed_in_user(request), channel, paused=request.POST.get("paused") == "1")
+    return redirect(channel)
+
+
+@require_POST
+@operator_required
+def settle_passed_over(request: HttpRequest, pk: int) -> HttpResponse:
+    channel = get_object_or_404(Channel, pk=pk)
+    if "dismiss" in request.POST:
+        dismiss_channel(signed_in_user(request), channel)
+        check_passed_over()
+        messages.success(request, _("The alert is ended. The air is still tried every day."))
+    elif retry_channel(signed_in_user(request), channel):
+        messages.success(request, _("The air is queued, and leaves the list once it is done."))
     return redirect(channel)

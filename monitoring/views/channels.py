@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from monitoring.capture.sources import show_source
 from monitoring.coverage import channel_coverage
 from monitoring.health import Overview, overviews
-from monitoring.models import Channel, Play
+from monitoring.models import Channel, PassedOver, Play
 from monitoring.timeline import day_timeline
 from monitoring.times import YEARS, from_unix
 from portal.access import signed_in_user
@@ -17,6 +17,7 @@ from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing, search_in
 
 LATEST_ALERTS = 5
+PASSED_OVER_SHOWN = 10
 
 
 def channel_list(request: HttpRequest) -> HttpResponseBase:
@@ -86,7 +87,10 @@ def channel_page(request: HttpRequest, pk: int) -> HttpResponse:
     today = timezone.now().astimezone(channel.zone).date()
     day = _asked_day(request) or _latest_day(channel, today)
     timeline = day_timeline(channel, day, with_faults=user.is_operator)
+    passed_over = PassedOver.objects.filter(job__channel=channel).order_by("is_dismissed", "-start")
     context = {
+        "passed_over": passed_over[:PASSED_OVER_SHOWN] if user.is_operator else (),
+        "passed_over_count": passed_over.count,
         "channel": channel,
         "overview": overviews([channel])[0],
         "source": show_source(channel.source) if user.is_operator else "",

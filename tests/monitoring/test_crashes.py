@@ -9,19 +9,35 @@ import signal
 import time
 
 import pytest
+from django.core.management import call_command
 from django.db import connection
+from django_q.exceptions import TimeoutException
 
 from monitoring import segments as stored_audio
+from monitoring.alerts import check_health
 from monitoring.coverage import channel_coverage
 from monitoring.engine import recognise
 from monitoring.engine.audio.decode import RATE, stream_audio
 from monitoring.live import close_job, retry_set_aside
+from monitoring.matching import blocks, crash_notes, crashes, recording
 from monitoring.matching.live import match_channel
 from monitoring.matching.recording import match_recording
-from monitoring.models import Clip, Play, Segment
+from monitoring.models import (
+    Alert,
+    CatalogueRevision,
+    Clip,
+    FingerprintBlock,
+    PassedOver,
+    Play,
+    Segment,
+)
+from monitoring.past_air import search_past_air
 from monitoring.proof.clips import cut_clip_of_play
 from monitoring.proof.tape import Tape
 from monitoring.recordings import submit_recording
+from monitoring.repeats.clustering import listening
+from monitoring.repeats.finding import take_turn
+from monitoring.repeats.models import Search
 from tests.monitoring.studio import START, TRUTH, about, at, live_job, stored_plays
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -35,6 +51,20 @@ def crash(*_arguments):
 
 def be_killed():
     os.kill(os.getpid(), signal.SIGKILL)
+
+
+def run_out_of_memory():
+    raise MemoryError
+
+
+def time_out():
+    raise TimeoutException(1)
+
+
+def hang():
+    crash_notes.HANG_S, crash_notes.PROGRESS_NOTED_EVERY_S = 0.01, 0
+    crashes.note_progress()
+    time.sleep(600)
 
 
 def in_a_worker(task, *arguments):
@@ -149,16 +179,146 @@ def test_a_clip_is_silent_where_a_segment_crashes_the_decoder(backlog, channel, 
     assert is_heard == [True, False, False, True]  # the segment is from 4 to 16 s of these
 
 
-def test_a_recording_that_crashes_its_worker_says_so_and_can_be_scanned_again(
-    studio, songs, channel, monkeypatch
+def until_done(task, *arguments):
+    """How many workers it costs."""
+    for deaths in range(12):
+        CatalogueRevision.objects.update(search_claimed_until=None)  # as 3 minutes later
+        Search.objects.update(held_until=None)
+        if in_a_worker(task, *arguments) == DONE:
+            return deaths
+    pytest.fail("the work never gets past the air")
+
+
+@pytest.mark.parametrize(
+    ("end_process", "deaths", "cause"),
+    [
+        (run_out_of_memory, 3, "ran out of memory"),
+        (time_out, 3, "ran out of time"),
+        (hang, 3, "hung"),
+        (be_killed, 6, "was killed"),
+    ],
+)
+def test_air_that_hangs_or_exhausts_its_worker_is_passed_over_with_an_alert(
+    backlog, channel, on_decoding, end_process, deaths, cause, run_tasks, monkeypatch
 ):
-    with studio.recording(0, 84).open("rb") as file:
+    monkeypatch.setattr(crash_notes, "_memory_kills", lambda: 0)
+    on_decoding(backlog[2], end_process)
+    assert until_done(match_channel, channel.pk) == deaths
+    assert (stored_plays(), unmonitored_s(channel)) == (about(TRUTH[:1]), 12)
+    check_health()
+    assert cause in Alert.objects.get(kind="passed_over").detail
+
+    on_decoding(backlog[2], lambda: None)
+    call_command("channel", "retry", channel.name)
+    run_tasks()
+    check_health()
+    assert unmonitored_s(channel) == 0
+    assert Alert.objects.get(kind="passed_over").closed_at
+
+
+@pytest.mark.parametrize(("memory_kills", "lost_s"), [(0, 0), (1, 12)])
+def test_a_cluster_that_is_killed_blames_air_only_if_the_kernel_lacked_memory(
+    studio, channel, on_decoding, monkeypatch, memory_kills, lost_s
+):
+    job = live_job(channel)
+    [segment] = studio.segments(job, 0, 12)
+    close_job(job, "stopped")
+    on_decoding(segment, be_killed)
+    for start in range(7):
+        monkeypatch.setattr(multiprocessing.current_process(), "authkey", os.urandom(32))
+        monkeypatch.setattr(crash_notes, "_memory_kills", lambda start=start: start * memory_kills)
+        in_a_worker(match_channel, channel.pk)
+    on_decoding(segment, lambda: None)
+    match_channel(channel.pk)
+    assert channel_coverage(channel, at(0), at(12)).unmonitored_s == lost_s
+
+
+def failing_at(second, end_process, function):
+    """For one of the engine's functions that take an index and some air."""
+
+    def fail(index, air, *context):
+        if air.start_s <= at(second).timestamp() < air.end_s:
+            end_process()
+        return function(index, air, *context)
+
+    return fail
+
+
+@pytest.mark.parametrize("end_process", [crash, run_out_of_memory])
+def test_a_recording_goes_on_behind_a_block_that_ends_its_worker(
+    studio, songs, channel, monkeypatch, end_process
+):
+    with studio.recording().open("rb") as file:
         job = submit_recording(None, channel, file, "morning.wav", START)
     with monkeypatch.context() as patch:
-        patch.setattr(recognise, "match_block", crash)
-        assert attempts(3, match_recording, job.pk) == [CRASHED, CRASHED, DONE]
+        patch.setattr(recognise, "match_block", failing_at(0, end_process, recognise.match_block))
+        assert until_done(match_recording, job.pk) == 2
     job.refresh_from_db()
     assert job.outcome == "failed"
-    assert "Segmentation fault" in job.detail
-    assert studio.scan(channel, 0, 84).outcome == "finished"
-    assert stored_plays() == about(TRUTH[:1])
+    assert "59 s could not be matched" in job.detail
+    assert stored_plays()[-1:] == about(TRUTH[1:])
+    assert channel_coverage(channel, at(0), at(190)).unmonitored_s == 59
+
+    assert studio.scan(channel).outcome == "finished"
+    assert stored_plays() == about(TRUTH)
+    assert not PassedOver.objects.exists()
+
+
+def test_a_recording_that_crashes_the_decoder_keeps_the_air_before_that(
+    studio, songs, channel, monkeypatch
+):
+    def decode(file, on_damage):
+        samples = 0
+        for chunk in stream_audio(file, on_damage):
+            if (samples := samples + len(chunk)) > 150 * RATE:
+                crash()
+            yield chunk
+
+    with studio.recording().open("rb") as file:
+        job = submit_recording(None, channel, file, "morning.wav", START)
+    monkeypatch.setattr(recording, "stream_audio", decode)
+    assert until_done(match_recording, job.pk) == 2
+    left = PassedOver.objects.get()
+    assert "Segmentation fault" in left.cause
+    assert [(time - START).seconds for time in (left.start, left.end)] == [118, 196]
+    assert stored_plays()[:1] == about(TRUTH[:1])
+
+
+def test_the_search_of_past_air_goes_on_behind_a_block_that_crashes_it(
+    studio, channel, monkeypatch, run_tasks
+):
+    studio.scan(channel)
+    studio.register("Monsoon")
+    with monkeypatch.context() as patch:
+        patch.setattr(blocks, "match_block", failing_at(0, crash, blocks.match_block))
+        assert until_done(search_past_air) == 2
+    assert stored_plays() == about(TRUTH[1:])
+    assert PassedOver.objects.get().start == START
+
+    studio.register("Harbour")
+    retry_set_aside()
+    run_tasks()
+    assert stored_plays() == about(TRUTH)
+    assert not PassedOver.objects.exists()
+
+
+def test_the_search_for_repeats_narrows_a_crash_down_to_its_block(studio, channel, monkeypatch):
+    def splice(fingerprints, *where):
+        if any(each.start_s <= at(90).timestamp() < each.end_s for each in fingerprints):
+            crash()
+        return true_splice(fingerprints, *where)
+
+    studio.scan(channel, 0, 100)
+    studio.scan(channel, 0, 40, late_s=1000)
+    true_splice = listening.splice
+    with monkeypatch.context() as patch:
+        patch.setattr(listening, "splice", splice)
+        assert until_done(take_turn) == 3
+    searched = FingerprintBlock.objects.order_by("pk").values_list(
+        "searched_for_repeats", flat=True
+    )
+    assert list(searched.all()) == [True, False, True]
+
+    retry_set_aside()
+    take_turn()
+    assert all(searched.all())

@@ -4,15 +4,17 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
+from monitoring.alerts import check_passed_over
 from monitoring.capture.sources import show_source
 from monitoring.channels import add_channel, change_channel, checked_source, find_channel
 from monitoring.health import status_of
+from monitoring.matching.passed_over import dismiss_channel, retry_channel
 from monitoring.methods.choice import DEFAULT, NAMES
 from monitoring.models import Channel
 
 
 class Command(BaseCommand):
-    help = "Adds, lists, changes, pauses and resumes channels."
+    help = "Adds, lists, changes, pauses and resumes channels, and retries their air."
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -40,9 +42,16 @@ class Command(BaseCommand):
         source.add_argument("source")
         actions.add_parser("pause", help="stop listening to a channel").add_argument("name")
         actions.add_parser("resume", help="listen to a paused channel again").add_argument("name")
+        retry = actions.add_parser("retry", help="try the air that was passed over again")
+        dismiss = actions.add_parser("dismiss", help="end the alert about air that was passed over")
+        for action in (retry, dismiss):
+            action.add_argument("name")
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         try:
+            if action in ("retry", "dismiss"):
+                self._settle_passed_over(action, find_channel(options["name"]))
+                return
             for channel in self._apply(action, options):
                 source = show_source(channel.source) if channel.source else "no source"
                 station = channel.station
@@ -54,6 +63,14 @@ class Command(BaseCommand):
                 )
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from None
+
+    def _settle_passed_over(self, action: str, channel: Channel) -> None:
+        if action == "retry":
+            count, done = retry_channel(None, channel), "queued for the workers"
+        else:
+            count, done = dismiss_channel(None, channel), "dismissed"
+            check_passed_over()
+        self.stdout.write(f"{channel.name}: stretches of passed-over air {done}: {count}")
 
     def _apply(self, action: str, options: dict[str, Any]) -> list[Channel]:
         if action == "list":

@@ -17,6 +17,7 @@ from monitoring.repeats.finding import find_repeats, take_turn
 from monitoring.repeats.lease import BusyError, Lease
 from monitoring.repeats.models import Airing, Echo, Passage, Repeat, Search
 from monitoring.repeats.naming import dismiss_repeat
+from monitoring.storage_faults import StorageAwayError
 from monitoring.verdicts import judge_play
 from tests.monitoring.studio import START, at, live_job
 
@@ -142,5 +143,15 @@ def test_a_repeat_without_audio_gets_some_when_it_airs_again(air):
     take_turn()
     assert not Repeat.objects.get().audio
     air(2, "North", days=2)
+    take_turn()
+    assert Repeat.objects.get().audio
+
+
+def test_a_repeat_does_not_give_up_its_audio_while_the_air_is_away(repeat, home):
+    Repeat.objects.update(audio="", needs_audio=True)
+    away = (home / "files/air").rename(home / "air-away")
+    with pytest.raises(StorageAwayError):
+        take_turn()
+    away.rename(home / "files/air")
     take_turn()
     assert Repeat.objects.get().audio

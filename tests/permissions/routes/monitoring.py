@@ -14,6 +14,7 @@ ENTRIES = [
     Route("/channels/{channel}/edit/", both="operator"),
     Route("/channels/{channel}/test/", post="operator"),
     Route("/channels/{channel}/pause/", post="operator"),
+    Route("/channels/{channel}/passed-over/", post="operator"),
     Route("/recordings/", get="accounts"),
     Route("/recordings/?channel={channel}", get="accounts"),
     Route("/recordings/upload/", both="operator"),
