@@ -9,7 +9,7 @@ from portal.registry import FileFacts
 FINGERPRINT_VERSION = 1
 INDEX_VERSION = 2
 PRINT_VERSION = 1
-SPOOL_VERSION = 1  # of its items, and of the classes that a journal pickles
+SPOOL_VERSION = 2  # of its items, and of the classes that a journal pickles
 
 SHARED_INDEX = "index/"  # in the file storage
 

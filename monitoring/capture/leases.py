@@ -3,13 +3,12 @@
 import time
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Now
-from django.utils import timezone
 
 from monitoring.capture import conf
 from monitoring.capture.journal import INTERRUPTED
@@ -39,6 +38,7 @@ class Leases:
         self._max_channels = max_channels
         self._renew_at_s = self._patient_until_s = 0.0
         self._reported: dict[int, _Reported] = {}
+        self._first_seen_s: dict[tuple[int, datetime | None], float] = {}
 
     def take(self, still_reading: Collection[int] = ()) -> dict[int, Assignment]:
         """Claim what is free, give up what is no longer ours to hear, and return what is."""
@@ -51,7 +51,7 @@ class Leases:
 
         free = Q(lease_owner="")
         if time.monotonic() >= self._patient_until_s:
-            free |= Q(lease_expires_at__lt=Now())
+            free |= Q(lease_expires_at__lt=Now()) | Q(pk__in=self._no_longer_renewed(eligible))
         claimable = eligible.filter(free).exclude(lease_owner=self._owner)
         for channel_id, last_owner in claimable.values_list("pk", "lease_owner"):
             if self._max_channels is not None and self._mine().count() >= self._max_channels:
@@ -63,7 +63,7 @@ class Leases:
                 state_detail="",
             )
             if won and last_owner:
-                end_jobs(channel_id, timezone.now(), INTERRUPTED.outcome, INTERRUPTED.detail)
+                end_jobs(channel_id, None, INTERRUPTED.outcome, INTERRUPTED.detail)
 
         rows = eligible.filter(lease_owner=self._owner).values_list("pk", "name", "source")
         return {channel_id: Assignment(name, source) for channel_id, name, source in rows}
@@ -94,6 +94,20 @@ class Leases:
 
     def release_all(self) -> None:
         self._release(self._mine())
+
+    def _no_longer_renewed(self, channels: QuerySet[Channel]) -> list[int]:
+        """After the database's clock is set back, a dead machine's lease seems to run on."""
+        now_s = time.monotonic()
+        too_long = channels.filter(lease_expires_at__gt=_expiry())
+        self._first_seen_s = {
+            lease: self._first_seen_s.get(lease, now_s)
+            for lease in too_long.values_list("pk", "lease_expires_at")
+        }
+        return [
+            channel_id
+            for (channel_id, _expires_at), seen_s in self._first_seen_s.items()
+            if now_s - seen_s > conf.lease_s()
+        ]
 
     def _release(self, channels: QuerySet[Channel]) -> None:
         channels.update(

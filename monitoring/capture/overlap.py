@@ -40,7 +40,9 @@ class RecentAir:
             self._digests.popleft()
             self._ends_s.popleft()
 
-    def find_repeat(self, packets: Sequence[Packet], start_s: float) -> Repeat | None:
+    def find_repeat(
+        self, packets: Sequence[Packet], start_s: float, max_lag_s: float = MAX_LAG_S
+    ) -> Repeat | None:
         """Line the packets up with what was heard; by the clock they begin at `start_s`."""
         new, old = [digest(packet) for packet in packets], list(self._digests)
         places: dict[int, list[tuple[float, int]]] = defaultdict(list)
@@ -68,7 +70,7 @@ class RecentAir:
             if complete:  # however long ago: a server whose source has stalled keeps its burst
                 telling = heard_once or len(run) >= DISTINCT_PACKETS
             else:
-                telling = heard_once and error_s <= MAX_LAG_S
+                telling = heard_once and error_s <= max_lag_s
             if run and (telling or error_s <= CLOSE_S):
                 return Repeat(last, complete)
         return None

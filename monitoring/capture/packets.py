@@ -22,12 +22,20 @@ class Packet(NamedTuple):
     duration_s: float
 
 
+class Boot(NamedTuple):
+    """One run of the machine. Its start seems to move whenever the wall clock is set."""
+
+    id: str
+    at_s: float
+
+
 class Arrival(NamedTuple):
     """Packets that came together. A reader also sends empty ones, to show that it is alive."""
 
     at_s: float
     packets: list[Packet]
     title: str = ""
+    boot: Boot | None = None  # a journal of spool format 1 has none
 
 
 class Disconnect(NamedTuple):

@@ -16,6 +16,7 @@ from typing import NoReturn
 
 from monitoring.capture.errors import NotLiveError, SourceError
 from monitoring.capture.journal import Journal
+from monitoring.capture.machine_time import by_wall_clock
 from monitoring.capture.packets import Arrival, Disconnect
 from monitoring.capture.readers.folder import FolderWatch
 from monitoring.capture.readers.stream import listen_to_url
@@ -88,7 +89,7 @@ class Reader:
             for arrivals in batches:
                 for journal, arrival in zip(self._journals, arrivals, strict=True):
                     if arrival.packets:
-                        journal.record(arrival)
+                        journal.record(by_wall_clock(arrival))
                         status.reconnects += status.state == "retrying" and status.last_audio_s > 0
                         status.state, status.detail, status.title = "listening", "", arrival.title
                         status.last_audio_s = time.time()

@@ -8,13 +8,15 @@ from pathlib import Path
 from django.db import DataError, IntegrityError, close_old_connections, connection
 
 from monitoring.capture.spool import SUFFIXES, LoggerFile, Spool, read_item
-from monitoring.capture.storing import store_item
+from monitoring.capture.storing import LoggerFileAwayError, store_item
 from monitoring.models import Channel
+from monitoring.storage_faults import require_storage
 
 logger = logging.getLogger(__name__)
 
 ITEMS_PER_TURN = 5  # then the next channel, so that one backlog delays no other
 RETRY_S = 2
+LOGGER_RETRY_S = 60
 
 
 def channel_spools(root: Path) -> dict[int, Spool]:
@@ -26,6 +28,7 @@ class Shipper:
         self._root = root
         self._retry_at_s: dict[int, float] = {}
         self._copiers: dict[int, threading.Thread] = {}
+        self._away_until_s: dict[Path, float] = {}  # of the items whose logger's file is away
 
     def ship(self) -> bool:
         """Give each channel a turn. True if something was stored, so more may be waiting."""
@@ -36,8 +39,8 @@ class Shipper:
             waiting = spool.waiting()
             files = [path for path in waiting if path.suffix == SUFFIXES[LoggerFile]]
             air = [path for path in waiting if path.suffix != SUFFIXES[LoggerFile]]
-            if files:
-                self._copy_in_background(channel_id, files)
+            if due := [p for p in files if time.monotonic() >= self._away_until_s.get(p, 0)]:
+                self._copy_in_background(channel_id, due)
             if air:
                 moved |= self._store(channel_id, air[:ITEMS_PER_TURN])
         return moved
@@ -58,8 +61,13 @@ class Shipper:
     def _store(self, channel_id: int, paths: list[Path]) -> bool:
         try:
             close_old_connections()
+            require_storage()  # or the air would go into the empty folder that it is mounted on
             for path in paths:
-                _store_one(channel_id, path)
+                self._away_until_s.pop(path, None)
+                try:
+                    _store_one(channel_id, path)
+                except LoggerFileAwayError:
+                    self._away_until_s[path] = time.monotonic() + LOGGER_RETRY_S
         except Exception as error:  # each database and storage has failures of its own
             if channel_id not in self._retry_at_s:
                 logger.warning("Channel %d waits in the spool: %s", channel_id, first_line(error))
@@ -72,9 +80,7 @@ class Shipper:
 def _store_one(channel_id: int, path: Path) -> None:
     try:
         store_item(channel_id, read_item(path))
-    except Channel.DoesNotExist:
-        pass
-    except (ValueError, DataError, IntegrityError) as error:
+    except (Channel.DoesNotExist, ValueError, DataError, IntegrityError) as error:
         # It would fail for ever, and hold up all that is behind it.
         logger.error("%s cannot be stored and is set aside: %s", path, first_line(error))
         path.rename(path.with_name(f"{path.name}.refused"))

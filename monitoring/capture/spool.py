@@ -17,6 +17,8 @@ class Segment:
     suffix: str
     title: str
     audio: bytes = field(repr=False)
+    order_s: float | None = None  # see `Spool.put`
+    is_doubled: bool = False  # the clock was set back, and has shown this time before
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,16 @@ class Ending:
     start_s: float
     outcome: str
     detail: str
+    order_s: float | None = None
+
+
+@dataclass(frozen=True)
+class ClockStep:
+    """The machine's clock was set: forward, if `step_s` is positive."""
+
+    order_s: float
+    step_s: float
+    moved_s: float  # how far the dates of the air jumped with it
 
 
 @dataclass(frozen=True)
@@ -37,8 +49,13 @@ class LoggerFile:
     aired: str  # ISO 8601; without an offset it is the station's local time
 
 
-Item = Segment | Ending | LoggerFile
-ITEM_TYPES: dict[str, type[Item]] = {".segment": Segment, ".ending": Ending, ".file": LoggerFile}
+Item = Segment | Ending | ClockStep | LoggerFile
+ITEM_TYPES: dict[str, type[Item]] = {
+    ".segment": Segment,
+    ".ending": Ending,
+    ".clock": ClockStep,
+    ".file": LoggerFile,
+}
 SUFFIXES = {item_type: suffix for suffix, item_type in ITEM_TYPES.items()}
 
 
@@ -74,7 +91,9 @@ class Spool:
         fields = asdict(item)
         audio = fields.pop("audio", b"")
         # Names sort in the order of the air, and an ending before the segment that abuts it.
-        path = self.folder / f"{item.start_s:018.6f}{SUFFIXES[type(item)]}"
+        # `order_s` is the item's time as if the clock had never been set.
+        order_s = fields["start_s"] if fields.get("order_s") is None else fields["order_s"]
+        path = self.folder / f"{order_s:018.6f}{SUFFIXES[type(item)]}"
         write_whole(path, json.dumps(fields).encode() + b"\n" + audio)
 
     def waiting(self) -> list[Path]:

@@ -8,18 +8,27 @@ from pathlib import Path
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from monitoring import live
-from monitoring.capture import spool
+from monitoring.capture import clock_steps, spool
 from monitoring.channels import lock_channel
 from monitoring.engine.errors import AudioError
 from monitoring.models import CaptureJob, Channel, Segment
 from monitoring.recordings import submit_recording
+from monitoring.storage_faults import is_read_error
 from monitoring.times import from_unix
 
 logger = logging.getLogger(__name__)
 
 SEAM = timedelta(seconds=0.05)  # segments this close abut; more than a correction for drift
+CLOCKS_AGREE = timedelta(seconds=6)  # a stream may run this far ahead of the machine's clock
+
+Stretch = tuple[datetime, datetime]
+
+
+class LoggerFileAwayError(Exception):
+    """A logger's file cannot be opened now, and may well be there later."""
 
 
 def store_item(channel_id: int, item: spool.Item) -> None:
@@ -28,13 +37,17 @@ def store_item(channel_id: int, item: spool.Item) -> None:
         _store_segment(channel_id, item)
     elif isinstance(item, spool.Ending):
         end_jobs(channel_id, from_unix(item.start_s) + SEAM, item.outcome, item.detail)
+    elif isinstance(item, spool.ClockStep):
+        clock_steps.report_step(item)
     else:
         _store_logger_file(Channel.objects.get(pk=channel_id), item)
 
 
 @transaction.atomic
-def end_jobs(channel_id: int, before: datetime, outcome: str, detail: str) -> None:
-    for job in _live_jobs(channel_id).filter(outcome=CaptureJob.Outcome.OPEN, end__lte=before):
+def end_jobs(channel_id: int, before: datetime | None, outcome: str, detail: str) -> None:
+    """Ends the open jobs whose air stops by then; with None, all of them."""
+    running = _live_jobs(channel_id).filter(outcome=CaptureJob.Outcome.OPEN)
+    for job in running.filter(end__lte=before) if before else running:
         live.close_job(job, outcome, detail)
 
 
@@ -46,7 +59,14 @@ def _store_segment(channel_id: int, item: spool.Segment) -> None:
             channel=channel_id, start=start, job__kind=CaptureJob.Kind.LIVE
         ).exists():
             return
-        for first, last in _unheard(channel_id, start, start + timedelta(seconds=item.duration_s)):
+        end = start + timedelta(seconds=item.duration_s)
+        stored = _stored_between(channel_id, start, end)
+        if stored and (item.is_doubled or _is_from_the_future(stored[-1][1], end)):
+            for first, last in stored:
+                clock_steps.record_doubled_time(channel_id, max(first, start), min(last, end))
+            if not item.is_doubled:
+                clock_steps.report_air_from_the_future()
+        for first, last in _unheard(stored, start, end):
             live.store_segment(
                 _job_reaching(channel_id, first),
                 item.audio,
@@ -71,10 +91,18 @@ def _decoded_lead_in_s(item: spool.Segment) -> float:
     return samples / RATE
 
 
-def _unheard(channel_id: int, start: datetime, end: datetime) -> list[tuple[datetime, datetime]]:
-    """A machine that was cut off goes on listening, and may have heard what another has stored."""
+def _stored_between(channel_id: int, start: datetime, end: datetime) -> list[Stretch]:
     stored = _live_jobs(channel_id).filter(end__gt=start + SEAM, start__lt=end - SEAM)
-    spans = list(stored.order_by("start").values_list("start", "end"))
+    return list(stored.order_by("start").values_list("start", "end"))
+
+
+def _is_from_the_future(stored_until: datetime, heard_until: datetime) -> bool:
+    """Then it was dated by another clock, and is not the same air as what was just heard."""
+    return heard_until <= timezone.now() + CLOCKS_AGREE < stored_until
+
+
+def _unheard(spans: list[Stretch], start: datetime, end: datetime) -> list[Stretch]:
+    """A machine that was cut off goes on listening, and may have heard what another has stored."""
     if not spans:
         return [(start, end)]
     parts = []
@@ -99,29 +127,55 @@ def _store_logger_file(channel: Channel, item: spool.LoggerFile) -> None:
     path, start = Path(item.path), datetime.fromisoformat(item.aired)
     start = start if start.tzinfo else start.replace(tzinfo=channel.zone)
     try:
-        try:
-            file = path.open("rb")
-        except OSError as error:
-            raise AudioError(f"cannot be read: {error.strerror}") from None
+        file = path.open("rb")
+    except OSError as error:
+        _record_failure(channel, path, start, f"cannot be read: {error.strerror}")
+        if not _has_been_deleted(path, error):
+            raise LoggerFileAwayError from error
+        return
+    try:
         with file:
             # A machine that takes the channel over hands in the whole folder again.
             job = submit_recording(None, channel, file, path.name, start, even_if_expired=False)
         if job.was_restored:
             logger.info("%s: %s is restored from the folder", channel.name, job)
     except AudioError as error:
-        name = path.name.encode(errors="replace").decode()
-        logger.warning("%s: %s: %s", channel.name, name, error)
-        channel.jobs.update_or_create(
-            kind=CaptureJob.Kind.RECORDING,
-            start=start,
-            sha256="",
-            defaults={
-                "end": start,
-                "file_name": name,
-                "outcome": CaptureJob.Outcome.FAILED,
-                "detail": str(error),
-            },
-        )
+        _record_failure(channel, path, start, str(error))
+        if is_read_error(error):
+            raise LoggerFileAwayError from error
+    else:
+        channel.jobs.filter(
+            kind=CaptureJob.Kind.RECORDING, start=start, sha256="", file_name=_storable_name(path)
+        ).delete()  # the record of an earlier failure
+
+
+def _has_been_deleted(path: Path, error: OSError) -> bool:
+    """A share that is not mounted looks like an empty folder, or like none."""
+    try:
+        return isinstance(error, FileNotFoundError) and any(path.parent.iterdir())
+    except OSError:
+        return False
+
+
+def _record_failure(channel: Channel, path: Path, start: datetime, cause: str) -> None:
+    name = _storable_name(path)
+    _job, is_new = channel.jobs.update_or_create(
+        kind=CaptureJob.Kind.RECORDING,
+        start=start,
+        sha256="",
+        defaults={
+            "end": start,
+            "file_name": name,
+            "outcome": CaptureJob.Outcome.FAILED,
+            "detail": cause,
+        },
+    )
+    if is_new:
+        logger.warning("%s: %s: %s", channel.name, name, cause)
+
+
+def _storable_name(path: Path) -> str:
+    return path.name.encode(errors="replace").decode()
 
 
 def _live_jobs(channel_id: int) -> QuerySet[CaptureJob]:

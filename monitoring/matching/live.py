@@ -15,6 +15,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from monitoring.capture.cutter import MAX_AHEAD_S
 from monitoring.channels import lock_channel
 from monitoring.engine.fingerprints.extract import fingerprint_blocks
 from monitoring.live import ABANDONED
@@ -194,6 +195,10 @@ def _match_with(
 
 def _advance(channel_id: int, block: FingerprintBlock, level_db: float) -> None:
     channel = Channel.objects.only("matched_until").get(pk=channel_id)
+    latest = timezone.now() + timedelta(seconds=2 * MAX_AHEAD_S)
+    if channel.matched_until and block.end < latest < channel.matched_until:
+        channel.matched_until = None  # the clock was set back, and the old edge will not grow
+        settle_plays(channel)
     if channel.matched_until is None or block.end >= channel.matched_until:
         channel.matched_until, channel.level_db = block.end, level_db
         channel.save(update_fields=["matched_until", "level_db"])

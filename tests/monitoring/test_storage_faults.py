@@ -12,6 +12,8 @@ from django.utils import timezone
 
 from catalog.models import Master, Revision
 from monitoring.alerts import check_health
+from monitoring.capture.spool import LoggerFile
+from monitoring.capture.storing import LoggerFileAwayError, store_item
 from monitoring.channels import change_channel
 from monitoring.coverage import channel_coverage
 from monitoring.live import close_job, retry_set_aside
@@ -233,3 +235,12 @@ def test_air_that_was_matched_without_a_lost_master_is_searched_when_it_is_back(
     assert (stored_plays(), open_alerts()) == (about(TRUTH[:1]), {})
 
 
+def test_a_loggers_file_on_a_share_that_is_away_is_stored_later(studio, channel, tmp_path):
+    (share := tmp_path / "share").mkdir()
+    path = shutil.copy(studio.recording(0, 40), share)
+    item = LoggerFile(0, str(path), START.isoformat())
+    with away(share), pytest.raises(LoggerFileAwayError):
+        store_item(channel.pk, item)
+    assert channel.jobs.get().outcome == "failed"
+    store_item(channel.pk, item)
+    assert channel.jobs.get().outcome == "open"

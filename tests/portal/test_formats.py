@@ -23,7 +23,7 @@ def test_an_older_home_is_brought_up_to_date(home):
     (home / "formats.json").write_text('{"home": 1, "index": 1}')
     formats.claim_folder(home)
     recorded = json.loads((home / "formats.json").read_text())
-    assert recorded == {"home": 1, "index": SEGMENT_VERSION, "spool": 1}
+    assert recorded == {"home": 1, "index": SEGMENT_VERSION, "spool": 2}
 
 
 @pytest.mark.parametrize(
@@ -43,8 +43,8 @@ def test_a_home_that_cannot_be_read_is_left_as_it_is(home, record, cause):
 
 def test_capture_refuses_a_newer_spool(tmp_path, monkeypatch):
     monkeypatch.setenv("AIRTALLY_SPOOL", str(tmp_path))
-    (tmp_path / "formats.json").write_text('{"spool": 2}')
-    with pytest.raises(formats.NewerFormatError, match="spool format 2"):
+    (tmp_path / "formats.json").write_text('{"spool": 3}')
+    with pytest.raises(formats.NewerFormatError, match="spool format 3"):
         run_capture(threading.Event())
 
 

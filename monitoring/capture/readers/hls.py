@@ -8,6 +8,7 @@ from monitoring.capture import conf
 from monitoring.capture.errors import SourceError
 from monitoring.capture.framing.framer import Framer
 from monitoring.capture.framing.icy import decode_text
+from monitoring.capture.machine_time import steady_time_s
 from monitoring.capture.packets import Arrival, Packet
 from monitoring.capture.readers.hls_audio import elementary_stream
 from monitoring.capture.readers.hls_playlist import (
@@ -32,7 +33,7 @@ VARIANTS_TRIED = 4
 def listen_to_hls(url: str, text: str) -> Iterator[Arrival]:
     failure: Exception | None = None
     for variant in choose_variants(url, text)[:VARIANTS_TRIED]:
-        yield Arrival(time.time(), [])
+        yield Arrival(steady_time_s(), [])
         try:
             url, playlist = _load_playlist(variant)
             break
@@ -79,13 +80,13 @@ class _Follower:
         patience_s = max(conf.stall_s(), STALE_TARGETS * playlist.target_s)
         heard_s, poll_at_s = time.monotonic(), 0.0
         while time.monotonic() - heard_s < patience_s:
-            yield Arrival(time.time(), [])
-            if (wait_s := poll_at_s - time.time()) > 0:
+            yield Arrival(steady_time_s(), [])
+            if (wait_s := poll_at_s - steady_time_s()) > 0:
                 time.sleep(min(wait_s, POLL_S))
                 continue
-            poll_at_s = time.time() + POLL_S
+            poll_at_s = steady_time_s() + POLL_S
             _, playlist = _load_playlist(self._url)
-            listed_s = time.time()
+            listed_s = steady_time_s()
             new = _recent([part for part in playlist.parts if part.sequence > last])
             if not new:
                 continue
@@ -117,7 +118,7 @@ class _Follower:
             self._undated.append((self._audio_s, packet))
         if not packets:
             self._audio_s += part.duration_s
-        return Arrival(time.time(), [])
+        return Arrival(steady_time_s(), [])
 
     def _download(self, part: Part) -> list[Packet]:
         try:

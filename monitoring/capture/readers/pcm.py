@@ -13,6 +13,7 @@ from pathlib import Path
 
 from monitoring.capture import conf
 from monitoring.capture.errors import SourceError
+from monitoring.capture.machine_time import steady_time_s
 from monitoring.capture.packets import Arrival
 from monitoring.capture.readers.pcm_encoder import Encoder
 from monitoring.capture.sources import PcmSource
@@ -39,7 +40,7 @@ def listen_to_pcm(sources: Sequence[PcmSource]) -> Generator[list[Arrival], None
     rest, due_s = b"", time.monotonic()
     with closing(_read_card(whole) if whole.kind == "alsa" else _read_pipe(whole)) as chunks:
         for chunk in chunks:
-            at_s, data = time.time(), rest + chunk
+            at_s, data = steady_time_s(), rest + chunk
             usable = len(data) - len(data) % whole.frame_bytes
             rest = data[usable:]
             yield [Arrival(at_s, encoder.encode(data[:usable])) for encoder in encoders]

@@ -8,6 +8,7 @@ from monitoring.capture import conf
 from monitoring.capture.errors import NotLiveError, SourceError
 from monitoring.capture.framing.framer import Framer
 from monitoring.capture.framing.icy import IcyFilter, decode_text
+from monitoring.capture.machine_time import steady_time_s
 from monitoring.capture.packets import Arrival
 from monitoring.capture.readers.playlists import MAX_PLAYLIST_BYTES, is_hls, playlist_entries
 from portal import outbound
@@ -26,7 +27,7 @@ Arrivals = Generator[Arrival, None, None]
 
 def listen_to_url(url: str, depth: int = 0) -> Arrivals:
     """Raises SourceError or OutboundError when the source fails, and never ends otherwise."""
-    yield Arrival(time.time(), [])
+    yield Arrival(steady_time_s(), [])
     headers = {"Icy-MetaData": "1"}
     with outbound.open_url(url, headers=headers, timeout_s=conf.stall_s()) as response:
         response.raise_for_status()
@@ -86,7 +87,7 @@ def _listen_to_audio(response: outbound.Response, data: bytes) -> Arrivals:
     form = None
     format_changes_s: list[float] = []
     while data:
-        at_s, now_s = time.time(), time.monotonic()
+        at_s, now_s = steady_time_s(), time.monotonic()
         packets = framer.feed(icy.audio(data))
         unframed_bytes += len(data)
         for packet in packets:
