@@ -37,7 +37,7 @@ def fill() -> None:
     recount()
     national_year.add_paperwork(Channel.objects.get(name="Station 0"))
     refresh_open_estimates()
-    recheck_songs(patience_s=3600)
+    recheck_songs(wait_s=3600)
     for role, accounts in ACCOUNTS.items():
         for number in range(accounts):
             group = f"{role.title()} {number}" * (role != "operator")

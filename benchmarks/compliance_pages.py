@@ -85,7 +85,7 @@ def multiply_plays(channel: Any, total: int) -> None:
     """Copies the month to other stations and to the eleven months before."""
     from django.db import connection
 
-    from monitoring.channels import add_channel
+    from monitoring.channels.editing import add_channel
     from monitoring.models import Play
 
     month = Play.objects.count()
@@ -128,7 +128,7 @@ def measure(plays: int, song_count: int) -> None:
     from django.core.management import call_command
     from django.test import Client
 
-    from monitoring.channels import add_channel
+    from monitoring.channels.editing import add_channel
     from monitoring.models import Play
     from portal.models import User
     from reports.compliance.findings import refresh_findings

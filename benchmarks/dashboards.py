@@ -70,8 +70,8 @@ def fill(options: argparse.Namespace) -> None:
         vacuum()
     with timed("counting all the plays"):
         recount()
-        pack_days(patience_s=3600)
-        recheck_songs(patience_s=3600)
+        pack_days(wait_s=3600)
+        recheck_songs(wait_s=3600)
     with timed("a station's log, and closing last month"):
         national_year.add_paperwork(Channel.objects.get(name="Station 0"))
     for role in PAGES:

@@ -24,12 +24,12 @@ def main(masters: Path, recording: Path, minutes: float, folder: Path) -> None:
 
     from catalog.ingest.run import ingest_paths
     from catalog.models import Master
-    from monitoring.channels import add_channel
+    from monitoring.air.live import store_segment
+    from monitoring.channels.editing import add_channel
     from monitoring.engine.scan import scan_files
-    from monitoring.live import store_segment
     from monitoring.masters import current_index
     from monitoring.matching.live import match_channel
-    from monitoring.past_air import note_new_masters, search_past_air
+    from monitoring.matching.past_air import note_new_masters, search_past_air
 
     ingest_paths([masters])
     with av.open(recording) as container:

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from catalog.models import BEGINNING, Artist, Credit, Master, Revision, Share, Song
 from catalog.names import artists_named, holders_named, labels_named
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from monitoring.models import AirSpan, Channel, Play
 from reports.airplay.clocks import latest_today
 from reports.compliance.findings import refresh_findings

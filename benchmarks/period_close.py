@@ -42,7 +42,7 @@ def add_catalogue(songs: int, holders: int, rng: random.Random) -> list[int]:
 def add_station(number: int, song_ids: list[int], rng: random.Random) -> None:
     from django.db import connection
 
-    from monitoring.channels import add_channel
+    from monitoring.channels.editing import add_channel
     from monitoring.models import Play
     from reports.royalties.ledger.booking import insert_rows
     from reports.royalties.models import Tariff

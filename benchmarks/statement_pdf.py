@@ -18,7 +18,7 @@ def close_a_month(lines: int) -> None:
     from django.core.management import call_command
 
     from catalog.models import Holder, Share, Song
-    from monitoring.channels import add_channel
+    from monitoring.channels.editing import add_channel
     from monitoring.models import Play
     from reports.royalties.models import Tariff
 

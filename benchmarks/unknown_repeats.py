@@ -110,8 +110,8 @@ class Studio:
 
 def broadcast(masters: Path, speech: Path, folder: Path, tracks: int, seed: int) -> list[Aired]:
     from catalog.ingest.run import ingest_paths
-    from monitoring.channels import add_channel
-    from monitoring.recordings import scan_into_channel
+    from monitoring.channels.editing import add_channel
+    from monitoring.matching.scanning import scan_into_channel
 
     studio = Studio(speech, seed)
     rng, paths = studio.rng, sorted(masters.iterdir())

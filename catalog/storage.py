@@ -7,8 +7,8 @@ next run does not take over.
 from django.core.files import File
 from django.core.files.storage import default_storage
 
-from portal.checksums import sha256_of
-from portal.stored_files import is_intact, replace_file
+from portal.storage.checksums import sha256_of
+from portal.storage.stored_files import is_intact, replace_file
 
 
 def audio_name(sha256: str) -> str:

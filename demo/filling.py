@@ -13,12 +13,12 @@ from django.utils.text import slugify
 
 from catalog.models import Label, Song
 from demo import cast
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
+from monitoring.matching.scanning import scan_into_channel
 from monitoring.models import Station
-from monitoring.recordings import scan_into_channel
 from portal import accounts, audit
 from portal.models import AuditEntry, User
-from portal.progress import progress_bar
+from portal.operations.progress import progress_bar
 from reports.documents.models import Letterhead
 
 BEGUN, FILLED = "demo.begin", "demo.fill"

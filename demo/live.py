@@ -15,7 +15,7 @@ from demo.broadcast import Item, build_broadcast, presenter
 from demo.programme import sound_of
 from monitoring.capture.framing.framer import Framer
 from monitoring.capture.packets import Packet
-from monitoring.channels import add_channel, change_channel
+from monitoring.channels.editing import add_channel, change_channel
 from monitoring.models import Channel
 
 STATION = cast.STATIONS[0]

@@ -1,6 +1,6 @@
 """Monitoring's settings. Each is explained in docs/settings.md."""
 
-from portal.environment import whole_number
+from portal.configuration.environment import whole_number
 
 AUDIO_DAYS = whole_number("AIRTALLY_AUDIO_DAYS", 30)
 BLOCK_DAYS = whole_number("AIRTALLY_BLOCK_DAYS", 90)

@@ -6,5 +6,5 @@ from django.dispatch import Signal
 plays_updated = Signal()
 
 # decided_since: datetime. Retention asks this before it deletes, outside any transaction. Each
-# receiver returns the `monitoring.holds.Hold`s of its questions that are open, or decided since.
+# receiver returns the `proof.holds.Hold`s of its questions that are open, or decided since.
 collecting_holds = Signal()

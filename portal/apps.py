@@ -3,9 +3,10 @@ from typing import Any
 from django.apps import AppConfig
 from django.db.backends.signals import connection_created
 
-from portal import registry, set_aside
+from portal import registry
 from portal.commandline.allowed import guard_django_admin
 from portal.names.lookups import register_lookups
+from portal.storage import set_aside
 
 HOME_VERSION = 1  # of the layout of AIRTALLY_HOME
 
@@ -26,11 +27,11 @@ class PortalConfig(AppConfig):
         register_lookups()
         registry.register_format("home", HOME_VERSION, shared=False)
         registry.register_check(
-            "the database", "portal.verifying.database.check_database", in_backups=True
+            "the database", "portal.operations.verifying.database.check_database", in_backups=True
         )
-        registry.register_check("the names", "portal.verifying.names.check_names")
-        registry.register_check("the files", "portal.verifying.files.check_files")
-        registry.register_check("the secrets", "portal.verifying.secrets.check_secrets")
+        registry.register_check("the names", "portal.operations.verifying.names.check_names")
+        registry.register_check("the files", "portal.operations.verifying.files.check_files")
+        registry.register_check("the secrets", "portal.operations.verifying.secrets.check_secrets")
         registry.register_schedule("portal.serving.failures.tidy_failures", minutes=60)
         registry.register_cache("lost+found/")  # where `files/` is a disk of its own
         registry.register_cache("machines/")

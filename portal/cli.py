@@ -16,13 +16,14 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import DatabaseError, OperationalError
 
-from portal import logs, patience
 from portal.commandline.allowed import READ_ONLY, refuse_unless_allowed
 from portal.commandline.env_file import read_env_file
 from portal.commandline.overview import overview
-from portal.environment import has_been_used
-from portal.s3.errors import StorageError
+from portal.configuration import logs
+from portal.configuration.environment import has_been_used
+from portal.database import lock_timeout
 from portal.serving.supervisor import end_with_supervisor
+from portal.storage.errors import StorageError
 
 SERVICES = {"serve", "web", "work", "capture"}
 # These deal with a home that the others refuse.
@@ -42,7 +43,7 @@ def main() -> None:
         if arguments[0] in SERVICES:
             logs.log_crashes()
         else:
-            patience.announce_waits()
+            lock_timeout.announce_waits()
         if not {"-h", "--help"} & set(arguments):
             _prepare(*arguments)
     except (ImproperlyConfigured, StorageError) as error:
@@ -102,9 +103,8 @@ def _command_to_run(arguments: list[str]) -> list[str]:
 
 
 def _prepare(command: str, *options: str) -> None:
-    from portal import machines
-    from portal.encryption import keeping
-    from portal.home import opening
+    from portal.home import opening, secret_key
+    from portal.storage import machines
 
     if command in READ_ONLY | OPEN_THE_HOME_THEMSELVES:
         return
@@ -114,7 +114,7 @@ def _prepare(command: str, *options: str) -> None:
     opening.open_home(for_service=command in SERVICES, needs_key=command != "rekey")
     machines.join_installation(command)
     if command not in ("migrate", "rekey"):
-        keeping.check_key()
+        secret_key.check_key()
 
 
 def _set_up_django() -> None:

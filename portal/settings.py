@@ -10,9 +10,9 @@ import dj_database_url
 import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import api_settings, environment, logs
-from portal.home.sqlite import ExistingFileConnection
-from portal.s3.configuration import storage_from_environment
+from portal.configuration import api_settings, environment, logs
+from portal.database.sqlite import ExistingFileConnection
+from portal.storage.s3.configuration import storage_from_environment
 
 django_stubs_ext.monkeypatch()  # lets annotations subscript Django's classes
 
@@ -75,7 +75,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "portal.serving.requests.RequestLogMiddleware",
-    "portal.methods.PageMethodsMiddleware",
+    "portal.http.allowed_methods.PageMethodsMiddleware",
     "portal.serving.busy.BusyMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -148,7 +148,7 @@ SESSION_ENGINE = "portal.accounts.sessions"
 MEMBERSHIP_FINDERS = {
     "label": "catalog.names.labels_named",
     "artist": "catalog.names.artists_named",
-    "station": "monitoring.channels.stations_named",
+    "station": "monitoring.channels.editing.stations_named",
 }
 ARTISTS_A_LABEL_MAY_INVITE = "catalog.roster.inviting.artists_to_invite"
 PASSWORD_RESET_TIMEOUT = 3 * 3600
@@ -167,7 +167,7 @@ USE_TZ = True
 
 MEDIA_ROOT = AIRTALLY_HOME / "files"  # private: only views that check the user serve these
 STORAGES = {
-    "default": storage_from_environment() or {"BACKEND": "portal.disk_storage.DiskStorage"},
+    "default": storage_from_environment() or {"BACKEND": "portal.storage.disk_storage.DiskStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 FILE_UPLOAD_PERMISSIONS = 0o600
@@ -226,7 +226,7 @@ LOGGING = logs.configuration(
 
 METRICS_TOKEN = os.environ.get("AIRTALLY_METRICS_TOKEN", "").strip()
 METRICS = [
-    "portal.metrics.portal_metrics",
-    "monitoring.metrics.monitoring_metrics",
+    "portal.operations.metrics.portal_metrics",
+    "monitoring.health.metrics.monitoring_metrics",
     "reports.metrics.report_metrics",
 ]

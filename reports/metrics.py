@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from prometheus_client.core import Metric
 
-from portal.metrics import count_by, gauge
+from portal.operations.metrics import count_by, gauge
 from reports.documents.models import Document
 
 

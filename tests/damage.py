@@ -6,8 +6,8 @@ from django.conf import settings
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
-from portal.verifying.files import check_files
-from portal.verifying.inspection import Inspection
+from portal.operations.verifying.files import check_files
+from portal.operations.verifying.inspection import Inspection
 
 
 def contents(name):

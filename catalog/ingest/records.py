@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from catalog.ingest.problems import DeliveryError, Problem
 from catalog.ingest.sources import Source
 from catalog.songs.fields import Values
-from portal.checksums import sha256_of
+from portal.storage.checksums import sha256_of
 
 
 @dataclass(frozen=True, eq=False)

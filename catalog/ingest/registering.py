@@ -19,7 +19,7 @@ from catalog.models import DeliveryFile, Master, Revision, Song
 from catalog.recogniser import Analysis, get_recogniser
 from catalog.text.file_names import file_key
 from portal import audit
-from portal.s3.errors import StorageError
+from portal.storage.errors import StorageError
 
 State = DeliveryFile.State
 logger = logging.getLogger(__name__)

@@ -12,7 +12,7 @@ from catalog.models import Master
 from catalog.recogniser import get_recogniser
 from portal import audit
 from portal.models import User
-from portal.stored_files import replace_file
+from portal.storage.stored_files import replace_file
 
 
 def damaged_masters(audio: Iterable[Audio], jobs: int = 1) -> dict[str, Master]:

@@ -27,8 +27,8 @@ from catalog.ingest.registering import (
 from catalog.ingest.restoring import damaged_masters, restore_master
 from catalog.ingest.sources import Kind, Source, close_archives
 from catalog.recogniser import Analysis, get_recogniser
-from portal.environment import usable_cores
-from portal.progress import progress_bar
+from portal.configuration.environment import usable_cores
+from portal.operations.progress import progress_bar
 from portal.tables import ReadOptions
 
 CHECK_EVERY = 200  # masters: a long ingest is monitored as it goes

@@ -4,7 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
-from portal.stored_files import is_intact
+from portal.storage.stored_files import is_intact
 
 if TYPE_CHECKING:
     from portal.models import User

@@ -8,7 +8,7 @@ from catalog.ingest.reading import Metadata, read_metadata
 from catalog.ingest.records import Audio, Record
 from catalog.ingest.sources import Source
 from catalog.models import Delivery, DeliveryFile
-from portal.stored_files import is_intact
+from portal.storage.stored_files import is_intact
 from portal.tables.options import read_options
 
 

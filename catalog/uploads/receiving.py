@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from catalog.ingest import limits
 from catalog.models import Delivery, DeliveryFile
 from catalog.text.folding import tidy
-from portal.checksums import sha256_of
+from portal.storage.checksums import sha256_of
 
 KEEP_UNFINISHED = timedelta(days=7)
 MAX_NAME_LENGTH = 1000

@@ -8,7 +8,7 @@ from catalog.models import Album, Song
 from catalog.roster.editing import save_album
 from catalog.search import search
 from catalog.views.song_list import respond_with_songs
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import edit_page, posted
 

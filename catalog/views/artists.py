@@ -9,7 +9,7 @@ from catalog.roster.editing import save_artist
 from catalog.search import search
 from catalog.text.credits import NAME_SEPARATOR, split_names
 from catalog.views.song_list import respond_with_songs
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import edit_page, posted
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 from catalog.models import Conflict, Song
 from catalog.search import search
 from catalog.songs.rulings import possible_outcomes, settle_conflict
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import edit_page, posted
 

@@ -17,7 +17,7 @@ from catalog.models import Delivery, DeliveryFile
 from catalog.uploads.importing import accept_preview
 from catalog.uploads.previewing import PreviewRow, request_preview
 from catalog.uploads.receiving import OPEN_STATES, discard_delivery, remove_file
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.tables import table_response
 from portal.ui.listing import Column, Empty, Listing
 

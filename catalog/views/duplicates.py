@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 from catalog.models import Duplicate
 from catalog.search import search
 from catalog.songs.merging import dismiss_duplicate
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
 

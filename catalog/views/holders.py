@@ -10,7 +10,7 @@ from catalog.roster.editing import save_named
 from catalog.search import search
 from catalog.text.identifiers import ipi_check_digits_agree
 from catalog.views.song_list import respond_with_songs
-from portal.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import edit_page, posted
 

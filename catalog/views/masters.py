@@ -6,8 +6,8 @@ from django.views.decorators.http import require_POST
 
 from catalog.models import Master
 from catalog.songs.withdrawing import set_master_withdrawn
-from portal.access import signed_in_user
-from portal.ranges import stored_file_response
+from portal.accounts.access import signed_in_user
+from portal.http.ranges import stored_file_response
 
 
 def master_audio(request: HttpRequest, pk: int) -> HttpResponseBase:

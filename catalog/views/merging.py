@@ -12,7 +12,7 @@ from catalog.models import Album, Artist, Label, Song
 from catalog.roster.merging import merge_albums, merge_artists, merge_labels
 from catalog.search import search
 from catalog.songs.merging import merge_songs
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.submitting import report_outcome
 
 MERGERS: dict[type, Callable[..., None]] = {

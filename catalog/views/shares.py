@@ -8,7 +8,7 @@ from catalog.forms.shares import PartFormSet, ShareSetForm
 from catalog.models import BEGINNING, Right, Share, Song
 from catalog.shares.loading import HEADER, load_shares, share_rows
 from catalog.shares.setting import Part, SetKey, set_shares
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.tables import TableError, table_response
 from portal.tables.forms import TableUploadForm
 from portal.ui.submitting import posted

@@ -12,7 +12,7 @@ from catalog.forms.songs import SongFilters
 from catalog.ingest.sheets import HEADER, TEMPLATE_HEADER
 from catalog.models import Master, Song
 from catalog.search import search
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.tables import table_response
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing

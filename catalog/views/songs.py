@@ -10,7 +10,7 @@ from catalog.forms.songs import SongForm
 from catalog.models import Conflict, Duplicate, Master, Share, Song
 from catalog.shares.history import share_history
 from catalog.songs.editing import encoding_doubts, save_song, settle_encoding
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.submitting import edit_page, posted
 
 

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from catalog.models import Delivery, Label
 from catalog.uploads.previewing import request_preview
 from catalog.uploads.receiving import receive_file
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.submitting import posted
 
 RECENT_SHOWN = 15

@@ -8,7 +8,7 @@ from django.utils.translation import ngettext
 
 from catalog.models import Song
 from catalog.songs.withdrawing import set_songs_withdrawn
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 
 
 def withdraw(request: HttpRequest, model: Any, pk: int) -> HttpResponse:

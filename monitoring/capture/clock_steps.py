@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 
 from django.utils.translation import gettext as _
 
-from monitoring.alerts import announce_clock_trouble
+from monitoring.air.coverage import erase_spans
 from monitoring.capture import conf
 from monitoring.capture.spool import ClockStep
-from monitoring.coverage import erase_spans
+from monitoring.health.alerts import announce_clock_trouble
 from monitoring.models import DoubledTime
 from portal.ui.formats import airtime
 

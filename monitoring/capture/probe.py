@@ -11,12 +11,12 @@ import time
 from contextlib import closing, suppress
 from typing import NamedTuple
 
-from monitoring.capture.errors import SourceError
 from monitoring.capture.framing.framer import as_file
 from monitoring.capture.packets import Packet
-from monitoring.capture.sources import FolderSource, clean_source, parse_source
 from monitoring.capture.spawn import spawn
-from portal.outbound import OutboundError
+from monitoring.channels.errors import SourceError
+from monitoring.channels.sources import FolderSource, clean_source, parse_source
+from portal.http.outbound import OutboundError
 
 SAMPLE_S = 2
 TIMEOUT_S = 25  # HLS shows that it is live only when its next segment appears

@@ -14,17 +14,17 @@ from contextlib import closing
 from pathlib import Path
 from typing import NoReturn
 
-from monitoring.capture.errors import NotLiveError, SourceError
 from monitoring.capture.journal import Journal
 from monitoring.capture.machine_time import by_wall_clock
 from monitoring.capture.packets import Arrival, Disconnect
 from monitoring.capture.readers.folder import FolderWatch
 from monitoring.capture.readers.stream import listen_to_url
-from monitoring.capture.sources import FolderSource, PcmSource, Source, StreamSource, parse_source
 from monitoring.capture.spool import Spool, lock_folder
 from monitoring.capture.status import HEARTBEAT_S, Status
-from portal import logs
-from portal.outbound import OutboundError
+from monitoring.channels.errors import NotLiveError, SourceError
+from monitoring.channels.sources import FolderSource, PcmSource, Source, StreamSource, parse_source
+from portal.configuration import logs
+from portal.http.outbound import OutboundError
 
 RETRY_S = (0.25, 1, 2, 4, 8, 15)
 HEALTHY_S = 20  # a connection that lasted this long starts the retries afresh

@@ -10,13 +10,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from monitoring import live
+from monitoring.air import live
+from monitoring.air.recordings import submit_recording
+from monitoring.air.storage_faults import is_read_error
 from monitoring.capture import clock_steps, spool
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from monitoring.engine.errors import AudioError
 from monitoring.models import CaptureJob, Channel, Segment
-from monitoring.recordings import submit_recording
-from monitoring.storage_faults import is_read_error
 from monitoring.times import from_unix
 
 logger = logging.getLogger(__name__)

@@ -15,16 +15,16 @@ from django.conf import settings
 from django.db import close_old_connections
 
 from monitoring.capture import conf
-from monitoring.capture.errors import SourceError
 from monitoring.capture.journal import INTERRUPTED
 from monitoring.capture.leases import Assignment, Leases
 from monitoring.capture.packets import Disconnect
 from monitoring.capture.reader_process import ReaderProcess, settle_journal
 from monitoring.capture.shipping import Shipper, channel_spools, first_line
-from monitoring.capture.sources import PcmSource, parse_source
 from monitoring.capture.spool import lock_folder, write_whole
 from monitoring.capture.status import Status
-from portal.formats import claim_folder
+from monitoring.channels.errors import SourceError
+from monitoring.channels.sources import PcmSource, parse_source
+from portal.storage.formats import claim_folder
 
 logger = logging.getLogger(__name__)
 

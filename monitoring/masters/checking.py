@@ -12,14 +12,14 @@ import numpy as np
 from django.conf import settings
 
 from catalog.models import Master, Revision
+from monitoring.air.storage_faults import StorageAwayError
 from monitoring.engine.errors import FingerprintError
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.index.segment import IndexSegment, Reference, write_segment
 from monitoring.masters.fingerprints import MasterLostError, load_fingerprint
 from monitoring.masters.index import current_index
-from monitoring.storage_faults import StorageAwayError
 from monitoring.stored import FINGERPRINT_VERSION, INDEX_VERSION
-from portal.verifying.inspection import Inspection
+from portal.operations.verifying.inspection import Inspection
 
 _UNREADABLE = (ValueError, KeyError, TypeError, IndexError, OverflowError, struct.error)
 

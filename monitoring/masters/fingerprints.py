@@ -9,8 +9,8 @@ from django.core.files.storage import default_storage
 
 from catalog import storage
 from catalog.models import Master
+from monitoring.air.storage_faults import open_stored, require_intact
 from monitoring.engine.errors import AudioError, FingerprintError
-from monitoring.storage_faults import open_stored, require_intact
 
 if TYPE_CHECKING:
     from monitoring.engine.fingerprints.fingerprint import Fingerprint

@@ -11,7 +11,7 @@ from catalog.batches import batched
 from catalog.models import Master, Revision
 from monitoring.masters.fingerprints import MasterLostError, load_fingerprint
 from monitoring.models import LostMaster
-from portal.machines import may_be_several
+from portal.storage.machines import may_be_several
 
 if TYPE_CHECKING:
     from monitoring.engine.index.folder import Index

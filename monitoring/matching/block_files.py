@@ -5,6 +5,7 @@ import logging
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
+from monitoring.air.storage_faults import LostFileError, open_stored
 from monitoring.engine.errors import FingerprintError
 from monitoring.engine.fingerprints.extract import fingerprint_blocks
 from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
@@ -12,7 +13,6 @@ from monitoring.engine.units import RATE
 from monitoring.matching.faults import UnmatchableAirError
 from monitoring.models import FingerprintBlock
 from monitoring.published.air import Replay
-from monitoring.storage_faults import LostFileError, open_stored
 
 logger = logging.getLogger(__name__)
 

@@ -14,14 +14,14 @@ from django.db.models import Max, QuerySet
 
 from catalog.models import Master, Song
 from monitoring import masters
-from monitoring.channels import lock_channel
-from monitoring.coverage import record_spans, spans_of_levels
+from monitoring.air.coverage import record_spans, spans_of_levels
+from monitoring.air.crashes import Batch, forget_crashes, guarding
+from monitoring.channels.locking import lock_channel
 from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
 from monitoring.engine.index.folder import Index
 from monitoring.engine.match import Match as EngineMatch
 from monitoring.engine.recognise import CONTEXT_S, match_block
 from monitoring.matching.block_files import load_fingerprint, require_fingerprint
-from monitoring.matching.crashes import Batch, forget_crashes, guarding
 from monitoring.matching.faults import (
     UnmatchableAirError,
     blaming_the_air,

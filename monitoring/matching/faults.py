@@ -8,10 +8,10 @@ from typing import ParamSpec, TypeVar
 
 from django.db import IntegrityError
 
-from monitoring.matching.crashes import CrashError
-from monitoring.storage_faults import LostFileError
-from portal.s3.errors import StorageError
+from monitoring.air.crashes import CrashError
+from monitoring.air.storage_faults import LostFileError
 from portal.serving.outages import UNREACHABLE
+from portal.storage.errors import StorageError
 
 logger = logging.getLogger(__name__)
 

@@ -15,12 +15,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from monitoring.air.crashes import Batch, forget_crashes, guarding
+from monitoring.air.live import ABANDONED
+from monitoring.air.segments import decode_segment
 from monitoring.capture.cutter import MAX_AHEAD_S
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from monitoring.engine.fingerprints.extract import fingerprint_blocks
-from monitoring.live import ABANDONED
 from monitoring.matching.blocks import Matcher, save_block, storing_block, update_plays_around
-from monitoring.matching.crashes import Batch, forget_crashes, guarding
 from monitoring.matching.faults import (
     UnmatchableAirError,
     blaming_the_air,
@@ -31,7 +32,6 @@ from monitoring.methods.listening import Listener
 from monitoring.models import CaptureJob, Channel, FingerprintBlock, PassedOver, Segment
 from monitoring.plays.on_air import settle_plays
 from monitoring.published.air import hear_block, listener_for
-from monitoring.segments import decode_segment
 from portal.tasks import enqueue
 
 logger = logging.getLogger(__name__)

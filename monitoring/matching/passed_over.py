@@ -7,9 +7,9 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from monitoring.air.storage_faults import CHANGED, is_readable
 from monitoring.matching.faults import UnmatchableAirError
 from monitoring.models import CaptureJob, Channel, FingerprintBlock, PassedOver, Segment
-from monitoring.storage_faults import CHANGED, is_readable
 from portal import audit
 from portal.models import User
 from portal.tasks import enqueue
@@ -105,7 +105,7 @@ def try_again(passed_over: QuerySet[PassedOver]) -> int:
             )
             tasks.add(("monitoring.matching.recording.match_recording", (air.job_id,)))
         elif air.work == Work.PAST_AIR:
-            tasks.add(("monitoring.past_air.search_past_air", ()))
+            tasks.add(("monitoring.matching.past_air.search_past_air", ()))
         else:
             tasks.add(("monitoring.repeats.finding.find_repeats", ()))
     passed_over.update(is_due=True)

@@ -12,6 +12,9 @@ from django.db.models import Value
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
+from monitoring.air.crashes import Batch, forget_crashes, guarding
+from monitoring.air.recordings import LONGEST_RECORDING
+from monitoring.air.storage_faults import open_stored, require_intact
 from monitoring.engine.arrays import Floats
 from monitoring.engine.audio.decode import Damage, stream_audio
 from monitoring.engine.audio.decoder_process import stream_audio_in_subprocess
@@ -30,18 +33,15 @@ from monitoring.matching.blocks import (
     storing_block,
     update_plays_around,
 )
-from monitoring.matching.crashes import Batch, forget_crashes, guarding
 from monitoring.matching.faults import (
     UnmatchableAirError,
     blaming_the_air,
     retrying_integrity_errors,
 )
 from monitoring.matching.passed_over import Work, pass_over
+from monitoring.matching.past_air import request_search
 from monitoring.models import CaptureJob, Segment
-from monitoring.past_air import request_search
 from monitoring.published.air import hear_stream, listener_for
-from monitoring.recordings import LONGEST_RECORDING
-from monitoring.storage_faults import open_stored, require_intact
 from monitoring.times import from_unix
 from portal.tasks import enqueue
 from portal.ui.formats import airtime

@@ -87,7 +87,7 @@ class Channel(UniquelyNamed):
         _("source"),
         max_length=2000,
         blank=True,
-        if_lost="monitoring.channels.pause_without_password",
+        if_lost="monitoring.channels.editing.pause_without_password",
     )
     paused = models.BooleanField(_("paused"), default=False)
     capture_host = models.CharField(_("capture machine"), max_length=100, blank=True)

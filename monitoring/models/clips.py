@@ -1,7 +1,7 @@
 from django.db import models
 
 from monitoring.models.plays import Play
-from portal.stored_files import is_intact
+from portal.storage.stored_files import is_intact
 
 
 class Clip(models.Model):

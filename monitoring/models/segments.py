@@ -5,7 +5,7 @@ from django.db.models import Q
 
 from monitoring.models.channels import Channel
 from monitoring.models.jobs import CaptureJob
-from portal.stored_files import is_intact
+from portal.storage.stored_files import is_intact
 
 
 class Segment(models.Model):

@@ -6,12 +6,12 @@ from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
 from catalog.models import Song
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from monitoring.models import Play
 from monitoring.plays.manual import double_of, manual_plays_over
 from monitoring.plays.update import VERDICT_FIELDS, change_play, discard_play, update_plays
+from monitoring.plays.verdicts import judge_play
 from monitoring.signals import plays_updated
-from monitoring.verdicts import judge_play
 
 
 def move_plays(source: Song, target: Song) -> None:

@@ -6,8 +6,8 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from monitoring.backlog import waiting_live_segments
-from monitoring.channels import lock_channel
+from monitoring.air.backlog import waiting_live_segments
+from monitoring.channels.locking import lock_channel
 from monitoring.engine.plays.joining import BREAK_S
 from monitoring.models import Channel, Play
 from monitoring.plays.evidence import LONGEST_MATCH

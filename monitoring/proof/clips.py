@@ -8,14 +8,14 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import OperationalError, transaction
 
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from monitoring.engine.arrays import Floats
 from monitoring.models import CaptureJob, Clip, Play, Segment
 from monitoring.proof.air import clip_times, segments_of
 from monitoring.proof.mp3 import encode_mp3
 from monitoring.proof.reading import AirReader
-from portal.checksums import sha256_of_bytes
-from portal.patience import is_busy
+from portal.database.lock_timeout import is_busy
+from portal.storage.checksums import sha256_of_bytes
 
 BIT_RATE = 24_000
 # Audio is decoded from its file's start; further in than this, a page should not wait for it.

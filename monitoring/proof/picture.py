@@ -19,8 +19,8 @@ from monitoring.models import Clip, Play
 from monitoring.plays.evidence import engine_matches, matches_between
 from monitoring.proof.air import LONGEST_CLIP
 from monitoring.proof.tape import Tape
-from portal.checksums import sha256_of_bytes
-from portal.patience import is_busy
+from portal.database.lock_timeout import is_busy
+from portal.storage.checksums import sha256_of_bytes
 
 COLUMNS, ROWS, DIVIDER_ROWS = 1200, 160, 4
 LOOKS_PER_COLUMN = 4  # averaged, or a long play would show single instants

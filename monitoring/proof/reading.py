@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitoring.air.crashes import CrashError, avoiding_crashes
+from monitoring.air.segments import stream_segment
 from monitoring.engine.arrays import Floats
 from monitoring.engine.units import RATE
-from monitoring.matching.crashes import CrashError, avoiding_crashes
 from monitoring.models import CaptureJob, Segment
 from monitoring.proof.tape import Tape
-from monitoring.segments import stream_segment
 
 logger = logging.getLogger(__name__)
 

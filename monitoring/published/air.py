@@ -7,6 +7,8 @@ from functools import cache
 
 import numpy as np
 
+from monitoring.air.segments import decode_segment, stream_segment
+from monitoring.air.storage_faults import LostFileError
 from monitoring.engine.arrays import Floats
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.match import Match
@@ -16,8 +18,6 @@ from monitoring.methods.listening import Listener
 from monitoring.models import CaptureJob, FingerprintBlock, Segment
 from monitoring.proof.tape import Tape
 from monitoring.published.prints import current_catalogue
-from monitoring.segments import decode_segment, stream_segment
-from monitoring.storage_faults import LostFileError
 
 logger = logging.getLogger(__name__)
 

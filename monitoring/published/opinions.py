@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from monitoring.engine.errors import AudioError
 from monitoring.engine.units import RATE
 from monitoring.methods.choice import NAMES, Choice, MethodError

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
+from monitoring.air.storage_faults import require_storage
 from monitoring.engine.arrays import Floats
 from monitoring.models import Play, Segment
 from monitoring.proof.air import segments_of
@@ -14,9 +15,8 @@ from monitoring.proof.reading import AirReader
 from monitoring.repeats.clustering.spans import Span
 from monitoring.repeats.lease import Lease
 from monitoring.repeats.models import BIT_RATE, Repeat
-from monitoring.storage_faults import require_storage
 from monitoring.times import from_unix
-from portal.checksums import sha256_of_bytes
+from portal.storage.checksums import sha256_of_bytes
 
 BATCH = 100
 OTHER_AIRINGS = 10  # tried, the latest first, when the sample's audio has expired

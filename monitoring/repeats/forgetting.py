@@ -6,7 +6,7 @@ from django.db.models import Sum
 from django.utils import timezone
 
 from monitoring import conf
-from monitoring.holds import decided_since
+from monitoring.proof.holds import decided_since
 from monitoring.repeats.counting import recount, touching
 from monitoring.repeats.holds import claimed_repeats
 from monitoring.repeats.lease import Lease

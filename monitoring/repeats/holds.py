@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from monitoring.holds import Evidence, Hold
+from monitoring.proof.holds import Evidence, Hold
 from monitoring.repeats.models import Airing, Repeat, RepeatClaim
 
 

@@ -9,7 +9,7 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from monitoring.matching.crashes import note_progress
+from monitoring.air.crashes import note_progress
 from monitoring.repeats.models import Search
 
 TERM = timedelta(minutes=3)

@@ -20,7 +20,7 @@ from catalog.songs.fields import Values
 from monitoring.repeats.models import Airing, Repeat, RepeatClaim, Search
 from portal import audit
 from portal.models import User
-from portal.stored_files import is_intact
+from portal.storage.stored_files import is_intact
 from portal.tasks import enqueue
 
 SPOT_KINDS = (Song.Kind.ADVERT, Song.Kind.JINGLE)

@@ -10,12 +10,12 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from catalog.batches import batched
+from monitoring.air.crashes import Batch, CrashError, forget_crashes, guarding
 from monitoring.engine.errors import FingerprintError
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.index.folder import Index, merge_index, sync_index
 from monitoring.matching.block_files import load_fingerprint, require_fingerprint
 from monitoring.matching.blocks import blocks_between
-from monitoring.matching.crashes import Batch, CrashError, forget_crashes, guarding
 from monitoring.matching.faults import UnmatchableAirError, blaming_the_air
 from monitoring.matching.passed_over import (
     Work,

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import template
 
-from monitoring.health import overviews
+from monitoring.health.channels import overviews
 from monitoring.models import Alert, Channel, Play
 from monitoring.plays.on_air import now_playing
 from monitoring.proof import air

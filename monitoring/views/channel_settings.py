@@ -6,12 +6,12 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from monitoring.alerts import check_passed_over
-from monitoring.channels import add_channel, change_channel, checked_source
-from monitoring.forms import ChannelForm
+from monitoring.channels.editing import add_channel, change_channel, checked_source
+from monitoring.health.alerts import check_passed_over
 from monitoring.matching.passed_over import dismiss_channel, retry_channel
 from monitoring.models import Channel
-from portal.access import operator_required, signed_in_user
+from monitoring.views.forms import ChannelForm
+from portal.accounts.access import operator_required, signed_in_user
 from portal.ui.submitting import posted
 
 

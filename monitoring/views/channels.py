@@ -6,13 +6,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from monitoring.capture.sources import show_source
-from monitoring.coverage import channel_coverage
-from monitoring.health import Overview, overviews
+from monitoring.air.coverage import channel_coverage
+from monitoring.channels.sources import show_source
+from monitoring.health.channels import Overview, overviews
 from monitoring.models import Channel, PassedOver, Play
-from monitoring.timeline import day_timeline
+from monitoring.plays.timeline import day_timeline
 from monitoring.times import YEARS, from_unix
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing, search_in
 

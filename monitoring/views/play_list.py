@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 from catalog.search import search
 from monitoring.models import Play, Station
 from monitoring.times import YEARS, midnight
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.models import User
 from portal.ui import formats
 from portal.ui.forms import DayInput, FilterForm

@@ -6,11 +6,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from catalog.models import Master, Song
-from monitoring.forms import VerdictForm
 from monitoring.models import Channel, Play
 from monitoring.plays.on_air import now_playing
-from monitoring.verdicts import judge_play, mark_background
-from portal.access import operator_required, signed_in_user
+from monitoring.plays.verdicts import judge_play, mark_background
+from monitoring.views.forms import VerdictForm
+from portal.accounts.access import operator_required, signed_in_user
 
 
 def visible_play(request: HttpRequest, pk: int) -> Play:

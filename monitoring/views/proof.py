@@ -10,8 +10,8 @@ from monitoring.engine.errors import AudioError
 from monitoring.models import Clip, Play
 from monitoring.proof.air import segments_of
 from monitoring.views.plays import visible_play
-from portal.patience import BusyError, if_free
-from portal.ranges import ranged_response, stored_file_response
+from portal.database.lock_timeout import BusyError, if_free
+from portal.http.ranges import ranged_response, stored_file_response
 from portal.tasks import enqueue
 
 # Seconds between looks, for a clip that a worker is cutting.

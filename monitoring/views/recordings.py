@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_htmx.http import HttpResponseClientRedirect
 
+from monitoring.air.recordings import submit_recording
 from monitoring.engine.errors import AudioError
-from monitoring.forms import RecordingForm
 from monitoring.models import CaptureJob, Channel
-from monitoring.recordings import submit_recording
-from portal.access import operator_required, signed_in_user
+from monitoring.views.forms import RecordingForm
+from portal.accounts.access import operator_required, signed_in_user
 from portal.ui import formats
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in

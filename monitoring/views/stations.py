@@ -8,12 +8,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from monitoring.channels import save_station
-from monitoring.coverage import station_coverage
-from monitoring.forms import StationForm
-from monitoring.health import overviews
+from monitoring.air.coverage import station_coverage
+from monitoring.channels.editing import save_station
+from monitoring.health.channels import overviews
 from monitoring.models import Play, Station
-from portal.access import operator_required, signed_in_user
+from monitoring.views.forms import StationForm
+from portal.accounts.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing, search_in
 from portal.ui.submitting import posted
 

@@ -8,7 +8,7 @@ from django.contrib.sessions.backends.base import UpdateError
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from portal import patience
+from portal.database import lock_timeout
 from portal.models import User
 
 
@@ -19,14 +19,14 @@ class SessionStore(db.SessionStore):
         try:
             super().save(must_create)
         except UpdateError as error:  # Django takes any failure for a session that has ended
-            if patience.is_busy(error.__context__):
-                raise patience.BusyError from error
+            if lock_timeout.is_busy(error.__context__):
+                raise lock_timeout.BusyError from error
             raise
 
     def delete(self, session_key: str | None = None) -> None:
         """A read deletes only a session that a new password has made useless already."""
-        if patience.is_reading():
-            with suppress(patience.BusyError), patience.if_free():
+        if lock_timeout.is_reading():
+            with suppress(lock_timeout.BusyError), lock_timeout.if_free():
                 super().delete(session_key)
         else:
             super().delete(session_key)

@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 
 from portal import audit
 from portal.accounts.hashing import digest_of
+from portal.database.lock_timeout import BusyError, if_free
 from portal.models import ApiToken, User
-from portal.patience import BusyError, if_free
 
 PREFIX = "airtally_"  # lets a secret scanner recognise a leaked token
 MAX_TOKENS = 100

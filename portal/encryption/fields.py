@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from django.db import models
 
 from portal.encryption.cipher import PREFIX, decrypt, encrypt
-from portal.outbound import redact
+from portal.http.outbound import redact
 
 if TYPE_CHECKING:
     _TextField = models.TextField[str, str]

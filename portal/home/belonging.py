@@ -10,12 +10,12 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db import connection
 
-from portal import schema
-from portal.environment import SQLITE_FILE, has_been_used
+from portal.configuration.environment import SQLITE_FILE, has_been_used
+from portal.database import schema
 from portal.home import database
 from portal.home.emptiness import find_rows
 from portal.home.record import Record, read_record
-from portal.inventory import file_fields, names_in_storage
+from portal.storage.inventory import file_fields, names_in_storage
 
 SAMPLED_FILES = 500
 # A killed import leaves a master and its fingerprint, and may have been the only one so far.

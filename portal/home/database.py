@@ -10,7 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.db import DatabaseError, OperationalError, connection
 from django.db.backends.sqlite3.base import DatabaseWrapper as SqliteConnection
 
-from portal.environment import SQLITE_FILE
+from portal.configuration.environment import SQLITE_FILE
 from portal.home.emptiness import find_rows
 from portal.models import AuditEntry, Installation
 

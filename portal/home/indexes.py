@@ -6,7 +6,7 @@ from django.conf import settings
 from django.core.files.storage import default_storage
 
 from portal import registry
-from portal.inventory import names_in_storage
+from portal.storage.inventory import names_in_storage
 
 
 def drop_indexes() -> None:

@@ -10,12 +10,13 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db import connection
 
-from portal import audit, formats, schema
-from portal.encryption import keeping
-from portal.home import belonging, database
+from portal import audit
+from portal.database import schema
+from portal.home import belonging, database, secret_key
 from portal.home.emptiness import find_rows
 from portal.home.indexes import drop_indexes
 from portal.home.record import Record, read_record, write_record
+from portal.storage import formats
 
 logger = logging.getLogger(__name__)
 
@@ -25,12 +26,12 @@ def open_home(*, for_service: bool = False, needs_key: bool = True) -> None:
     formats.refuse_newer_folder(settings.AIRTALLY_HOME)
     if _is_ready():
         if needs_key:
-            keeping.refuse_missing_key()
+            secret_key.refuse_missing_key()
     else:
         with schema.migration_lock():
             belonging.refuse_wrong_database()
             if needs_key:
-                keeping.refuse_missing_key()
+                secret_key.refuse_missing_key()
             lacks_files = _is_joining_without_files(for_service)
             record = _bring_up_to_date()
             if lacks_files:
@@ -55,7 +56,7 @@ def adopt_database() -> None:
             belonging.refuse_wrong_database()  # which knows the ways back
             raise ImproperlyConfigured(f"{database.describe_database()} has no data to adopt")
         schema.has_pending_migrations()
-        keeping.store_missing_key()
+        secret_key.store_missing_key()
         remade = schema.unapplied_first_apps()
         drop_indexes()
         claim_home()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
-from portal.environment import INSTALLATION_RECORD
+from portal.configuration.environment import INSTALLATION_RECORD
 from portal.whole_files import replacing
 
 

@@ -8,8 +8,13 @@ from typing import BinaryIO
 
 from django.conf import settings
 
-from portal.backups.archive import is_backup
-from portal.environment import FORMATS_RECORD, INSTALLATION_RECORD, KEY_FILE, SQLITE_FILE
+from portal.configuration.environment import (
+    FORMATS_RECORD,
+    INSTALLATION_RECORD,
+    KEY_FILE,
+    SQLITE_FILE,
+)
+from portal.operations.backups.archive import is_backup
 from portal.whole_files import replacing
 
 _SQLITE_HEADER = b"SQLite format 3\0"

@@ -12,8 +12,8 @@ from django.urls import Resolver404, resolve
 
 from portal.accounts.sessions import SessionStore
 from portal.accounts.tokens import use_token
+from portal.database.lock_timeout import reading
 from portal.models import User
-from portal.patience import reading
 
 STRANGER_BYTES = 2**20
 ACCOUNT_BYTES = 512 * 2**20  # room for a table, or for the two clips of a comparison

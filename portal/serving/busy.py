@@ -14,14 +14,14 @@ from django.db import OperationalError, connection, transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from portal import patience
+from portal.database import lock_timeout
 from portal.serving.refusals import Refusal
 
 READING_METHODS = ("GET", "HEAD", "OPTIONS")
-PATIENCE_S = 5
+WAIT_S = 5
 # A body earns about the time that it would take to send it again.
 RESENT_BYTES_PER_S = 2**20
-LONGEST_PATIENCE_S = 600  # below the time-out of the proxy in deploy/
+LONGEST_WAIT_S = 600  # below the time-out of the proxy in deploy/
 RETRY_AFTER_S = 10
 ARRIVED_AT = "airtally.arrived_at_s"  # in the WSGI environment, by `time.monotonic`
 BEHIND_HEADER = "Airtally-Behind"
@@ -35,18 +35,18 @@ class BusyMiddleware:
         request.progress = _Progress()
         with request.progress as scopes:
             with suppress(OperationalError):  # a database that is away is for the view to meet
-                scopes.enter_context(patience.waiting_at_most(_patience_s(request)))
+                scopes.enter_context(lock_timeout.waiting_at_most(_wait_s(request)))
             if request.method not in READING_METHODS:
                 scopes.enter_context(connection.execute_wrapper(request.progress.watch))
                 return self.get_response(request)
-            request.reading = scopes.enter_context(patience.reading())
+            request.reading = scopes.enter_context(lock_timeout.reading())
             response = self.get_response(request)
         if request.reading.is_behind:
             _mark_as_behind(response)
         return response
 
     def process_exception(self, request: Any, error: Exception) -> HttpResponse | None:
-        if not patience.is_busy(error) or request.progress.has_stored:
+        if not lock_timeout.is_busy(error) or request.progress.has_stored:
             return None
         message = _(
             "Airtally is busy with other work, such as an import or the close of a month. "
@@ -58,7 +58,7 @@ class BusyMiddleware:
 
 
 class _Progress:
-    """Notices a request's first commit, and gives it the patience to finish from there."""
+    """Notices a request's first commit, and gives it the time to finish from there."""
 
     has_stored = False
     _scopes: ExitStack | None = None
@@ -74,7 +74,7 @@ class _Progress:
 
     def watch(self, execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
         result = execute(sql, *arguments)
-        if not self.has_stored and not patience.is_optional():
+        if not self.has_stored and not lock_timeout.is_optional():
             cursor = arguments[-1]["cursor"]
             has_changed_rows = sql.startswith(("UPDATE", "DELETE")) and cursor.rowcount
             if has_changed_rows or sql.startswith(("INSERT", "BEGIN IMMEDIATE")):
@@ -84,15 +84,15 @@ class _Progress:
     def _insist(self) -> None:
         if self._scopes and not self.has_stored:
             self.has_stored = True
-            self._scopes.enter_context(patience.waiting_at_most(LONGEST_PATIENCE_S))
+            self._scopes.enter_context(lock_timeout.waiting_at_most(LONGEST_WAIT_S))
 
 
-def _patience_s(request: HttpRequest) -> float:
+def _wait_s(request: HttpRequest) -> float:
     """Counted from the request's arrival, so that a queue of writers is answered together."""
     length = str(request.META.get("CONTENT_LENGTH", ""))
     resending_s = int(length[:18]) / RESENT_BYTES_PER_S if length.isdecimal() else 0
     queued_s = time.monotonic() - request.META.get(ARRIVED_AT, time.monotonic())
-    return max(patience.MOMENT_S, min(PATIENCE_S + resending_s, LONGEST_PATIENCE_S) - queued_s)
+    return max(lock_timeout.MOMENT_S, min(WAIT_S + resending_s, LONGEST_WAIT_S) - queued_s)
 
 
 def _mark_as_behind(response: HttpResponse) -> None:

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
-from portal.access import operator_required
+from portal.accounts.access import operator_required
 from portal.models import AuditEntry
 from portal.ui.forms import DayInput, FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in

@@ -4,7 +4,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 
-from portal.metrics import exposition
+from portal.operations.metrics import exposition
 
 
 @login_not_required

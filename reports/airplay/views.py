@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
 from catalog.models import Song
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.listing import Empty
 from reports.airplay import log
 from reports.airplay.forms import SUBJECTS, SelectionForm

@@ -11,8 +11,8 @@ from django.utils.text import slugify
 from rest_framework import throttling
 from rest_framework.request import Request
 
+from portal.database.lock_timeout import BusyError, if_free
 from portal.models import RequestCount
-from portal.patience import BusyError, if_free
 from reports.api import conf
 
 if TYPE_CHECKING:

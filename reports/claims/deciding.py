@@ -10,9 +10,9 @@ from django.db import transaction
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from monitoring.models import Channel, Play
-from monitoring.verdicts import judge_play
+from monitoring.plays.verdicts import judge_play
 from portal.models import User
 from portal.tasks import enqueue
 from reports.claims.airings import same_airing, surviving

@@ -6,8 +6,8 @@ from typing import Any
 
 from django.db.models import Q
 
-from monitoring.holds import Evidence, Hold
 from monitoring.proof.air import LONGEST_CLIP
+from monitoring.proof.holds import Evidence, Hold
 from reports.claims.airings import NEARBY, surviving
 from reports.claims.models import Claim
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from django.core.exceptions import ValidationError
 from django.core.management.base import CommandError
 
-from monitoring.channels import find_channel
+from monitoring.channels.editing import find_channel
 from monitoring.models import Channel
 from monitoring.times import midnight, next_month
 from portal.tables import ReadOptions, TableError

@@ -9,10 +9,10 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from catalog.batches import batched
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from monitoring.models import Channel
+from portal.database.lock_timeout import catching_up
 from portal.models import User
-from portal.patience import catching_up
 from portal.tasks import enqueue
 from reports.compliance.judging import DayInQuestion
 from reports.compliance.models import ComparedDay, Finding, Log

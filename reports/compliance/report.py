@@ -10,8 +10,8 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from monitoring.backlog import unmatched_seconds
-from monitoring.coverage import Coverage, station_coverage
+from monitoring.air.backlog import unmatched_seconds
+from monitoring.air.coverage import Coverage, station_coverage
 from portal.ui import formats
 from reports.compliance.comparing.outcomes import Kind
 from reports.compliance.sections.adverts import Delivery, State, measure_deliveries

@@ -15,8 +15,8 @@ from typing import NamedTuple
 from django.db.models import BigIntegerField, Count, F, Q, Sum
 
 from catalog.models import Song
+from monitoring.matching.past_air import unsearched_blocks
 from monitoring.models import AirSpan, Play
-from monitoring.past_air import unsearched_blocks
 from monitoring.times import from_unix
 from reports.compliance.judging import MARGIN_S
 from reports.compliance.models import ComparedDay, Log

@@ -11,7 +11,7 @@ from django.db.models import F, Min, Q
 
 from catalog.batches import batched, fetch_in
 from catalog.models import Credit, Master, Song
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from reports.compliance.models import CatalogueStamp, ComparedDay, Entry, LogTitle
 from reports.compliance.unix_time import DAY_S
 

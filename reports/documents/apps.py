@@ -1,8 +1,8 @@
 from django.apps import AppConfig
 from django.core import checks
 
+from portal.operations.system_packages import check_system_packages
 from portal.registry import FileFacts, register_check, register_files, register_schedule
-from portal.system_packages import check_system_packages
 
 
 class DocumentsConfig(AppConfig):

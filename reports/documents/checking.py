@@ -1,6 +1,6 @@
 """`verify`: every finished document has its PDF. The files' hashes are checked with all files'."""
 
-from portal.verifying.inspection import Inspection
+from portal.operations.verifying.inspection import Inspection
 from reports.documents.models import Document
 
 

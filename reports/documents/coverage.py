@@ -1,7 +1,7 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from monitoring.coverage import Coverage, station_coverage
+from monitoring.air.coverage import Coverage, station_coverage
 from monitoring.models import Station
 from monitoring.times import midnight
 

@@ -12,7 +12,7 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from portal.checksums import sha256_of
+from portal.storage.checksums import sha256_of
 from portal.tables import write_table
 from portal.tasks import enqueue
 from portal.ui.listing import export_rows

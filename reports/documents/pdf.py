@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 from icu import BreakIterator, Locale
 
-from portal.system_packages import pango_missing, require_fonts
+from portal.operations.system_packages import pango_missing, require_fonts
 from reports.documents.models import Letterhead
 
 try:

@@ -8,11 +8,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from monitoring.forms import VerdictForm
 from monitoring.models import Play
-from monitoring.verdicts import judge_play
+from monitoring.plays.verdicts import judge_play
+from monitoring.views.forms import VerdictForm
 from monitoring.views.plays import visible_play
-from portal.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required, signed_in_user
 
 
 def waiting_plays() -> QuerySet[Play]:

@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from catalog.models import Right, Song
-from monitoring.backlog import unmatched_seconds
-from monitoring.coverage import station_coverage
+from monitoring.air.backlog import unmatched_seconds
+from monitoring.air.coverage import station_coverage
 from monitoring.models import Play, Station
 from monitoring.models.plays import PlayQuerySet
 from monitoring.times import midnight

@@ -9,7 +9,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from portal import audit, outbound
+from portal import audit
+from portal.http import outbound
 from portal.models import User
 from reports.webhooks.events import PING
 from reports.webhooks.models import Message, Webhook

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
 from portal.encryption.fields import SecretField, SecretUrlField
+from portal.http.outbound import redact
 from portal.models import User
-from portal.outbound import redact
 
 IF_LOST = "reports.webhooks.managing.pause_without_secret"
 

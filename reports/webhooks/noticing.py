@@ -11,7 +11,7 @@ from django.db import transaction
 from django.db.models import Max, Q
 
 from catalog.batches import batched
-from monitoring.health import status_of
+from monitoring.health.channels import status_of
 from monitoring.models import Channel, Play
 from reports.royalties.models import FeeStatement, Period, Statement
 from reports.webhooks.events import announce

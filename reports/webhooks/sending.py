@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from portal import outbound
+from portal.http import outbound
 from portal.tasks import enqueue
 from reports.webhooks.events import may_see
 from reports.webhooks.models import Attempt, Message, Webhook

@@ -11,10 +11,10 @@ from catalog.songs.rulings import settle_conflict
 from catalog.songs.withdrawing import set_songs_withdrawn
 from demo.audio_files import write_audio
 from demo.broadcast import Item, build_broadcast, presenter
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from monitoring.masters import current_index
+from monitoring.matching.scanning import scan_into_channel
 from monitoring.models import Play
-from monitoring.recordings import scan_into_channel
 from tests.catalog.deliveries import exported, ingest, load, music, song, track
 
 pytestmark = pytest.mark.django_db

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from portal.system_packages import INSTALLERS
+from portal.operations.system_packages import INSTALLERS
 from tests.deploy.proxy import DEPLOY
 
 

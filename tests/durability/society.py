@@ -64,7 +64,7 @@ from monitoring.methods.choice import Choice
 from monitoring.proof.clips import cut_clips
 from monitoring.published.prints import print_of
 from portal.accounts.factors import add_second_factor
-from portal.formats import claim_folder
+from portal.storage.formats import claim_folder
 
 label = User.objects.get(email="label@example.org")
 add_second_factor(User.objects.get(email="station@example.org"), {FACTOR_KEY!r}, 0)

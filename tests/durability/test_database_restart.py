@@ -32,7 +32,7 @@ def status_of(url):
 def test_the_server_waits_quietly_and_finishes_its_work(site, postgres, air):
     start = datetime.fromisoformat("2024-05-06T06:00+06:30")
     site.python(f"""import datetime
-from monitoring.recordings import submit_recording
+from monitoring.air.recordings import submit_recording
 OrmQ.objects.all().delete()
 channel = Channel.objects.get(name={society.CHANNEL!r})
 submit_recording(None, channel, open({str(air)!r}, "rb"), "air.mp3", {start!r})""")

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from portal.backups.archive import FILES, KEYS, TABLES, ArchiveReader, ArchiveWriter
+from portal.operations.backups.archive import FILES, KEYS, TABLES, ArchiveReader, ArchiveWriter
 from tests.durability import society
 from tests.durability.sites import Site
 from tests.durability.society import HEARD, MARCH, A
@@ -22,8 +22,8 @@ TWINS = {
     "portal_user": [{"email": "ivan@почта.example"}, {"email": "ivan@ПОЧТА.example"}],
 }
 EDITING = """
-from monitoring.channels import save_station
-from monitoring.forms import StationForm
+from monitoring.channels.editing import save_station
+from monitoring.views.forms import StationForm
 from portal.accounts import find_account
 station = Station.objects.get(pk=102)
 form = StationForm({"name": station.name, "timezone": "Europe/Moscow"}, instance=station)
@@ -33,7 +33,7 @@ assert not StationForm({"name": "РАДИО ОДИН", "timezone": "UTC"}).is_va
 assert [find_account(f"IVAN@{host}.example").pk for host in ("почта", "ПОЧТА")] == [101, 102]
 """
 RENAMING = """
-from monitoring.channels import change_channel, save_station
+from monitoring.channels.editing import change_channel, save_station
 change_channel(None, Channel.objects.get(pk=101), name="Первый")
 for station in Station.objects.filter(pk__in=[102, 103]):
     station.name += " 2"
@@ -134,7 +134,7 @@ def test_twins_are_kept_and_reached_until_they_are_renamed(site, tmp_path):
 def test_a_postgresql_with_the_c_locale_folds_names_too(postgres, tmp_path, encoding):
     url = postgres.new_database(f"TEMPLATE template0 LOCALE 'C' ENCODING '{encoding}'")
     script = f"""
-from monitoring.channels import station_named
+from monitoring.channels.editing import station_named
 from portal.names.lookups import Caseless
 from portal.ui.listing import search_in
 Station.objects.create(name={UPPER!r})

@@ -10,13 +10,13 @@ import pytest
 from benchmarks import limit_files
 from catalog.ingest import archives, ddex
 from catalog.models import Song
-from monitoring.capture.errors import SourceError
+from monitoring.air.recordings import submit_recording
 from monitoring.capture.readers.folder import start_in_name
 from monitoring.capture.readers.hls_playlist import read_media_playlist
 from monitoring.capture.readers.playlists import playlist_entries
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
+from monitoring.channels.errors import SourceError
 from monitoring.engine.errors import AudioError
-from monitoring.recordings import submit_recording
 from portal.tables import cells, delimited, limits
 from tests.catalog.deliveries import ingest, sheet
 from tests.fuzzing.mutations import packed
@@ -133,7 +133,7 @@ def test_a_number_that_is_no_year_does_not_date_a_loggers_file(year):
 
 
 def test_audio_that_states_too_great_a_length_is_refused_unheard(db, tmp_path, monkeypatch):
-    monkeypatch.setattr("monitoring.masters.recogniser.fingerprint_master", None)
+    monkeypatch.setattr("monitoring.recogniser.fingerprint_master", None)
     limit_files.wave(path := tmp_path / "long.wav", 3 * 3600 + 1, rate=100, music_s=0)
     assert [each.cause for each in ingest(path).refused] == ["longer than the limit of 3 hours"]
     limit_files.wave(path, 8 * 86400 + 1, rate=4000, music_s=0)

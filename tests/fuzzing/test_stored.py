@@ -16,9 +16,9 @@ from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.index import checksums
 from monitoring.engine.index.folder import sync_index
 from monitoring.engine.recognise import match_block
-from portal.backups.archive import ArchiveReader, ArchiveWriter, Manifest
-from portal.backups.errors import BackupError
-from portal.formats import NewerFormatError
+from portal.operations.backups.archive import ArchiveReader, ArchiveWriter, Manifest
+from portal.operations.backups.errors import BackupError
+from portal.storage.formats import NewerFormatError
 from tests.fuzzing.mutations import fuzzing, spoiled
 from tests.monitoring.engine.studio import master_of, on_air, part, song
 

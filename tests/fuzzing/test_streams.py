@@ -12,7 +12,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitoring.capture.clock import Clock
-from monitoring.capture.errors import SourceError
 from monitoring.capture.framing.framer import Framer, as_file
 from monitoring.capture.framing.icy import IcyFilter, decode_text
 from monitoring.capture.packets import Arrival, Disconnect
@@ -21,7 +20,8 @@ from monitoring.capture.readers.hls_audio import elementary_stream
 from monitoring.capture.readers.hls_playlist import choose_variants, read_media_playlist
 from monitoring.capture.readers.playlists import playlist_entries
 from monitoring.capture.readers.stream import _listen_to_audio
-from portal import outbound
+from monitoring.channels.errors import SourceError
+from portal.http import outbound
 from tests.fuzzing.mutations import fuzzing, spoiled, with_other_values
 from tests.monitoring.capture.encoded import encoded_song, ffmpeg
 from tests.offline import keep_offline

@@ -1,6 +1,6 @@
 import pytest
 
-from portal.s3.configuration import storage_from_environment
+from portal.storage.s3.configuration import storage_from_environment
 from tests.machines.bucket import mock_s3
 from tests.monitoring.conftest import channel, songs, studio  # noqa: F401
 

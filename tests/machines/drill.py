@@ -40,9 +40,9 @@ _WITNESS = """
 
 def put_on_air(studio, recorded, live):
     """The studio's broadcast, as one channel's recording and as another's stream."""
-    from monitoring.channels import add_channel
-    from monitoring.live import close_job
-    from monitoring.recordings import submit_recording
+    from monitoring.air.live import close_job
+    from monitoring.air.recordings import submit_recording
+    from monitoring.channels.editing import add_channel
 
     with studio.recording(suffix=".mp3").open("rb") as file:
         submit_recording(None, add_channel(None, recorded), file, file.name, START)

@@ -15,16 +15,16 @@ from django.utils import timezone
 
 from catalog.ingest.run import ingest_paths
 from catalog.models import Delivery, Master
+from monitoring.air.recordings import submit_recording
 from monitoring.capture import spool
 from monitoring.capture.shipping import Shipper
 from monitoring.matching.recording import match_recording
 from monitoring.models import Clip, FingerprintBlock, Play, Segment
-from monitoring.recordings import submit_recording
-from monitoring.retention import apply_retention
-from portal.inventory import names_in_storage
-from portal.s3 import configuration, reader
-from portal.s3.errors import StorageError, StorageSettingError
-from portal.s3.storage import BucketStorage
+from monitoring.proof.retention import apply_retention
+from portal.storage.errors import StorageError, StorageSettingError
+from portal.storage.inventory import names_in_storage
+from portal.storage.s3 import configuration, reader
+from portal.storage.s3.storage import BucketStorage
 from reports.documents.models import Document
 from tests.catalog.deliveries import archive, track
 from tests.damage import HARMS
@@ -214,7 +214,7 @@ def test_wrong_keys_are_named(bucket, s3):
 
 
 def test_a_service_that_ignores_conditions_is_refused(bucket, monkeypatch):
-    monkeypatch.setattr("portal.s3.storage._only_if_absent", lambda **event: None)
+    monkeypatch.setattr("portal.storage.s3.storage._only_if_absent", lambda **event: None)
     with pytest.raises(StorageSettingError, match="lacks conditional writes"):
         default_storage.check()
 

@@ -9,9 +9,9 @@ from django.core.files.storage import default_storage
 from django.core.management import call_command
 
 from portal.home.belonging import WrongDatabaseError, refuse_wrong_database
-from portal.inventory import names_in_storage
-from portal.set_aside import SetAside
-from portal.verifying import files
+from portal.operations.verifying import files
+from portal.storage.inventory import names_in_storage
+from portal.storage.set_aside import SetAside
 
 pytestmark = pytest.mark.django_db
 

@@ -9,8 +9,13 @@ def studio(tmp_path_factory):
 
 
 @pytest.fixture
+def allow_loopback(monkeypatch):
+    monkeypatch.setenv("AIRTALLY_ALLOW_NETWORKS", "127.0.0.1/32")
+
+
+@pytest.fixture
 def channel(db):
-    from monitoring.channels import add_channel
+    from monitoring.channels.editing import add_channel
 
     return add_channel(None, "City FM", timezone="Asia/Yangon")
 

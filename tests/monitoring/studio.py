@@ -77,7 +77,7 @@ class Studio:
         return path if path.exists() else write_audio(path, samples)
 
     def scan(self, channel, start_s=0, end_s=LENGTH_S, late_s=0):
-        from monitoring.recordings import scan_into_channel
+        from monitoring.matching.scanning import scan_into_channel
 
         return scan_into_channel(
             None, channel, self.recording(start_s, end_s), at(start_s + late_s)
@@ -87,7 +87,7 @@ class Studio:
         """Stores the air as capture would, and yields each segment as it does."""
         import soundfile
 
-        from monitoring.live import store_segment
+        from monitoring.air.live import store_segment
 
         for first_s in np.arange(start_s, end_s, 12.0):
             last_s, lead_in_s = min(first_s + 12, end_s), min(first_s, 0.5)

@@ -23,7 +23,7 @@ EXPORTED_WHOLE = ("repeats", "tariffs")
 @pytest.fixture
 def world(transactional_db, monkeypatch):
     keep_offline(monkeypatch)
-    monkeypatch.setattr(busy, "PATIENCE_S", 0)
+    monkeypatch.setattr(busy, "WAIT_S", 0)
     yield World()
     remove_guards(connection)  # or the closed ledger would refuse to be emptied
     call_command(flush.Command(), interactive=False, verbosity=0)

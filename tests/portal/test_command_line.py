@@ -9,7 +9,7 @@ from django.core.management import CommandError, call_command, get_commands
 from portal.commandline.allowed import refuse_unless_allowed
 from portal.management.output import open_output
 from tests.installation import Installation
-from tests.portal.backups.test_archive import archive_of
+from tests.portal.operations.backups.test_archive import archive_of
 from tests.portal.test_public_names import own_commands
 
 

@@ -2,11 +2,11 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection
 
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from monitoring.models import Channel
 from portal.accounts import factors
 from portal.encryption.cipher import WrongKeyError
-from portal.encryption.keeping import check_key
+from portal.home.secret_key import check_key
 from portal.models import SecondFactor
 from reports.webhooks.models import Webhook
 from tests.offline import keep_offline

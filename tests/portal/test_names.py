@@ -5,7 +5,7 @@ from django.contrib.auth import authenticate
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError
 
-from monitoring.channels import add_channel, change_channel, find_channel, save_station
+from monitoring.channels.editing import add_channel, change_channel, find_channel, save_station
 from monitoring.models import Channel, Station
 from portal import audit
 from portal.accounts.invitations import invite

@@ -77,7 +77,7 @@ def test_every_python_name_is_kept(name):
 
 
 def test_the_page_gives_the_version_of_every_format():
-    from portal.backups.archive import BACKUP_VERSION
+    from portal.operations.backups.archive import BACKUP_VERSION
 
     versions = {name: str(each.version) for name, each in registry.formats.items()}
     listed = dict(re.findall(r"^\| `(\w+)` \| (\d+) \|", PAGE, re.MULTILINE))

@@ -5,9 +5,9 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 
 from demo import filling
+from portal.operations.system_packages import check_system_packages
 from portal.serving.address import add_bind_argument, listen
 from portal.serving.everything import serve
-from portal.system_packages import check_system_packages
 
 
 class Command(BaseCommand):

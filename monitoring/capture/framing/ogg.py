@@ -3,8 +3,8 @@
 import struct
 import zlib
 
-from monitoring.capture.errors import SourceError
 from monitoring.capture.packets import Format, Packet
+from monitoring.channels.errors import SourceError
 
 CAPTURE_PATTERN = b"OggS\0"
 HEADER = struct.Struct("<5xBqII4xB")  # flags, granule position, serial, sequence, segments

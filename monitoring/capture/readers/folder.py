@@ -9,9 +9,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from monitoring.capture import conf
-from monitoring.capture.errors import SourceError
-from monitoring.capture.sources import FolderSource
 from monitoring.capture.spool import LoggerFile, Spool, write_whole
+from monitoring.channels.errors import SourceError
+from monitoring.channels.sources import FolderSource
 
 AUDIO_SUFFIXES = frozenset(
     {".wav", ".bwf", ".flac", ".aif", ".aiff", ".mp2", ".mp3", ".aac", ".m4a", ".ogg", ".oga"}

@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Iterator
 
 from monitoring.capture import conf
-from monitoring.capture.errors import SourceError
 from monitoring.capture.framing.framer import Framer
 from monitoring.capture.framing.icy import decode_text
 from monitoring.capture.machine_time import steady_time_s
@@ -19,7 +18,8 @@ from monitoring.capture.readers.hls_playlist import (
     read_media_playlist,
 )
 from monitoring.capture.readers.playlists import MAX_PLAYLIST_BYTES
-from portal import outbound
+from monitoring.channels.errors import SourceError
+from portal.http import outbound
 
 MAX_BYTES = 32_000_000
 BACK_S = 90  # how much of the playlist's past to take on connecting
@@ -77,9 +77,9 @@ class _Follower:
         for part in _recent(playlist.parts):
             yield self._take(part)
         last = playlist.parts[-1].sequence if playlist.parts else -1
-        patience_s = max(conf.stall_s(), STALE_TARGETS * playlist.target_s)
+        wait_s = max(conf.stall_s(), STALE_TARGETS * playlist.target_s)
         heard_s, poll_at_s = time.monotonic(), 0.0
-        while time.monotonic() - heard_s < patience_s:
+        while time.monotonic() - heard_s < wait_s:
             yield Arrival(steady_time_s(), [])
             if (wait_s := poll_at_s - steady_time_s()) > 0:
                 time.sleep(min(wait_s, POLL_S))

@@ -4,7 +4,7 @@ import io
 
 import av
 
-from monitoring.capture.errors import SourceError
+from monitoring.channels.errors import SourceError
 
 TS_PACKET_BYTES = 188
 MP4_BOXES = (b"ftyp", b"styp", b"moov", b"moof")

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import m3u8
 
-from monitoring.capture.errors import NotLiveError, SourceError
-from portal import outbound
+from monitoring.channels.errors import NotLiveError, SourceError
+from portal.http import outbound
 
 MAX_SEGMENT_S = 60
 BYTE_RANGE = re.compile(r"([0-9]{1,15})(?:@([0-9]{1,15}))?")

@@ -12,11 +12,11 @@ from contextlib import closing
 from pathlib import Path
 
 from monitoring.capture import conf
-from monitoring.capture.errors import SourceError
 from monitoring.capture.machine_time import steady_time_s
 from monitoring.capture.packets import Arrival
 from monitoring.capture.readers.pcm_encoder import Encoder
-from monitoring.capture.sources import PcmSource
+from monitoring.channels.errors import SourceError
+from monitoring.channels.sources import PcmSource
 
 READ_S = 0.2
 # A writer with no clock of its own is held to ours. The margin is for cards that run fast.

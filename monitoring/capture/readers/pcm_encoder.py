@@ -6,7 +6,7 @@ import numpy.typing as npt
 
 from monitoring.capture.framing.framer import Framer
 from monitoring.capture.packets import Packet
-from monitoring.capture.sources import PcmSource
+from monitoring.channels.sources import PcmSource
 
 MP3_RATES = (32000, 44100, 48000)
 BIT_RATE = 96_000

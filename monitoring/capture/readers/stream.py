@@ -5,13 +5,13 @@ import time
 from collections.abc import Generator
 
 from monitoring.capture import conf
-from monitoring.capture.errors import NotLiveError, SourceError
 from monitoring.capture.framing.framer import Framer
 from monitoring.capture.framing.icy import IcyFilter, decode_text
 from monitoring.capture.machine_time import steady_time_s
 from monitoring.capture.packets import Arrival
 from monitoring.capture.readers.playlists import MAX_PLAYLIST_BYTES, is_hls, playlist_entries
-from portal import outbound
+from monitoring.channels.errors import NotLiveError, SourceError
+from portal.http import outbound
 
 MAX_PLAYLIST_DEPTH = 3
 SNIFF_BYTES = 32

@@ -8,7 +8,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from monitoring.capture import conf
 from monitoring.capture.supervisor import run_capture
-from portal import outbound
+from portal.http import outbound
 
 
 class Command(BaseCommand):

@@ -4,10 +4,10 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
-from monitoring.alerts import check_passed_over
-from monitoring.capture.sources import show_source
-from monitoring.channels import add_channel, change_channel, checked_source, find_channel
-from monitoring.health import status_of
+from monitoring.channels.editing import add_channel, change_channel, checked_source, find_channel
+from monitoring.channels.sources import show_source
+from monitoring.health.alerts import check_passed_over
+from monitoring.health.channels import status_of
 from monitoring.matching.passed_over import dismiss_channel, retry_channel
 from monitoring.methods.choice import DEFAULT, NAMES
 from monitoring.models import Channel

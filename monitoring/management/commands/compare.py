@@ -7,8 +7,8 @@ from typing import IO, TYPE_CHECKING, Any, cast
 from django.core.management.base import BaseCommand, CommandError
 
 from monitoring.engine.errors import AudioError
+from monitoring.management.scan_output import FORMATS
 from monitoring.published.options import add_method_arguments, chosen_method
-from monitoring.scan_output import FORMATS
 
 if TYPE_CHECKING:
     from monitoring.methods.method import Comparison, Method

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from monitoring.methods.choice import NAMES, Choice, MethodError
-from portal.progress import progress_bar
+from portal.operations.progress import progress_bar
 
 QUERY_S = (5, 120)
 

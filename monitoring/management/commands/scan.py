@@ -10,19 +10,19 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
 from catalog.models import Master
-from monitoring.channels import find_channel
+from monitoring.channels.editing import find_channel
 from monitoring.engine.errors import AudioError
 from monitoring.engine.plays.joining import join_plays
+from monitoring.management.scan_output import FORMATS, PrintedPlay, lines_of, write_lines
+from monitoring.matching.past_air import unsearched_blocks
+from monitoring.matching.scanning import scan_into_channel
 from monitoring.methods.choice import DEFAULT, Choice
 from monitoring.models import CaptureJob, Match
-from monitoring.past_air import unsearched_blocks
 from monitoring.plays.evidence import engine_matches
 from monitoring.published.options import add_method_arguments, chosen_method
-from monitoring.recordings import scan_into_channel
-from monitoring.scan_output import FORMATS, PrintedPlay, lines_of, write_lines
 from monitoring.times import read_station_time
-from portal.environment import usable_cores
-from portal.progress import progress_bar
+from portal.configuration.environment import usable_cores
+from portal.operations.progress import progress_bar
 from portal.ui.formats import duration
 
 if TYPE_CHECKING:

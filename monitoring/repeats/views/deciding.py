@@ -13,7 +13,7 @@ from monitoring.repeats import claiming, naming
 from monitoring.repeats.forms import MAX_NOTE_LENGTH, AnswerForm, ClaimForm, NameForm
 from monitoring.repeats.models import RepeatClaim
 from monitoring.repeats.views.reading import visible_repeat
-from portal.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required, signed_in_user
 from portal.ui.submitting import form_page, posted
 
 

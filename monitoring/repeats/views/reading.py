@@ -13,8 +13,8 @@ from catalog.search import search
 from monitoring.repeats.counting import stream_titles
 from monitoring.repeats.forms import RepeatFilters
 from monitoring.repeats.models import BIT_RATE, Repeat, RepeatClaim
-from portal.access import signed_in_user
-from portal.ranges import ranged_response, stored_file_response
+from portal.accounts.access import signed_in_user
+from portal.http.ranges import ranged_response, stored_file_response
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
 

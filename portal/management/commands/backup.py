@@ -7,9 +7,9 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 from django.db import DatabaseError, connection
 
-from portal.backups.errors import BackupError
-from portal.backups.making import make_backup
 from portal.home.emptiness import find_rows
+from portal.operations.backups.errors import BackupError
+from portal.operations.backups.making import make_backup
 
 
 class Command(BaseCommand):

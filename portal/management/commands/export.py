@@ -8,9 +8,9 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils.module_loading import import_string
 
 from portal import registry
+from portal.database.lock_timeout import reading
 from portal.management.kinds import add_kinds, own_arguments
 from portal.management.output import open_output
-from portal.patience import reading
 from portal.tables import write_table
 
 

@@ -5,9 +5,9 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 
+from portal.configuration.environment import KEY_FILE
 from portal.encryption.cipher import WrongKeyError
-from portal.encryption.keeping import rekey
-from portal.environment import KEY_FILE
+from portal.home.secret_key import rekey
 
 
 class Command(BaseCommand):

@@ -6,8 +6,8 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import BaseCommand, CommandError
 from django.db import IntegrityError
 
-from portal.backups.errors import BackupError
-from portal.backups.restoring import check_backup, restore_backup
+from portal.operations.backups.errors import BackupError
+from portal.operations.backups.restoring import check_backup, restore_backup
 
 
 class Command(BaseCommand):

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from portal.verifying.inspection import Inspection
+from portal.operations.verifying.inspection import Inspection
 
 
 class Command(BaseCommand):

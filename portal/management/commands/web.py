@@ -12,7 +12,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand
 from django.core.wsgi import get_wsgi_application
 
-from portal.environment import whole_number
+from portal.configuration.environment import whole_number
 from portal.serving.address import add_bind_argument, listen
 from portal.serving.garbage import collect_garbage_seldom
 from portal.serving.lanes import Lanes

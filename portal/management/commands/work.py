@@ -11,10 +11,10 @@ from django.db import connections
 from django_q import cluster as django_q_cluster
 from django_q.conf import Conf
 
+from portal.operations.system_packages import check_system_packages
 from portal.serving.outages import insist
 from portal.serving.schedules import install_schedules
 from portal.serving.sentinel import CarefulSentinel, quiet_scheduler
-from portal.system_packages import check_system_packages
 from portal.tasks import BULK, LIVE
 
 logger = logging.getLogger(__name__)

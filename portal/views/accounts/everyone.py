@@ -12,8 +12,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from portal import audit
-from portal.access import operator_required, signed_in_user
 from portal.accounts import factors, roles
+from portal.accounts.access import operator_required, signed_in_user
 from portal.accounts.mail import mail_reset_link
 from portal.accounts.memberships import (
     RELATIONS,

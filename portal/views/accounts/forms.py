@@ -8,8 +8,8 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from portal.access import signed_in_user
 from portal.accounts import factors, throttling
+from portal.accounts.access import signed_in_user
 from portal.models import User
 from portal.ui.submitting import posted
 

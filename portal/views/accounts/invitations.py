@@ -14,8 +14,8 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from portal.access import signed_in_user
 from portal.accounts import find_account, invitations
+from portal.accounts.access import signed_in_user
 from portal.accounts.memberships import ROLE_NAMES, SESSION_KEY, Membership, remove_membership
 from portal.models import Invitation, User
 from portal.ui.listing import Column, Empty, Listing, search_in

@@ -14,8 +14,8 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 
-from portal.access import signed_in_user
 from portal.accounts import factors
+from portal.accounts.access import signed_in_user
 from portal.accounts.memberships import memberships_of, paused_memberships_of
 from portal.models import RecoveryCode, User
 from portal.views.accounts.forms import ConfirmForm, code_field, status_of

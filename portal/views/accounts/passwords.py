@@ -12,8 +12,8 @@ from django.utils.translation import ngettext
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
-from portal.access import signed_in_user
 from portal.accounts import find_account, set_password, throttling
+from portal.accounts.access import signed_in_user
 from portal.accounts.mail import mail_reset_link
 from portal.accounts.tokens import tokens_in_force
 from portal.models import User

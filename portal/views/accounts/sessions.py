@@ -13,7 +13,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from portal import audit
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.accounts.factors import has_second_factor
 from portal.accounts.memberships import SESSION_KEY, memberships_of
 from portal.models import RecoveryCode, User

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.accounts.tokens import MAX_TOKENS, issue_token, revoke_token
 from portal.ui.submitting import posted
 

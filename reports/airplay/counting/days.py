@@ -21,7 +21,7 @@ from reports.airplay.models import CountedDay, CountedHour, CountedPlay
 SETTLED_AFTER = timedelta(days=2)
 INTEGER = "<i8"
 DAYS_AT_ONCE = 40
-WORKER_PATIENCE_S = 50
+WORKER_WAIT_S = 50
 
 
 class Ranking(NamedTuple):
@@ -49,9 +49,9 @@ def forget_days(stretches: Iterable[StaleStretch]) -> None:
     CountedDay.objects.filter(Q(*days, _connector=Q.OR)).delete()
 
 
-def pack_days(patience_s: float = WORKER_PATIENCE_S) -> None:
+def pack_days(wait_s: float = WORKER_WAIT_S) -> None:
     """The latest first."""
-    deadline_s = time.monotonic() + patience_s
+    deadline_s = time.monotonic() + wait_s
     settled = CountedHour.objects.filter(day__lte=timezone.now().date() - SETTLED_AFTER)
     waiting = settled.values("day").difference(CountedDay.objects.values("day"))
     for day in sorted((row["day"] for row in waiting), reverse=True):

@@ -10,7 +10,7 @@ from django.db.models.functions import Cast, ExtractHour, Round, TruncDate
 
 from catalog.models import Song
 from monitoring.models import Channel, Play
-from portal.patience import BusyError, catching_up, if_free
+from portal.database.lock_timeout import BusyError, catching_up, if_free
 from reports.airplay import locking
 from reports.airplay.airings import CHANNEL_DELAY, once_a_station
 from reports.airplay.clocks import channels_by_zone, moments_around
@@ -21,8 +21,8 @@ from reports.airplay.counting.upserting import upsert
 from reports.airplay.models import CountedPlay, FirstPlay, Recount
 
 MARKS_AT_ONCE = 5000
-PAGE_PATIENCE_S = 2
-WORKER_PATIENCE_S = 50  # the next run is due by then
+PAGE_WAIT_S = 2
+WORKER_WAIT_S = 50  # the next run is due by then
 
 
 def recount(first_day: date | None = None, last_day: date | None = None) -> None:
@@ -40,14 +40,14 @@ def recount_briefly() -> bool:
         return True
     try:
         with if_free():
-            return _recount_for(PAGE_PATIENCE_S)
+            return _recount_for(PAGE_WAIT_S)
     except BusyError:
         return False
 
 
 def recount_in_background() -> None:
     if Recount.objects.exists():
-        _recount_for(WORKER_PATIENCE_S)
+        _recount_for(WORKER_WAIT_S)
 
 
 def _marks(first_day: date | None, last_day: date | None) -> QuerySet[Recount]:

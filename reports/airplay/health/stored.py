@@ -18,7 +18,7 @@ from reports.airplay.health import gaps
 from reports.airplay.models import Recheck, StoredGap
 
 SONGS_AT_ONCE = 500
-WORKER_PATIENCE_S = 50  # the next run is due by then
+WORKER_WAIT_S = 50  # the next run is due by then
 # Stored for either case, so that a new tariff changes nothing that is stored.
 SHORT_IF_CHARGED = {False: "shares_short", True: "short_or_unwritten"}
 STORED: dict[str, Callable[[QuerySet[Song]], QuerySet[Song]]] = {
@@ -75,8 +75,8 @@ class Health:
         return STORED[name](self.songs.filter(pk__in=self._changed))
 
 
-def recheck_songs(patience_s: float = WORKER_PATIENCE_S) -> None:
-    deadline_s = time.monotonic() + patience_s
+def recheck_songs(wait_s: float = WORKER_WAIT_S) -> None:
+    deadline_s = time.monotonic() + wait_s
     while _due().exists() and time.monotonic() < deadline_s:
         _recheck_batch()
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from catalog.models import Song
 from catalog.search import search
 from monitoring.models import Station
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.models import User
 from portal.ui import formats
 from portal.ui.forms import FilterForm

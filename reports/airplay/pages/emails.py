@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.models import User
 from reports.airplay.emails.subscribing import choose_emails
 from reports.airplay.models import Subscription

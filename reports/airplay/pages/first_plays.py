@@ -2,7 +2,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
 from catalog.search import search
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.listing import Column, Empty, Listing
 from reports.airplay.counting.recounting import recount_briefly
 from reports.airplay.models import FirstPlay

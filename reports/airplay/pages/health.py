@@ -5,7 +5,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
 from catalog.search import search
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty
 from reports.airplay.health.gaps import GAPS

@@ -9,7 +9,7 @@ from django.shortcuts import render
 from django.utils.dateformat import format as format_date
 
 from monitoring.models import Play
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.charts import Point
 from reports.airplay.clocks import latest_today
 from reports.airplay.models import FirstPlay, Subscription

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Song
 from monitoring.models import AirSpan, Station
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
 from reports.airplay.clocks import latest_today

@@ -6,9 +6,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from monitoring.capture.sources import show_source
-from monitoring.channels import add_channel, change_channel, checked_source
-from monitoring.health import status_of
+from monitoring.channels.editing import add_channel, change_channel, checked_source
+from monitoring.channels.sources import show_source
+from monitoring.health.channels import status_of
 from monitoring.models import Channel, Station
 from monitoring.models.channels import validate_timezone
 from reports.api.base import Collection

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from catalog.search import search
 from catalog.text.identifiers import parse_isrc
 from monitoring.models import Play
-from monitoring.verdicts import VERDICTS, judge_play
+from monitoring.plays.verdicts import VERDICTS, judge_play
 from monitoring.views.proof import play_audio
 from reports.api.base import Collection
 from reports.api.inputs import Filters, Flag, Id, Input, Moment, Parsed, Words

@@ -3,9 +3,9 @@ from rest_framework import parsers, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from monitoring.air.recordings import submit_recording
 from monitoring.engine.errors import AudioError
 from monitoring.models import CaptureJob, Channel
-from monitoring.recordings import submit_recording
 from monitoring.times import read_station_time
 from reports.api.base import Collection
 from reports.api.inputs import Filters, Id, Input, chosen

@@ -13,11 +13,11 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from catalog.models import Master
-from monitoring.coverage import station_coverage
+from monitoring.air.coverage import station_coverage
 from monitoring.models import Play, Segment
 from monitoring.proof.air import segments_of
-from portal.access import operator_required, signed_in_user
-from portal.ranges import ranged_response
+from portal.accounts.access import operator_required, signed_in_user
+from portal.http.ranges import ranged_response
 from portal.ui import formats
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing

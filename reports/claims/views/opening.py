@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from catalog.models import Song
 from catalog.search import search
 from monitoring.views.plays import visible_play
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import form_page, posted

@@ -11,7 +11,7 @@ from django.utils.translation import ngettext
 
 from catalog.batches import batched
 from catalog.text.folding import tidy
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from monitoring.models import Channel, Station
 from monitoring.times import from_unix, midnight
 from portal import audit

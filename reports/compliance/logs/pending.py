@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from catalog.text.folding import tidy
 from monitoring.models import Channel
-from portal.checksums import sha256_of
+from portal.storage.checksums import sha256_of
 from reports.compliance.models import PendingLog
 
 KEPT = timedelta(days=1)

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Song
 from catalog.search import search
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import posted
 from reports.compliance.forms.terms import BlockedSongForm

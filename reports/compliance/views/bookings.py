@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from monitoring.models import Station
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing, search_in
 from portal.ui.submitting import posted

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui.submitting import form_page
 from reports.compliance.terms import remove_term, save_term
 

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from monitoring.models import Station
-from portal.access import signed_in_user
-from portal.stored_files import is_intact
+from portal.accounts.access import signed_in_user
+from portal.storage.stored_files import is_intact
 from portal.tables import TableError
 from portal.tables.preview import preview_table
 from portal.ui.listing import Column, Empty, Listing, search_in

@@ -16,7 +16,7 @@ from catalog.search import search
 from catalog.text import zawgyi
 from catalog.text.folding import search_words
 from monitoring.models import Station
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.ui import formats
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in

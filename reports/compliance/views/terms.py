@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from monitoring.models import Station
-from portal.access import operator_required
+from portal.accounts.access import operator_required
 from portal.ui.submitting import posted
 from reports.compliance.forms.terms import LicenceForm, QuotaForm
 from reports.compliance.models import Licence, Quota

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models.access import GuardedQuerySet
 from portal.models import User
-from portal.stored_files import is_intact
+from portal.storage.stored_files import is_intact
 from reports.royalties.models import FeeStatement, Period, Statement
 
 

@@ -9,9 +9,9 @@ from django.db import connection
 from django.db.models import Count, F, OuterRef, Q, Subquery, Sum
 from django.db.models.functions import Coalesce
 
+from portal.database.snapshots import snapshot
 from portal.models import AuditEntry
-from portal.snapshots import snapshot
-from portal.verifying.inspection import Inspection
+from portal.operations.verifying.inspection import Inspection
 from reports.royalties.guards import missing_guards
 from reports.royalties.models import Charge, FeeStatement, Line, Payment, Period, Statement
 

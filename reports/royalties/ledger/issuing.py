@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from catalog.batches import BATCH_SIZE, fetch_in
 from catalog.models import Holder
-from monitoring.coverage import station_coverage
+from monitoring.air.coverage import station_coverage
 from monitoring.models import Play, Station
 from reports.royalties.arithmetic.balances import settle
 from reports.royalties.ledger.accounts import read_accounts

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from catalog.batches import batched
 from catalog.models import Song
 from catalog.text.identifiers import parse_isrc
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from monitoring.models import Channel, Play
 from monitoring.plays.manual import describe, doubles_among
 from portal import audit

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from monitoring.models import Play
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.tables import table_response
 from reports.royalties.models import Charge, FeeStatement, Line, Statement
 from reports.royalties.tracing import Working, counted_plays, working_of

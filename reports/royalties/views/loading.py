@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from portal.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required, signed_in_user
 from portal.tables import Column, TableError, table_response
 from portal.tables.forms import TableUploadForm
 from portal.ui.listing import Text

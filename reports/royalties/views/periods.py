@@ -12,8 +12,8 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from monitoring.models import Play
-from portal.access import operator_required, signed_in_user
-from portal.patience import catching_up
+from portal.accounts.access import operator_required, signed_in_user
+from portal.database.lock_timeout import catching_up
 from portal.tasks import enqueue
 from reports.royalties.attention import concerns
 from reports.royalties.closing import check_ended, close_period

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from catalog.models import BEGINNING, Right, Song
 from catalog.shares.history import share_history
 from catalog.shares.setting import Part
-from portal.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import form_page, posted
 from reports.royalties.arithmetic.money import from_minor

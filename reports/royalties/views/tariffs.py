@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from portal.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing, search_in
 from portal.ui.submitting import form_page, posted
 from reports.royalties.forms import TariffForm

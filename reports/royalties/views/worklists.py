@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from portal.access import operator_required
+from portal.accounts.access import operator_required
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
 from reports.royalties.attention import unpriced_plays

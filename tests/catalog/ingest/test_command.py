@@ -11,7 +11,8 @@ import pytest
 from catalog import storage
 from catalog.ingest import registering
 from catalog.models import Master, Song
-from monitoring.masters import current_index, recogniser
+from monitoring import recogniser
+from monitoring.masters import current_index
 from tests.catalog.deliveries import ingest, rows, track
 
 

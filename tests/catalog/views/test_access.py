@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from catalog import urls
 from catalog.models import Album, Artist, Conflict, Delivery, Duplicate, Holder, Label, Master
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from tests.catalog.deliveries import ingest, load, rows, song, track
 
 ALL = {"operator", "owner", "artist", "rival", "station"}

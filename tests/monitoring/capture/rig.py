@@ -51,7 +51,7 @@ class Rig:
         """In one process and one transaction, where `channel add` would take one for each."""
         script = f"""
 from django.db import transaction
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 with transaction.atomic():
     for name, source in {sources!r}.items():
         add_channel(None, name, source, timezone="Asia/Yangon")"""

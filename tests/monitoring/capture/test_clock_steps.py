@@ -7,16 +7,16 @@ from itertools import pairwise
 import pytest
 from django.utils import timezone
 
-from monitoring.alerts import check_health
+from monitoring.air.coverage import Span, channel_coverage, record_spans
 from monitoring.capture import machine_time
 from monitoring.capture.journal import Journal
 from monitoring.capture.leases import Leases
 from monitoring.capture.packets import Arrival, Boot
 from monitoring.capture.spool import ClockStep, Segment, Spool, read_item
 from monitoring.capture.storing import store_item
-from monitoring.coverage import Span, channel_coverage, record_spans
+from monitoring.health.alerts import check_health
 from monitoring.models import Alert, Channel
-from monitoring.timeline import day_timeline
+from monitoring.plays.timeline import day_timeline
 from monitoring.times import from_unix
 from tests.monitoring.capture.test_clock import EPOCH_S, PER_S, connection, frame, frames
 from tests.monitoring.capture.test_storing import piece

@@ -3,8 +3,8 @@ import time
 import pytest
 
 from monitoring.capture.readers.folder import FolderWatch, start_in_name
-from monitoring.capture.sources import FolderSource
 from monitoring.capture.spool import Spool, read_item
+from monitoring.channels.sources import FolderSource
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from monitoring.capture.leases import Leases
 from monitoring.capture.status import Status
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from monitoring.models import Channel
 
 

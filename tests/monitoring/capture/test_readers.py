@@ -9,14 +9,14 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from monitoring.capture.errors import NotLiveError, SourceError
 from monitoring.capture.readers.hls_audio import elementary_stream
 from monitoring.capture.readers.hls_playlist import choose_variants
 from monitoring.capture.readers.pcm import listen_to_pcm
 from monitoring.capture.readers.pcm_encoder import station_samples
 from monitoring.capture.readers.stream import listen_to_url
-from monitoring.capture.sources import PcmSource
-from portal.outbound import OutboundError, RefusedError
+from monitoring.channels.errors import NotLiveError, SourceError
+from monitoring.channels.sources import PcmSource
+from portal.http.outbound import OutboundError, RefusedError
 from tests.monitoring.capture.encoded import encoded_song, ffmpeg, packets_of
 from tests.monitoring.capture.servers import web_server
 

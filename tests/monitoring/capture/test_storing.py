@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from monitoring.air.segments import decode_segment
 from monitoring.capture import spool
 from monitoring.capture.clock import Clock
 from monitoring.capture.packets import Arrival, Disconnect
 from monitoring.capture.shipping import Shipper
 from monitoring.capture.storing import store_item
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from monitoring.engine.audio.decode import RATE
 from monitoring.models import Segment
-from monitoring.segments import decode_segment
 from tests.monitoring.capture.encoded import CODECS, decode, encoded_song, packets_of
 
 EPOCH_S = 1_800_000_000

@@ -8,7 +8,7 @@ from catalog.models import Master, Song
 from catalog.signals import song_merged
 from monitoring.models import FingerprintBlock, Match, Play
 from monitoring.plays.update import update_plays
-from monitoring.verdicts import judge_play, mark_background
+from monitoring.plays.verdicts import judge_play, mark_background
 from tests.monitoring.studio import START, at, live_job, stored_plays
 
 

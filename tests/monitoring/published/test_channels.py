@@ -10,8 +10,8 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from catalog.models import Master
-from monitoring.channels import change_channel
-from monitoring.live import close_job
+from monitoring.air.live import close_job
+from monitoring.channels.editing import change_channel
 from monitoring.methods.choice import NAMES, Choice
 from monitoring.models import Match, Play, Segment
 from monitoring.published.opinions import opinions_on

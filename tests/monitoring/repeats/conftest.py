@@ -7,9 +7,9 @@ import pytest
 from demo.audio_files import write_audio
 from demo.broadcast import Item, build_broadcast, presenter
 from demo.music import RATE, compose
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
+from monitoring.matching.scanning import scan_into_channel
 from monitoring.models import Channel
-from monitoring.recordings import scan_into_channel
 from monitoring.repeats.finding import take_turn
 from monitoring.repeats.models import Repeat
 from tests.monitoring.studio import START

@@ -11,9 +11,9 @@ from django.utils import timezone
 from catalog.models import Label, Master, Song
 from catalog.roster.merging import merge_labels
 from monitoring.models import FingerprintBlock, Play, Segment
+from monitoring.proof.retention import apply_retention
 from monitoring.repeats.finding import take_turn
 from monitoring.repeats.models import Repeat, RepeatClaim
-from monitoring.retention import apply_retention
 from portal.models import AuditEntry
 from tests.damage import change, contents, verify_files
 from tests.reports.royalties.books import command

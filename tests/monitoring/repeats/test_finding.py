@@ -8,17 +8,17 @@ from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from catalog.ingest.run import ingest_paths
-from monitoring.channels import add_channel
-from monitoring.live import close_job, store_segment
+from monitoring.air.live import close_job, store_segment
+from monitoring.air.storage_faults import StorageAwayError
+from monitoring.channels.editing import add_channel
+from monitoring.matching.past_air import search_past_air
 from monitoring.models import CaptureJob, Play, Segment
-from monitoring.past_air import search_past_air
+from monitoring.plays.verdicts import judge_play
 from monitoring.repeats import regrouping, searching
 from monitoring.repeats.finding import find_repeats, take_turn
 from monitoring.repeats.lease import BusyError, Lease
 from monitoring.repeats.models import Airing, Echo, Passage, Repeat, Search
 from monitoring.repeats.naming import dismiss_repeat
-from monitoring.storage_faults import StorageAwayError
-from monitoring.verdicts import judge_play
 from tests.monitoring.studio import START, at, live_job
 
 

@@ -14,9 +14,9 @@ from django_q import tasks
 from django_q.models import OrmQ
 
 from catalog.models import Delivery, Label
-from portal import patience
 from portal.accounts.mail import mail_reset_link
 from portal.accounts.tokens import issue_token
+from portal.database import lock_timeout
 from portal.models import User
 from portal.serving import busy
 from reports.royalties.ledger.lock import lock_ledger
@@ -28,7 +28,7 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 @pytest.fixture
 def upload(client, operator, monkeypatch):
-    monkeypatch.setattr(busy, "PATIENCE_S", 0)
+    monkeypatch.setattr(busy, "WAIT_S", 0)
     client.force_login(operator)
     label = Label.objects.create(name="Sine")
 
@@ -105,8 +105,8 @@ def test_a_reset_link_and_an_outdated_session_need_no_write(client, operator, ma
 
 
 def test_a_command_that_waits_says_so(request, monkeypatch, capsys):
-    monkeypatch.setattr(patience, "ANNOUNCE_AFTER_S", 0.1)
-    patience.announce_waits()
+    monkeypatch.setattr(lock_timeout, "ANNOUNCE_AFTER_S", 0.1)
+    lock_timeout.announce_waits()
     request.addfinalizer(connection.execute_wrappers.pop)
     holder = lock_for(1)
     with transaction.atomic():

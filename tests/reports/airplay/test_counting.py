@@ -244,7 +244,7 @@ def test_plays_that_were_written_without_the_triggers_are_found_at_migration(sce
 
 def test_a_page_with_too_much_to_count_says_so_and_an_export_waits(scene, get, monkeypatch):
     monkeypatch.setattr(recounting, "MARKS_AT_ONCE", 1)
-    monkeypatch.setattr(recounting, "PAGE_PATIENCE_S", 0)
+    monkeypatch.setattr(recounting, "PAGE_WAIT_S", 0)
     for day in range(2, 7):
         scene.play(scene.ours, scene.yangon, f"2026-03-0{day}T10:00:00Z")
     march = {"first_day": "2026-03-01", "last_day": "2026-03-31"}
@@ -257,7 +257,7 @@ def test_a_page_with_too_much_to_count_says_so_and_an_export_waits(scene, get, m
 @pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite has a single writer")
 @pytest.mark.django_db(transaction=True)
 def test_a_page_does_not_wait_for_a_long_import(scene, monkeypatch):
-    monkeypatch.setattr(recounting, "PAGE_PATIENCE_S", 0)
+    monkeypatch.setattr(recounting, "PAGE_WAIT_S", 0)
     scene.play(scene.ours, scene.yangon, EVENING)
     importer = sqlite3.connect(connection.settings_dict["NAME"])
     importer.execute("BEGIN IMMEDIATE")

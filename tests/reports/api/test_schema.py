@@ -15,7 +15,7 @@ from schemathesis.specs.openapi.checks import positive_data_acceptance
 
 from catalog.models import Delivery
 from portal.accounts.tokens import issue_token
-from portal.environment import whole_number
+from portal.configuration.environment import whole_number
 from reports.api import conf
 from tests.reports.api.calling import close_march
 

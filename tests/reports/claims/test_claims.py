@@ -6,10 +6,10 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from catalog.models import Artist
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from monitoring.engine.audio.decode import RATE, stream_audio
 from monitoring.models import Play
-from monitoring.verdicts import judge_play
+from monitoring.plays.verdicts import judge_play
 from portal.models import AuditEntry
 from reports.claims import opening
 from reports.claims.airings import same_airing

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from io import BytesIO
 
 from catalog.models import Master, Revision
-from monitoring.coverage import Span, record_spans
+from monitoring.air.coverage import Span, record_spans
 from reports.compliance.findings import current_findings
 from reports.compliance.logs.loading import load_log
 from tests.reports.airplay.scene import Scene

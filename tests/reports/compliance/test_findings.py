@@ -8,7 +8,7 @@ from catalog.models import Song
 from catalog.songs.editing import save_song
 from catalog.songs.merging import merge_songs
 from monitoring.models import CatalogueRevision, FingerprintBlock
-from monitoring.verdicts import judge_play
+from monitoring.plays.verdicts import judge_play
 from reports.compliance.findings import findings_for
 from tests.monitoring.studio import START, Studio
 

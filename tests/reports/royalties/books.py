@@ -8,7 +8,7 @@ from decimal import Decimal
 from django.core.management import call_command
 
 from catalog.models import Song
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from reports.royalties.models import Statement
 
 A, B = "ZZTST2600001", "ZZTST2600002"

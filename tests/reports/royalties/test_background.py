@@ -6,9 +6,9 @@ import io
 import pytest
 from django.core.management import CommandError
 
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from monitoring.models import Play
-from monitoring.verdicts import mark_background
+from monitoring.plays.verdicts import mark_background
 from reports.documents.issuing import issue_documents
 from reports.royalties.models import Charge, Period, Tariff
 from tests.reports.documents.reading import content, pdf_pages

@@ -7,7 +7,7 @@ from django.db import IntegrityError, connection, transaction
 from django.utils import timezone
 
 from catalog.models import Share
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from monitoring.models import CaptureJob, Play, Segment
 from portal.models import AuditEntry
 from reports.royalties import estimates

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 from django.core.management import CommandError
 
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from monitoring.models import Play
 from reports.royalties.models import Tariff
 from tests.reports.royalties.books import A, B, command

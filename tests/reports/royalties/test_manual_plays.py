@@ -12,7 +12,7 @@ from django.db import connection, transaction
 
 from catalog.songs.merging import merge_songs
 from monitoring.models import Play
-from monitoring.verdicts import judge_play
+from monitoring.plays.verdicts import judge_play
 from reports.royalties.manual_plays import add_manual_play
 from tests.reports.royalties.books import A, B, command
 

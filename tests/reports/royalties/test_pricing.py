@@ -3,7 +3,7 @@
 import pytest
 
 from catalog.models import Share, Song
-from monitoring.channels import add_channel
+from monitoring.channels.editing import add_channel
 from monitoring.models import Play
 from reports.royalties.models import Charge
 from tests.reports.royalties.books import A, B, command

@@ -7,11 +7,11 @@ import standardwebhooks
 from django.utils import timezone
 
 from catalog.songs.merging import absorb_song, merge_songs
-from monitoring.channels import change_channel
+from monitoring.channels.editing import change_channel
 from monitoring.models import Channel, Play
 from monitoring.plays import update
 from monitoring.plays.on_air import settle_plays
-from monitoring.verdicts import judge_play
+from monitoring.plays.verdicts import judge_play
 from reports.webhooks import noticing, sending
 from reports.webhooks.managing import save_webhook
 from reports.webhooks.models import Bookmark, Message, Topic, Webhook

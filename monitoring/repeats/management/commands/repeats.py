@@ -14,7 +14,7 @@ from monitoring.repeats.forms import NameForm
 from monitoring.repeats.lease import BusyError
 from monitoring.repeats.models import Repeat
 from monitoring.repeats.naming import SPOT_KINDS, dismiss_repeat, find_past_plays, name_repeat
-from portal.progress import progress_bar
+from portal.operations.progress import progress_bar
 
 
 class Command(BaseCommand):

@@ -7,7 +7,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from portal.management.commands.export import month
 from portal.management.output import open_output
-from portal.progress import progress_bar
+from portal.operations.progress import progress_bar
 from reports.documents.announcing import announce_document
 from reports.documents.issuing import add_missing_documents, unannounced
 from reports.documents.making import make_document

@@ -1,0 +1,1 @@
+"""The stored air: taking in live segments and recordings, reading them back, and their coverage."""

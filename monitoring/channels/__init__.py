@@ -1,0 +1,1 @@
+"""Stations, their channels, and the source that each channel listens to."""

@@ -1,0 +1,1 @@
+"""What `portal/settings.py` is built from."""

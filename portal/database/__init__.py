@@ -1,0 +1,1 @@
+"""What both databases need beyond their models: migrating, snapshots, and waiting for locks."""

@@ -1,0 +1,1 @@
+"""What an operator runs and watches: backups, `verify` and metrics."""

@@ -1,0 +1,1 @@
+"""The stored files, in a folder or a bucket, and what keeps them whole."""
