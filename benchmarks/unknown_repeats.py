@@ -110,8 +110,8 @@ class Studio:
 
 def broadcast(masters: Path, speech: Path, folder: Path, tracks: int, seed: int) -> list[Aired]:
     from catalog.ingest.run import ingest_paths
-    from monitoring.channels import add_channel
-    from monitoring.recordings import scan_into_channel
+    from monitoring.channels.editing import add_channel
+    from monitoring.matching.scanning import scan_into_channel
 
     studio = Studio(speech, seed)
     rng, paths = studio.rng, sorted(masters.iterdir())
@@ -203,9 +203,9 @@ def open_home(home: str) -> None:
     import django
 
     django.setup()
-    from portal.schema import migrate_if_needed
+    from portal.home import opening
 
-    migrate_if_needed()
+    opening.open_home()
 
 
 if __name__ == "__main__":

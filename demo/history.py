@@ -14,7 +14,7 @@ from catalog.models import Song
 from demo import cast
 from demo.programme import HISTORY_DAYS, MUSIC, SHOW_HOURS, Show, draw_songs
 from monitoring.airings.keeping import regroup_station
-from monitoring.channels import lock_channels
+from monitoring.channels.locking import lock_channels
 from monitoring.models import Channel, Play
 
 FIRST_OF_MONTH = 2  # the first is still last month in some time zones

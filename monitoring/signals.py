@@ -7,3 +7,7 @@ plays_updated = Signal()
 
 # station_ids: list[int]. A channel has taken its plays from the one to the other.
 channel_moved = Signal()
+
+# decided_since: datetime. Retention asks this before it deletes, outside any transaction. Each
+# receiver returns the `proof.holds.Hold`s of its questions that are open, or decided since.
+collecting_holds = Signal()

@@ -9,7 +9,7 @@ from portal.registry import FileFacts
 FINGERPRINT_VERSION = 1
 INDEX_VERSION = 2
 PRINT_VERSION = 1
-SPOOL_VERSION = 1  # of its items, and of the classes that a journal pickles
+SPOOL_VERSION = 2  # of its items, and of the classes that a journal pickles
 
 SHARED_INDEX = "index/"  # in the file storage
 
@@ -20,13 +20,23 @@ def register_what_is_stored() -> None:
     registry.register_format("index", INDEX_VERSION, shared=False)
     registry.register_format("spool", SPOOL_VERSION, shared=False)
 
-    checking = "monitoring.masters.checking"
+    checking, mending = "monitoring.masters.checking", "monitoring.proof.mending"
     reader = f"{checking}.read_fingerprint"
     for field, facts in {
         "catalog.Master.fingerprint": FileFacts(reader=reader, remake=f"{checking}.remake"),
-        "monitoring.Segment.file": FileFacts("size_bytes", "sha256"),
-        "monitoring.Clip.audio": FileFacts("size_bytes", "sha256"),
-        "monitoring.Clip.picture": FileFacts(sha256="picture_sha256"),
+        "monitoring.Segment.file": FileFacts(
+            "size_bytes", "sha256", has_header=True, advise=f"{mending}.advise_on_segment"
+        ),
+        "monitoring.Clip.audio": FileFacts(
+            "size_bytes",
+            "sha256",
+            has_header=True,
+            advise=f"{mending}.advise_on_clip",
+            remake=f"{mending}.cut_again",
+        ),
+        "monitoring.Clip.picture": FileFacts(
+            sha256="picture_sha256", has_header=True, remake=f"{mending}.forget_picture"
+        ),
         # A provisional block is soon replaced, from its segments.
         "monitoring.FingerprintBlock.file": FileFacts(
             "size_bytes", optional=Q(provisional=True), reader=reader
@@ -35,6 +45,7 @@ def register_what_is_stored() -> None:
         registry.register_files(field, facts)
     registry.register_cache("prints/")
     registry.register_cache(SHARED_INDEX)
+    registry.register_indexes(SHARED_INDEX, "index-new/", "index-passages/", "index-repeats/")
     registry.register_bookkeeping("monitoring.CatalogueRevision")
     registry.register_check("the index", f"{checking}.check_index")
     registry.register_check("the airings", "monitoring.airings.checking.check_airings")

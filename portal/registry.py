@@ -41,6 +41,8 @@ class FileFacts:
     optional: Q | None = None  # the rows that can do without their file
     reader: str = ""  # `reader(contents)` raises ValueError if they are damaged
     remake: str = ""  # `remake(pk)` makes the file again, or returns False
+    advise: str = ""  # `advise(pk)` says how a person mends it, or nothing if `remake` will
+    has_header: bool = False  # so a file without a hash is damaged if it begins with zeros
 
 
 loaders: dict[str, TableKind] = {}
@@ -51,6 +53,8 @@ checks: dict[str, str] = {}
 formats: dict[str, Format] = {}
 files: dict[str, FileFacts] = {}
 caches: set[str] = set()
+indexes: set[str] = set()
+checks_of_backups: set[str] = set()
 bookkeeping: set[str] = set()
 
 
@@ -84,9 +88,14 @@ def register_process(name: str, *command: str) -> None:
     processes[name] = command
 
 
-def register_check(subject: str, function: str) -> None:
-    """`airtally verify` calls `function(inspection)`, which returns how much it has checked."""
+def register_check(subject: str, function: str, in_backups: bool = False) -> None:
+    """`airtally verify` calls `function(inspection)`, which returns how much it has checked.
+
+    With `in_backups`, what it finds is a fault of a backup too.
+    """
     checks[subject] = function
+    if in_backups:
+        checks_of_backups.add(subject)
 
 
 def register_format(name: str, version: int, shared: bool) -> None:
@@ -102,6 +111,11 @@ def register_files(field: str, facts: FileFacts) -> None:
 def register_cache(folder: str) -> None:
     """A folder of the file storage, as "prints/", that is neither backed up nor verified."""
     caches.add(folder)
+
+
+def register_indexes(*folders: str) -> None:
+    """Folders of the home, as "index/", that are dropped when it gets another database."""
+    indexes.update(folders)
 
 
 def register_bookkeeping(*models: str) -> None:

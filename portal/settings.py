@@ -10,8 +10,9 @@ import dj_database_url
 import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import api_settings, environment, logs
-from portal.s3.configuration import storage_from_environment
+from portal.configuration import api_settings, environment, logs
+from portal.database.sqlite import ExistingFileConnection
+from portal.storage.s3.configuration import storage_from_environment
 
 django_stubs_ext.monkeypatch()  # lets annotations subscript Django's classes
 
@@ -74,7 +75,8 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "portal.serving.requests.RequestLogMiddleware",
-    "portal.methods.PageMethodsMiddleware",
+    "portal.http.allowed_methods.PageMethodsMiddleware",
+    "portal.serving.busy.BusyMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -121,7 +123,10 @@ try:
     _database: dict[str, Any] = dict(
         dj_database_url.parse(os.environ["DATABASE_URL"])
         if os.environ.get("DATABASE_URL")
-        else {"ENGINE": "django.db.backends.sqlite3", "NAME": AIRTALLY_HOME / "airtally.sqlite3"}
+        else {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": AIRTALLY_HOME / environment.SQLITE_FILE,
+        }
     )
 except ValueError as error:
     raise ImproperlyConfigured("DATABASE_URL must look like postgres://user@host/name") from error
@@ -131,17 +136,19 @@ if _database["ENGINE"].endswith("sqlite3"):
         # A deferred transaction that later writes fails at once if another process wrote first.
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
+        "factory": ExistingFileConnection,
         "init_command": "PRAGMA journal_mode=WAL;",
     }
 DATABASES = {"default": _database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "portal.User"
+SESSION_ENGINE = "portal.accounts.sessions"
 # For each role, what finds or creates by name the things that an account can be a member of.
 MEMBERSHIP_FINDERS = {
     "label": "catalog.names.labels_named",
     "artist": "catalog.names.artists_named",
-    "station": "monitoring.channels.stations_named",
+    "station": "monitoring.channels.editing.stations_named",
 }
 ARTISTS_A_LABEL_MAY_INVITE = "catalog.roster.inviting.artists_to_invite"
 PASSWORD_RESET_TIMEOUT = 3 * 3600
@@ -160,7 +167,7 @@ USE_TZ = True
 
 MEDIA_ROOT = AIRTALLY_HOME / "files"  # private: only views that check the user serve these
 STORAGES = {
-    "default": storage_from_environment() or {"BACKEND": "portal.disk_storage.DiskStorage"},
+    "default": storage_from_environment() or {"BACKEND": "portal.storage.disk_storage.DiskStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 FILE_UPLOAD_PERMISSIONS = 0o600
@@ -170,6 +177,8 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 500
 # Only these take a body of up to AIRTALLY_MAX_REQUEST_MB: see portal/serving/allowances.py.
 DELIVERY_ROUTES = ("catalog:upload", "catalog:add_files", "api:upload-list", "api:upload-files")
 RECORDING_ROUTES = ("monitoring:upload", "api:recording-list")
+UPLOADS_AT_ONCE = environment.whole_number("AIRTALLY_UPLOADS_AT_ONCE", 16)
+UPLOADS_AT_ONCE_BYTES = environment.whole_number("AIRTALLY_UPLOADS_AT_ONCE_MB", 4096) * 2**20
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # an installed package needs no collectstatic
 
@@ -198,7 +207,7 @@ Q_CLUSTER = {
     "queue_limit": 1,
     "max_attempts": 5,
     "catch_up": False,
-    "save_limit": -1,  # failures are always kept
+    "save_limit": -1,  # only failures are kept: see portal/serving/failures.py
     "max_rss": 1024 * 1024,  # kB
     "ALT_CLUSTERS": {
         "live": {
@@ -217,7 +226,7 @@ LOGGING = logs.configuration(
 
 METRICS_TOKEN = os.environ.get("AIRTALLY_METRICS_TOKEN", "").strip()
 METRICS = [
-    "portal.metrics.portal_metrics",
-    "monitoring.metrics.monitoring_metrics",
+    "portal.operations.metrics.portal_metrics",
+    "monitoring.health.metrics.monitoring_metrics",
     "reports.metrics.report_metrics",
 ]

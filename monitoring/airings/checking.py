@@ -5,10 +5,10 @@ from functools import partial
 from django.db import transaction
 
 from monitoring.airings.keeping import find_misplaced, plays_of, regroup_station
-from monitoring.channels import lock_stations
+from monitoring.channels.locking import lock_stations
 from monitoring.models import FormerCount, Station
-from portal.snapshots import snapshot
-from portal.verifying.inspection import Inspection
+from portal.database.snapshots import snapshot
+from portal.operations.verifying.inspection import Inspection
 
 MOST_NAMED = 5
 

@@ -4,6 +4,7 @@ import filecmp
 import json
 import struct
 import tempfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -11,13 +12,14 @@ import numpy as np
 from django.conf import settings
 
 from catalog.models import Master, Revision
+from monitoring.air.storage_faults import StorageAwayError
 from monitoring.engine.errors import FingerprintError
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.index.segment import IndexSegment, Reference, write_segment
 from monitoring.masters.fingerprints import MasterLostError, load_fingerprint
 from monitoring.masters.index import current_index
 from monitoring.stored import FINGERPRINT_VERSION, INDEX_VERSION
-from portal.verifying.inspection import Inspection
+from portal.operations.verifying.inspection import Inspection
 
 _UNREADABLE = (ValueError, KeyError, TypeError, IndexError, OverflowError, struct.error)
 
@@ -29,7 +31,7 @@ def read_fingerprint(contents: bytes) -> None:
 def remake(master_pk: str) -> bool:
     try:
         load_fingerprint(Master.objects.get(pk=master_pk).sha256)
-    except MasterLostError:
+    except (MasterLostError, StorageAwayError):
         return False
     return True
 
@@ -61,6 +63,17 @@ def check_index(inspection: Inspection) -> str:
     return f"{len(matchable & held):,} of {len(matchable):,} masters{later}"
 
 
+def drop_unless_agreeing(key: str, fingerprint: Fingerprint) -> bool:
+    """Whether the index holds this fingerprint. A segment that holds another one is deleted."""
+    with suppress(FileNotFoundError, *_UNREADABLE):  # the next search builds that part again
+        for segment in map(IndexSegment, _listed(settings.AIRTALLY_HOME / "index")):
+            if key in segment.keys:
+                if _is_same(segment.reference(segment.keys.index(key)), fingerprint):
+                    return True
+                segment.path.unlink()
+    return False
+
+
 def _listed(folder: Path) -> list[Path]:
     try:
         manifest = json.loads((folder / "manifest.json").read_bytes())
@@ -90,6 +103,10 @@ def _agrees(reference: Reference, master: Master) -> bool:
             fingerprint = Fingerprint.from_bytes(file.read())
     except (FileNotFoundError, FingerprintError):
         return True  # the check of the files names this
+    return _is_same(reference, fingerprint)
+
+
+def _is_same(reference: Reference, fingerprint: Fingerprint) -> bool:
     held: list[np.ndarray] = list(reference[2:])
     stored: list[np.ndarray] = [*fingerprint.peaks, fingerprint.words]
     is_as_long = reference.duration_s == fingerprint.duration_s

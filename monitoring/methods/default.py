@@ -16,18 +16,21 @@ from monitoring.engine.fingerprints.extract import SHORTEST_MASTER_S, as_master,
 from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
 from monitoring.engine.index.folder import sync_index
 from monitoring.engine.plays.joining import Play, join_plays
-from monitoring.engine.recognise import ACCEPT_SCORE, match_stream
+from monitoring.engine.recognise import match_stream
+from monitoring.engine.search.passes import ACCEPT_SCORE
 from monitoring.engine.units import RATE, WORD_HOP_SAMPLES, WORD_RATE
 
-from .choice import Choice
 from .method import Catalogue, Comparison, Hit, Method
 from .mfcc import Mfcc
 from .prints import Print, as_rows
 
 
 class Default(Method):
-    shortest_s, context_s = SHORTEST_MASTER_S, 0.0
-    measure, threshold = "score", ACCEPT_SCORE
+    name = "default"
+    shortest_s = SHORTEST_MASTER_S
+    context_s = 0.0
+    measure = "score"
+    threshold = ACCEPT_SCORE
 
     @property
     def print_kind(self) -> str:
@@ -50,13 +53,13 @@ class Default(Method):
         plays = self.catalogue({"clip": self.fingerprint(second)}).plays(first)
         play = max(plays, key=lambda play: play.score, default=None)
         tempo, pitch = (play.tempo, play.pitch) if play else (1.0, 1.0)
-        mfcc = Mfcc(Choice("mfcc"))
+        mfcc = Mfcc()
         undone = soxr.resample(first, RATE, WORD_RATE * pitch, "MQ")
         rows = mfcc.rows_at_frame_rate(undone, round(WORD_HOP_SAMPLES * pitch / tempo, 2))
         try:
             found = mfcc.compare_rows(rows, mfcc.stored_rows(second))
         except AudioError:  # less than a block
-            found = Comparison(False, 0.0)
+            found = Comparison(match=False, value=0.0)
         if play is None:
             return replace(found, match=False, value=0.0)
         return replace(
@@ -87,6 +90,15 @@ class TemporaryIndex(Catalogue):
 
     def search(self, samples: Floats) -> list[Hit]:
         return [
-            Hit(p.master, p.start_s, p.end_s, p.master_start_s, 1.0, p.ber, p.tempo, p.pitch)
-            for p in self.plays(samples)
+            Hit(
+                master=play.master,
+                start_s=play.start_s,
+                end_s=play.end_s,
+                master_start_s=play.master_start_s,
+                margin=1.0,
+                ber=play.ber,
+                tempo=play.tempo,
+                pitch=play.pitch,
+            )
+            for play in self.plays(samples)
         ]

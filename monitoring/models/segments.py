@@ -5,7 +5,7 @@ from django.db.models import Q
 
 from monitoring.models.channels import Channel
 from monitoring.models.jobs import CaptureJob
-from portal.stored_files import is_intact
+from portal.storage.stored_files import is_intact
 
 
 class Segment(models.Model):
@@ -31,7 +31,7 @@ class Segment(models.Model):
         WAITING = 0
         PREVIEWED = 1  # matched in a provisional block
         DONE = 2  # part of a lasting block
-        SET_ASIDE = 3  # the engine failed on it
+        SET_ASIDE = 3  # the engine failed on it, or its file cannot be read
 
     stage = models.PositiveSmallIntegerField(choices=Stage, default=Stage.WAITING)
 

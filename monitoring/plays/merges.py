@@ -7,12 +7,12 @@ from django.utils.translation import gettext as _
 
 from catalog.models import Song
 from monitoring.airings.keeping import regroup_station
-from monitoring.channels import lock_channels
+from monitoring.channels.locking import lock_channels
 from monitoring.models import Play
 from monitoring.plays.manual import double_of, manual_plays_over
 from monitoring.plays.update import change_play, discard_play, update_plays, verdict_of
+from monitoring.plays.verdicts import record_verdict
 from monitoring.signals import plays_updated
-from monitoring.verdicts import record_verdict
 
 
 def move_plays(source: Song, target: Song) -> None:

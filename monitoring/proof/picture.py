@@ -6,17 +6,21 @@ from collections.abc import Sequence
 import numpy as np
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.db import OperationalError
 from PIL import Image
 
 from catalog.models import Master
 from monitoring.engine.arrays import Floats
 from monitoring.engine.audio.decode import RATE, stream_audio
+from monitoring.engine.errors import AudioError
 from monitoring.engine.match import Match
+from monitoring.masters.fingerprints import open_master
 from monitoring.models import Clip, Play
 from monitoring.plays.evidence import engine_matches, matches_between
 from monitoring.proof.air import LONGEST_CLIP
 from monitoring.proof.tape import Tape
-from portal.checksums import sha256_of_bytes
+from portal.database.lock_timeout import is_busy
+from portal.storage.checksums import sha256_of_bytes
 
 COLUMNS, ROWS, DIVIDER_ROWS = 1200, 160, 4
 LOOKS_PER_COLUMN = 4  # averaged, or a long play would show single instants
@@ -26,7 +30,10 @@ RANGE_DB = 45
 PALETTE = np.array([(10, 20, 24), (13, 62, 74), (16, 138, 130), (134, 222, 170), (255, 249, 196)])
 
 
-def store_picture(play: Play, master: Master, clip: Clip) -> None:
+def picture_of(play: Play, master: Master, clip: Clip) -> bytes:
+    """Raises AudioError if the clip or the master is damaged: a picture is drawn only once."""
+    if not clip.is_intact():
+        raise AudioError("the clip is missing or has changed")
     start_s, end_s = clip.start.timestamp(), clip.end.timestamp()
     evidence = matches_between(play.channel_id, play.start.timestamp(), play.end.timestamp())
     times_s = np.linspace(start_s, end_s, COLUMNS * LOOKS_PER_COLUMN, endpoint=False)
@@ -37,17 +44,26 @@ def store_picture(play: Play, master: Master, clip: Clip) -> None:
         air = Tape(stream_audio(file)).read(0, end_s - start_s)
     first_s = float(np.nanmin(master_s, initial=master.duration_s).clip(0))
     length_s = float(np.nanmax(master_s, initial=first_s)) - first_s + 1
-    with default_storage.open(str(master.file)) as file:
+    with open_master(master) as file:
         original = Tape(stream_audio(file)).read(
             first_s, min(length_s, 2 * LONGEST_CLIP.total_seconds())
         )
-    picture = draw(
+    return draw(
         spectrogram(air, times_s - start_s),
         spectrogram(original, master_s - first_s, play.pitch or 1.0),
     )
+
+
+def store_picture(clip: Clip, picture: bytes) -> None:
     name = default_storage.save(str(clip.audio).removesuffix("mp3") + "png", ContentFile(picture))
     undrawn = Clip.objects.filter(pk=clip.pk, picture="")
-    if undrawn.update(picture=name, picture_sha256=sha256_of_bytes(picture)):
+    try:
+        is_first = undrawn.update(picture=name, picture_sha256=sha256_of_bytes(picture))
+    except OperationalError as error:
+        if is_busy(error):  # after a lost connection, the row may have been stored
+            default_storage.delete(name)
+        raise
+    if is_first:
         clip.picture = name
     else:
         default_storage.delete(name)

@@ -2,16 +2,17 @@
 
 import logging
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from monitoring.air.crashes import CrashError, avoiding_crashes
+from monitoring.air.segments import stream_segment
 from monitoring.engine.arrays import Floats
 from monitoring.engine.units import RATE
-from monitoring.matching.crashes import CrashError, avoiding_crashes
 from monitoring.models import CaptureJob, Segment
 from monitoring.proof.tape import Tape
-from monitoring.segments import stream_segment
 
 logger = logging.getLogger(__name__)
 
@@ -26,6 +27,7 @@ class AirReader:
 
     def __init__(self) -> None:
         self._tapes: dict[int, Tape] = {}
+        self.is_intact = cache(Segment.is_intact)  # so that a recording is hashed once, too
 
     def read(self, segments: Sequence[Segment], start_s: float, duration_s: float) -> AirAudio:
         """`start_s` is Unix time."""

@@ -11,9 +11,9 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
 from monitoring.airings.finding import airing_at
-from monitoring.channels import lock_channels
+from monitoring.channels.locking import lock_channels
 from monitoring.models import Channel, Play
-from monitoring.verdicts import judge_play
+from monitoring.plays.verdicts import judge_play
 from portal.models import User
 from portal.tasks import enqueue
 from reports.claims.models import Claim

@@ -9,8 +9,9 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from catalog.batches import batched
-from monitoring.channels import lock_channel
+from monitoring.channels.locking import lock_channel
 from monitoring.models import Channel
+from portal.database.lock_timeout import catching_up
 from portal.models import User
 from portal.tasks import enqueue
 from reports.compliance.judging import DayInQuestion
@@ -41,7 +42,8 @@ def findings_for(
 def current_findings(
     channel_ids: list[int], start: datetime | None = None, end: datetime | None = None
 ) -> QuerySet[Finding]:
-    refresh_findings(channel_ids, start, end)
+    with catching_up():
+        refresh_findings(channel_ids, start, end)
     findings = Finding.objects.filter(channel__in=channel_ids).select_related(*DETAILS)
     if start:
         findings = findings.filter(start__gte=start)

@@ -38,7 +38,7 @@ def fill():
     from django.core.management import call_command
 
     from catalog.models import Song
-    from monitoring.channels import add_channel
+    from monitoring.channels.editing import add_channel
 
     call_command("migrate", verbosity=0)
     channels = {name: add_channel(None, name, station_name="North") for name in ("FM", "Web")}

@@ -8,7 +8,7 @@ CHARGED = """
 """
 CHANGES = """
 from monitoring.airings.keeping import regroup_around
-from monitoring.verdicts import judge_play
+from monitoring.plays.verdicts import judge_play
 from django.db import transaction
 rejected = Play.objects.filter(song__title="Rejected and charged").earliest("start")
 judge_play(None, rejected, "rejected")

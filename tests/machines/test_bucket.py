@@ -15,18 +15,19 @@ from django.utils import timezone
 
 from catalog.ingest.run import ingest_paths
 from catalog.models import Delivery, Master
+from monitoring.air.recordings import submit_recording
 from monitoring.capture import spool
 from monitoring.capture.shipping import Shipper
 from monitoring.matching.recording import match_recording
 from monitoring.models import Clip, FingerprintBlock, Play, Segment
-from monitoring.recordings import submit_recording
-from monitoring.retention import apply_retention
-from portal.inventory import names_in_storage
-from portal.s3 import configuration, reader
-from portal.s3.errors import StorageError, StorageSettingError
-from portal.s3.storage import BucketStorage
+from monitoring.proof.retention import apply_retention
+from portal.storage.errors import StorageError, StorageSettingError
+from portal.storage.inventory import names_in_storage
+from portal.storage.s3 import configuration, reader
+from portal.storage.s3.storage import BucketStorage
 from reports.documents.models import Document
 from tests.catalog.deliveries import archive, track
+from tests.damage import HARMS
 from tests.monitoring.studio import START, TRUTH, about, stored_plays
 from tests.reports.documents.reading import pdf_pages
 
@@ -160,6 +161,31 @@ def test_an_outage_in_mid_file_is_not_taken_for_damage(
     assert stored_plays() == about(TRUTH[:1])
 
 
+@pytest.mark.parametrize("harm", HARMS)
+def test_files_that_are_given_again_are_restored(bucket, studio, channel, harm):
+    studio.register("Harbour")
+    studio.scan(channel, 0, 24)
+    names = [Master.objects.get().file.name, Segment.objects.get().file.name]
+    for name in names:
+        harm(name)
+    studio.register("Harbour")
+    assert studio.scan(channel, 0, 24).was_restored
+    given = [studio.master("Harbour"), studio.recording(0, 24)]
+    assert [read(name) for name in names] == [path.read_bytes() for path in given]
+    assert default_storage.save(names[0], ContentFile(b"another")) != names[0]
+
+
+def test_retention_forgets_nothing_while_the_bucket_is_away(
+    bucket, closed_endpoint, studio, channel
+):
+    studio.scan(channel, 0, 24)
+    FingerprintBlock.objects.update(stored_at=START)
+    bucket(ENDPOINT=closed_endpoint)
+    with pytest.raises(StorageError):
+        apply_retention()
+    assert FingerprintBlock.objects.get().file
+
+
 def test_an_absent_bucket_is_not_a_missing_file(bucket, db, tmp_path):
     bucket(BUCKET="absent")
     for ask in (default_storage.open, default_storage.exists, default_storage.delete):
@@ -188,7 +214,7 @@ def test_wrong_keys_are_named(bucket, s3):
 
 
 def test_a_service_that_ignores_conditions_is_refused(bucket, monkeypatch):
-    monkeypatch.setattr("portal.s3.storage._only_if_absent", lambda **event: None)
+    monkeypatch.setattr("portal.storage.s3.storage._only_if_absent", lambda **event: None)
     with pytest.raises(StorageSettingError, match="lacks conditional writes"):
         default_storage.check()
 

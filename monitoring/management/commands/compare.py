@@ -7,11 +7,12 @@ from typing import IO, TYPE_CHECKING, Any, cast
 from django.core.management.base import BaseCommand, CommandError
 
 from monitoring.engine.errors import AudioError
+from monitoring.management.scan_output import FORMATS
 from monitoring.published.options import add_method_arguments, chosen_method
-from monitoring.scan_output import FORMATS
 
 if TYPE_CHECKING:
     from monitoring.methods.method import Comparison, Method
+from portal.management.output import open_output
 
 
 class Command(BaseCommand):
@@ -43,7 +44,8 @@ class Command(BaseCommand):
             from monitoring.published.pictures import draw_sheet
 
             try:
-                picture.write_bytes(draw_sheet(comparison, *clips))
+                with open_output(picture) as stream:
+                    stream.write(draw_sheet(comparison, *clips))
             except OSError as error:
                 raise CommandError(f"{picture}: {error.strerror}") from None
         self._write(_fields(method, comparison), options["format"])

@@ -8,7 +8,9 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils.module_loading import import_string
 
 from portal import registry
+from portal.database.lock_timeout import reading
 from portal.management.kinds import add_kinds, own_arguments
+from portal.management.output import open_output
 from portal.tables import write_table
 
 
@@ -31,6 +33,15 @@ class Command(BaseCommand):
             subcommand.add_argument("--output", type=Path, metavar="FILE")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        with reading() as state:
+            self.export(options)
+        if state.is_behind:
+            self.stderr.write(
+                "Warning: the database is busy with other work, so this table may lack the latest "
+                "changes. Export it again when that work is done."
+            )
+
+    def export(self, options: dict[str, Any]) -> None:
         kind, output = registry.exporters[options["kind"]], options["output"]
         format = options["format"]
         if format == "xlsx" and not output and sys.stdout.isatty():
@@ -39,7 +50,7 @@ class Command(BaseCommand):
         header, rows = export(options["period"], **own_arguments(kind, options))
         if output:
             try:
-                with output.open("wb") as stream:
+                with open_output(output) as stream:
                     write_table(stream, header, rows, format)
             except OSError as error:
                 raise CommandError(f"cannot write {output}: {error.strerror}") from error

@@ -13,7 +13,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from portal import audit
-from portal.access import signed_in_user
+from portal.accounts.access import signed_in_user
 from portal.accounts.factors import has_second_factor
 from portal.accounts.memberships import SESSION_KEY, memberships_of
 from portal.models import RecoveryCode, User
@@ -80,4 +80,5 @@ def switch_membership(request: HttpRequest) -> HttpResponse:
     if key and key not in {m.key for m in memberships_of(signed_in_user(request))}:
         raise Http404
     request.session[SESSION_KEY] = key
+    request.session.save()  # here, where a busy database gets its proper answer
     return redirect("/")

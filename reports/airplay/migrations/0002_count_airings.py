@@ -11,7 +11,7 @@ def drop_marks(apps: Any, schema_editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("airplay", "0001_initial"), ("monitoring", "0004_airings")]
-    run_before = [("monitoring", "0005_group_plays")]
+    dependencies = [("airplay", "0001_initial"), ("monitoring", "0005_airings")]
+    run_before = [("monitoring", "0006_group_plays")]
 
     operations = [migrations.RunPython(drop_marks, drop_marks)]

@@ -8,6 +8,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
+from portal.names.lookups import Caseless
 from portal.ui import formats
 from portal.ui.charts import Point
 from reports.royalties.models import Period, StationCoverage
@@ -40,4 +41,4 @@ def coverage_of(period: Period, stations: Any) -> QuerySet[StationCoverage]:
     rows = period.coverage.filter(station__in=stations)
     stated = period.fee_statements.filter(station=OuterRef("station")).values("station_name")
     name = Coalesce(Subquery(stated[:1]), "station__name")  # a station that owed nothing has none
-    return rows.annotate(station_name=name).order_by("station_name")
+    return rows.annotate(station_name=name).order_by(Caseless("station_name"))

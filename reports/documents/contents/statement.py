@@ -1,5 +1,6 @@
 from django.db.models import Max, Min
 
+from portal.names.lookups import Caseless
 from portal.ui.listing import Column
 from reports.documents.contents import MAX_PDF_LINES, Contents
 from reports.documents.contents.charges import charge_columns
@@ -12,7 +13,10 @@ def contents(document: Document) -> Contents:
     statement = document.statement
     assert statement is not None
     lines = statement.lines.as_stated().order_by(
-        "charge__stated_song__key", "charge__fee_statement__station_name", "charge__month", "pk"
+        "charge__stated_song__key",
+        Caseless("charge__fee_statement__station_name"),
+        "charge__month",
+        "pk",
     )
     sums = (statement.lines, statement.currency, "charge__")
     songs = by_song(*sums)

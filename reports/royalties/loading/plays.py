@@ -12,7 +12,7 @@ from catalog.batches import batched
 from catalog.models import Song
 from catalog.text.identifiers import parse_isrc
 from monitoring.airings.keeping import regroup_between
-from monitoring.channels import lock_channels
+from monitoring.channels.locking import lock_channels
 from monitoring.models import Channel, Play
 from monitoring.plays.manual import describe, doubles_among
 from portal import audit

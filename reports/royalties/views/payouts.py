@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
 from catalog.models import Holder
-from portal.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required, signed_in_user
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing, search_in
 from portal.ui.submitting import form_page, posted

@@ -12,7 +12,8 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from monitoring.models import Play, Station
-from portal.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required, signed_in_user
+from portal.database.lock_timeout import catching_up
 from portal.tasks import enqueue
 from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.attention import concerns
@@ -37,7 +38,8 @@ def periods(request: HttpRequest) -> HttpResponse:
     still_open = open_months()
     if _has_few_plays() and len(still_open) * Station.objects.count() <= FEW_STATION_MONTHS:
         try:
-            refresh_all_estimates()
+            with catching_up():
+                refresh_all_estimates()
         except ValidationError as error:
             messages.error(request, error.messages[0])
     rows = [(period.month, period, closed_totals(period)) for period in Period.objects.all()]
@@ -75,7 +77,8 @@ def _open_period(
     is_live = _has_few_plays()
     if is_live:
         try:
-            refresh_estimate_of_close(month)
+            with catching_up():
+                refresh_estimate_of_close(month)
         except ValidationError as error:
             messages.error(request, error.messages[0])
     estimates = estimates_of(month, still_open)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from catalog.models import Right
 from monitoring.models import Station
-from portal.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required, signed_in_user
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing, Text, search_in
 from portal.ui.submitting import posted

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from catalog.models import BEGINNING, Right, Song
 from catalog.shares.history import share_history
 from catalog.shares.setting import Part
-from portal.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required, signed_in_user
 from portal.ui import formats
 from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import posted

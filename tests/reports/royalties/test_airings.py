@@ -10,10 +10,10 @@ import pytest
 from catalog.songs.merging import merge_songs
 from monitoring.airings.checking import check_airings
 from monitoring.airings.keeping import find_misplaced, regroup_around
-from monitoring.channels import add_channel, change_channel
+from monitoring.channels.editing import add_channel, change_channel
 from monitoring.models import Play
-from monitoring.verdicts import judge_play, mark_background
-from portal.verifying.inspection import Inspection
+from monitoring.plays.verdicts import judge_play, mark_background
+from portal.operations.verifying.inspection import Inspection
 from reports.airplay.selection import Selection
 from reports.airplay.summary import Summary
 from reports.claims.deciding import grant_objection

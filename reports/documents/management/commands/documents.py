@@ -6,7 +6,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from portal.management.commands.export import month
-from portal.progress import progress_bar
+from portal.management.output import open_output
+from portal.operations.progress import progress_bar
 from reports.documents.announcing import announce_document
 from reports.documents.issuing import add_missing_documents, unannounced
 from reports.documents.making import make_document
@@ -42,10 +43,15 @@ class Command(BaseCommand):
 
     def finish(self, document: Document, folder: Path | None) -> None:
         make_document(document.pk)
+        for stored in document.files.all():
+            if not stored.is_intact():
+                raise CommandError(
+                    f"{stored.file} is missing or has changed: take it from a backup"
+                )
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
             for stored in document.files.all():
-                with stored.file.open("rb") as source, (folder / str(stored)).open("wb") as copy:
+                with stored.file.open("rb") as source, open_output(folder / str(stored)) as copy:
                     shutil.copyfileobj(source, copy)
         if unannounced().filter(pk=document.pk).exists():
             announce_document(document.pk)
