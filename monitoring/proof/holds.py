@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from monitoring import signals
 from monitoring.models import Play
-from monitoring.plays.update import LONGEST_PLAY
+from monitoring.models.plays import LONGEST_PLAY
 
 # Whoever is unhappy with a decision has this long to look at the evidence, and to claim again.
 KEPT_AFTER_DECISION = timedelta(days=30)
