@@ -15,9 +15,7 @@ class AiringSerializer(PlaySerializer):
     )
     source = serializers.ChoiceField(Play.Origin.choices, source="airing_source")  # type: ignore[assignment]
     channels = serializers.ListField(child=serializers.CharField(), source="airing_channels")
-    play_ids: Any = serializers.PrimaryKeyRelatedField(
-        source="airing_plays", many=True, read_only=True
-    )
+    play_ids = serializers.SerializerMethodField(help_text="The lead, and then its copies.")
 
     class Meta:
         model = Play
@@ -27,6 +25,9 @@ class AiringSerializer(PlaySerializer):
             *("channels", "play_ids"),
         )
         read_only_fields = fields
+
+    def get_play_ids(self, airing: Play) -> list[int]:
+        return [play.pk for play in airing.airing_plays]
 
 
 class Airings(Collection):

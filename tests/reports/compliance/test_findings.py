@@ -78,6 +78,18 @@ def test_findings_follow_coverage_plays_and_verdicts(air):
     assert air.kinds() == [("06:00", "Carrier Wave", "not_heard")]
 
 
+def test_an_entry_joins_its_airing_on_whichever_channel_it_was_heard(air):
+    air.log(("06:00:01", air.ours))
+    assert air.kinds() == [("06:00", "Carrier Wave", "not_monitored")]
+    web = air.yangon.station.channels.create(name="Web")
+
+    late = air.aired(air.ours, "06:00:25", channel=web)
+    assert [(each.kind, each.play) for each in air.findings()] == [("matched", late)]
+
+    lead = air.aired(air.ours, "06:00:00")
+    assert [(each.kind, each.play) for each in air.findings()] == [("matched", lead)]
+
+
 def test_findings_follow_the_catalogue(air):
     air.monitored("05:00", "07:00")
     air.log(("06:00:01", "Static Bloom", "Band"))
