@@ -8,8 +8,7 @@ from django.db.models import Q
 
 from monitoring.proof.air import LONGEST_CLIP
 from monitoring.proof.holds import Evidence, Hold
-from reports.claims.airings import NEARBY, surviving
-from reports.claims.models import Claim
+from reports.claims.models import NEARBY, Claim
 
 
 def holds_of_claims(decided_since: datetime, **_signal: Any) -> Iterator[Hold]:
@@ -27,5 +26,5 @@ def holds_of_claims(decided_since: datetime, **_signal: Any) -> Iterator[Hold]:
             start, end = min(start, play.start), max(end, play.end)
             is_too_long = play.end - play.start > LONGEST_CLIP
             evidence = Evidence.CLIPS | Evidence.AUDIO if is_too_long else Evidence.CLIPS
-            for song_id in {surviving(claim.song).pk, play.song_id}:
+            for song_id in {claim.surviving_song.pk, play.song_id}:
                 yield Hold(evidence, channel.pk, start, end, song_id)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from portal.models import User
 
 LONGEST_TEXT = 1000
+NEARBY = timedelta(minutes=10)  # people remember the time of an airing only roughly
 
 
 class ClaimQuerySet(GuardedQuerySet["Claim"]):

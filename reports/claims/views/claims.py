@@ -25,11 +25,10 @@ from portal.ui.listing import Column, Empty, Listing
 from portal.ui.submitting import form_page, posted
 from reports.claims.deciding import grant_missed_play, grant_objection, refuse_claim
 from reports.claims.forms import AnswerForm, GrantPlayForm
-from reports.claims.models import Claim
+from reports.claims.models import NEARBY, Claim
 from reports.claims.opening import withdraw_claim
 from reports.royalties.views.shared import search_songs
 
-NEARBY = timedelta(minutes=10)  # people remember the time of an airing only roughly
 LISTEN_AROUND = timedelta(minutes=2)
 _ALL = ("", gettext_lazy("All"))
 
