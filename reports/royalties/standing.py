@@ -10,8 +10,8 @@ from django.db.models import Min, QuerySet, Sum
 
 from catalog.models import Holder
 from reports.royalties.arithmetic.money import from_minor
-from reports.royalties.ledger.accounts import read_accounts
-from reports.royalties.models import Period
+from reports.royalties.models import Period, Statement
+from reports.royalties.payments import latest_statements
 
 
 class Money(NamedTuple):
@@ -24,7 +24,12 @@ class Balances(NamedTuple):
 
     currency: str
     owed: Decimal
+    due: Decimal  # of what is owed
     overpaid: Decimal
+
+    @property
+    def below_thresholds(self) -> Decimal:
+        return self.owed - self.due
 
 
 class Estimated(NamedTuple):
@@ -41,12 +46,21 @@ def by_currency(amounts: Iterable[tuple[str, int]]) -> list[Money]:
 
 
 def balances(holders: QuerySet[Holder]) -> list[Balances]:
-    accounts = [(key[1], each.balance_minor) for key, each in read_accounts(holders).items()]
-    owed = by_currency((currency, max(minor, 0)) for currency, minor in accounts)
-    overpaid = by_currency((currency, max(-minor, 0)) for currency, minor in accounts)
+    """From the rows of Payouts, so that no page can contradict it."""
+    currencies = Statement.objects.filter(holder__in=holders).values_list("currency", flat=True)
+    owed, due, overpaid = Counter[str](), Counter[str](), Counter[str]()
+    rows = latest_statements().filter(holder__in=holders)
+    amounts = rows.values_list("currency", "due_minor", "carried_forward_minor")  # type: ignore[misc]
+    for currency, due_minor, carried_minor in amounts:
+        balance_minor = due_minor + max(carried_minor, 0)  # a debt is in `due_minor` already
+        owed[currency] += max(balance_minor, 0)
+        due[currency] += max(due_minor, 0)
+        overpaid[currency] += max(-balance_minor, 0)
     return [
-        Balances(credit.currency, credit.amount, debt.amount)
-        for credit, debt in zip(owed, overpaid, strict=True)
+        Balances(
+            currency, *(from_minor(sums[currency], currency) for sums in (owed, due, overpaid))
+        )
+        for currency in sorted(currencies.distinct())
     ]
 
 

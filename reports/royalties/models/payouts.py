@@ -62,6 +62,9 @@ class Payment(models.Model):
     objects = PaymentQuerySet.as_manager()
 
     class Meta:
+        indexes = (
+            models.Index(fields=["holder", "currency", "amount_minor"], name="paid_to_account"),
+        )
         constraints = (
             models.CheckConstraint(
                 condition=Q(amount_minor__gt=0, reverses__isnull=True)

@@ -46,6 +46,10 @@ class Statement(models.Model):
     objects = StatementQuerySet.as_manager()
 
     class Meta:
+        # With the amount, so that what an account has been paid is summed from the index alone.
+        indexes = (
+            models.Index(fields=["holder", "currency", "paid_minor"], name="stated_as_paid"),
+        )
         constraints = (
             models.UniqueConstraint(
                 fields=["period", "holder", "currency"], name="one_statement_a_currency"

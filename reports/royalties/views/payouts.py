@@ -20,7 +20,7 @@ from reports.royalties.arithmetic.money import from_minor
 from reports.royalties.forms import PayAllForm, PaymentForm, TermsForm
 from reports.royalties.ledger.accounts import read_accounts
 from reports.royalties.models import Payment, Period, Tariff, Withholding
-from reports.royalties.standing import balances, by_currency
+from reports.royalties.standing import balances
 from reports.royalties.views.confirming import confirmation_page
 from reports.royalties.views.shared import CURRENCY_COLUMN, money_column
 
@@ -54,15 +54,10 @@ def payouts(request: HttpRequest) -> HttpResponseBase:
         ),
     ]
     rows = payments.latest_statements().annotate(rest_minor=Greatest("due_minor", Value(0)))
-    amounts = payments.amounts_due().values_list("currency", "due_minor")  # type: ignore[misc]
-    due = {money.currency: money.amount for money in by_currency(amounts)}
-    standing = []
-    for each in balances(Holder.objects.all()):
-        to_pay = due.get(each.currency, from_minor(0, each.currency))
-        standing.append((each, to_pay, each.owed - to_pay))
+    standing = balances(Holder.objects.all())
     context = {
         "period": Period.objects.order_by("pk").last(),
-        "is_any_due": bool(due),
+        "is_any_due": any(each.due for each in standing),
         "standing": standing,
     }
     return Listing(
