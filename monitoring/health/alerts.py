@@ -20,7 +20,7 @@ from monitoring import conf
 from monitoring.air.backlog import waiting_captured_segments
 from monitoring.air.storage_faults import are_files_away
 from monitoring.channels.sources import source_kind
-from monitoring.health.channels import disk
+from monitoring.health import disk
 from monitoring.models import AirSpan, Alert, Channel, LostMaster, PassedOver
 from monitoring.times import from_unix
 from portal.models import User

@@ -18,7 +18,7 @@ from django.db.models import Model, Q, QuerySet
 from django.utils import timezone
 
 from monitoring import conf
-from monitoring.health.channels import disk
+from monitoring.health import disk
 from monitoring.models import CaptureJob, Clip, FingerprintBlock, Play, Segment
 from monitoring.plays.update import plays_between
 from monitoring.proof.air import MARGIN, segments_of

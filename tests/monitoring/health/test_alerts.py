@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from monitoring.air.coverage import Span, record_spans
 from monitoring.air.live import store_segment
-from monitoring.health.channels import alerts, disk
+from monitoring.health import alerts, disk
 from monitoring.models import Alert, Channel, Segment
 from tests.monitoring.studio import live_job
 

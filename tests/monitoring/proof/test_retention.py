@@ -11,7 +11,7 @@ from monitoring import conf
 from monitoring.air.coverage import channel_coverage
 from monitoring.air.live import close_job
 from monitoring.channels.editing import add_channel
-from monitoring.health.channels import disk
+from monitoring.health import disk
 from monitoring.models import Clip, FingerprintBlock, Play, Segment
 from monitoring.plays.update import update_plays
 from monitoring.plays.verdicts import judge_play

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from monitoring.health.channels import channels as health
+from monitoring.health import channels as health
 from monitoring.models import Channel
 from reports.api.resources.channels import STATES
 
