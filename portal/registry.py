@@ -56,6 +56,7 @@ caches: set[str] = set()
 indexes: set[str] = set()
 checks_of_backups: set[str] = set()
 bookkeeping: set[str] = set()
+previewers: dict[str, str] = {}
 
 
 def register_loader(
@@ -121,3 +122,8 @@ def register_indexes(*folders: str) -> None:
 def register_bookkeeping(*models: str) -> None:
     """Rows that Airtally writes unasked. A home that has only these is empty to `restore`."""
     bookkeeping.update(models)
+
+
+def register_previewer(subject: str, function: str) -> None:
+    """For the apps below the ledger: `function` says what money a `subject` would move."""
+    previewers[subject] = function

@@ -2,7 +2,13 @@ from argparse import ArgumentParser
 
 from django.apps import AppConfig
 
-from portal.registry import register_check, register_exporter, register_loader, register_schedule
+from portal.registry import (
+    register_check,
+    register_exporter,
+    register_loader,
+    register_previewer,
+    register_schedule,
+)
 
 
 class RoyaltiesConfig(AppConfig):
@@ -26,6 +32,7 @@ class RoyaltiesConfig(AppConfig):
         register_check(
             "the ledger", "reports.royalties.ledger.checking.check_ledger", in_backups=True
         )
+        register_previewer("change", "reports.royalties.previewing.try_change")
         register_schedule("reports.royalties.estimates.refresh_open_estimates", minutes=60)
         register_schedule("reports.royalties.estimates.refresh_all_estimates", minutes=24 * 60)
 

@@ -6,7 +6,7 @@ found, by whatever route it was made.
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -33,11 +33,18 @@ class Reckoning:
     digest: str
 
 
-def reckon(month: date, share_book: ShareBook, *, is_closed: bool) -> Iterator[Reckoning]:
+def reckon(
+    month: date,
+    share_book: ShareBook,
+    *,
+    is_closed: bool,
+    station_ids: Collection[int] | None = None,
+) -> Iterator[Reckoning]:
     """One station at a time, which keeps memory to the size of the busiest."""
     settled = dict(SettledMonth.objects.filter(month=month).values_list("station", "digest"))
     decided = list(PoolRelease.objects.filter(month=month).order_by("pk"))
-    for station in Station.objects.all():
+    stations = Station.objects.all()
+    for station in stations if station_ids is None else stations.filter(pk__in=station_ids):
         inputs = read_inputs(station, month, share_book)
         releases = [
             read_release(each, share_book) for each in decided if each.station_id == station.pk

@@ -1,48 +1,6 @@
-"""Pages that show what an act will move, and do it only while those figures still hold."""
+from functools import partial
 
-import hashlib
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
-
-from django import forms
-from django.contrib import messages
-from django.db import transaction
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
-
-from portal.ui.listing import Text
-from portal.ui.submitting import attempt
+from portal.ui import confirming
 from reports.royalties.ledger.lock import lock_ledger
 
-Figures = TypeVar("Figures")
-
-
-def confirmation_page(
-    request: HttpRequest,
-    form: forms.BaseForm,
-    preview: Callable[[dict[str, Any]], Figures],
-    act: Callable[[dict[str, Any], Figures], Text],
-    back_url: str,
-    context: Mapping[str, Any],
-    template: str,
-) -> HttpResponse:
-    """The form first leads to its preview, and `act` runs when that very preview is confirmed.
-
-    The template extends `confirm.html`. The figures' `repr` must tell two previews apart.
-    """
-    shown: dict[str, Any] = {}
-
-    @transaction.atomic
-    def preview_or_act() -> None:
-        lock_ledger()
-        figures = preview(form.cleaned_data)
-        seal = hashlib.sha256(repr(figures).encode()).hexdigest()
-        confirmed = request.POST.get("confirmed")
-        if confirmed == seal:
-            messages.success(request, str(act(form.cleaned_data, figures)))
-        else:
-            shown.update(figures=figures, seal=seal, has_changed=confirmed is not None)
-
-    if "back" not in request.POST and attempt(form, preview_or_act) and not shown:
-        return redirect(back_url)
-    return render(request, template, {**context, **shown, "form": form, "cancel_url": back_url})
+confirmation_page = partial(confirming.confirmation_page, lock=lock_ledger)
