@@ -8,6 +8,9 @@ masters_matchable = Signal()
 # source: Song, target: Song, actor. The source's masters, and so its plays, are now the target's.
 song_merged = Signal()
 
+# master: Master, source: Song, target: Song, actor. The master is now the target's.
+master_moved = Signal()
+
 # source: Label, target: Label, actor. All that is the source's is about to become the target's.
 labels_merging = Signal()
 

@@ -30,6 +30,7 @@ class MonitoringConfig(AppConfig):
         recogniser.register("monitoring.recogniser")
         signals.masters_matchable.connect(note_new_masters)
         signals.song_merged.connect(_move_plays)
+        signals.master_moved.connect(_move_heard_plays)
         channel_moved.connect(_regroup_stations)
 
         register_what_is_stored()
@@ -57,9 +58,15 @@ class MonitoringConfig(AppConfig):
 
 
 def _move_plays(**signal: Any) -> None:
-    from monitoring.plays.merges import move_plays
+    from monitoring.plays.moving import move_plays
 
     move_plays(signal["source"], signal["target"])
+
+
+def _move_heard_plays(**signal: Any) -> None:
+    from monitoring.plays.moving import move_plays
+
+    move_plays(signal["source"], signal["target"], heard_by=signal["master"])
 
 
 def _regroup_stations(**signal: Any) -> None:

@@ -3,6 +3,7 @@
 from django.dispatch import Signal
 
 # play_ids: list[int]. These plays were changed in bulk, which sends no `post_save`.
+# former_song: Song, if the change gave them to another.
 plays_updated = Signal()
 
 # station_ids: list[int]. A channel has taken its plays from the one to the other.

@@ -36,6 +36,20 @@ def check_new_masters() -> None:
                 _decide(ids, twins)
 
 
+def offer_duplicates(master_ids: list[int]) -> None:
+    """Offer to merge the songs of one label that these masters, which may match, now link."""
+    matchable = Master.objects.matchable().select_related("song").defer("waveform")
+    ids = list(fetch_in(matchable.values_list("pk", flat=True), "pk", master_ids))
+    twins = get_recogniser().find_twins(ids) if ids else []
+    with transaction.atomic():
+        Revision.lock()
+        masters = matchable.in_bulk([*ids, *(twin.other for twin in twins)])
+        for twin in (twin for twin in twins if {twin.master, twin.other} <= masters.keys()):
+            song, other = masters[twin.master].song, masters[twin.other].song
+            if song != other and song.label_id == other.label_id:
+                note_same_sound(None, song, other, twin.shared_s)
+
+
 def _decide(ids: list[int], twins: list[Twin]) -> None:
     rows = Master.objects.select_related("song").defer("waveform")
     masters = {m.pk: m for m in fetch_in(rows, "pk", [*ids, *(twin.other for twin in twins)])}

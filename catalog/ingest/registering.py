@@ -17,6 +17,7 @@ from catalog.ingest.problems import DeliveryError
 from catalog.ingest.records import Audio
 from catalog.models import DeliveryFile, Master, Revision, Song
 from catalog.recogniser import Analysis, get_recogniser
+from catalog.songs.audio_facts import follow_audio
 from catalog.text.file_names import file_key
 from portal import audit
 from portal.storage.errors import StorageError
@@ -101,9 +102,7 @@ def _create_master(song: Song, audio: Audio, analysis: Analysis) -> None:
         waveform=analysis.waveform,
         state=Master.State.CHECKING,
     )
-    Song.objects.filter(pk=song.pk, duration_s=None).update(
-        duration_s=round(analysis.duration_s, 3)
-    )
+    follow_audio(song)
 
 
 def with_findings(outcome: Outcome) -> Outcome:

@@ -7,6 +7,7 @@ from django.utils import timezone
 from catalog.batches import batched
 from catalog.conflicts.checking import check_new_masters
 from catalog.models import Master, Revision, Song
+from catalog.songs.audio_facts import follow_audio
 from portal import audit
 from portal.models import User
 from portal.tasks import enqueue
@@ -34,6 +35,8 @@ def set_master_withdrawn(actor: User | None, master: Master, withdrawn: bool) ->
     if row.filter(withdrawn_at__isnull=withdrawn).update(withdrawn_at=when):
         if not withdrawn:
             check_again(row.filter(state=Master.State.READY))
+        master.refresh_from_db()
+        follow_audio(master.song)
         action = "master.withdraw" if withdrawn else "master.reinstate"
         audit.record(actor, action, master.song, file=master.file_name)
 

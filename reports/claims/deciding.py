@@ -30,10 +30,14 @@ def refuse_claim(actor: User | None, claim: Claim, answer: str) -> None:
 
 @transaction.atomic
 def grant_objection(actor: User | None, claim: Claim, answer: str) -> None:
-    """Rejects the airing. If matching has replaced the play, the claim's time finds it."""
+    """Rejects the airing. If matching has replaced the play, the claim's time finds it.
+
+    A play that has followed its master to another song is no longer the one objected to.
+    """
     _decide(actor, claim, Claim.State.GRANTED, answer)
     song_id = claim.surviving_song.pk
-    if play := claim.play or airing_at(claim.station_id, song_id, claim.start, claim.end):
+    objected = Play.objects.filter(pk=claim.play_id or 0, song=song_id).first()
+    if play := objected or airing_at(claim.station_id, song_id, claim.start, claim.end):
         judge_play(actor, play, Play.Status.REJECTED, _note(claim))
 
 

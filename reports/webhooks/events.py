@@ -38,12 +38,10 @@ SUBJECTS = {
 def announce(event: str, rows: Sequence[Model], **more: object) -> None:
     """`event` is a key of SUBJECTS, a dot and a verb. `more` is added to each row's data."""
     subject = _subject_of(event)
-    listening = Webhook.objects.listening().select_related("owner") if rows else ()
-    webhooks = [webhook for webhook in listening if subject.topic in webhook.topics]
+    webhooks = _listening_to(subject) if rows else []
     if not webhooks:
         return
-    serializer = import_string(subject.serializer)
-    described = [data | more for data in serializer(rows, many=True).data]
+    described = [data | more for data in _described(subject, rows)]
     for webhook in webhooks:
         Message.objects.bulk_create(
             Message(webhook=webhook, event=event, data=data)
@@ -64,28 +62,67 @@ def play_saved(instance: Play, created: bool, **signal: Any) -> None:
     # A first ending is left to `noticing`. A play ends again if it went on after a stall.
     # The lock waits for a `noticing` that is announcing the earlier ending at this moment.
     has_just_ended = signal["update_fields"] == {"final"}
-    if not has_just_ended or _was_announced(instance, Bookmark.objects.select_for_update()):
+    if not has_just_ended or _was_announced(instance, Bookmark.objects.select_for_update().first()):
         announce("play.changed", [instance])
 
 
-def plays_updated(play_ids: Sequence[int], **signal: Any) -> None:
+def plays_updated(play_ids: Sequence[int], former_song: Song | None = None, **signal: Any) -> None:
     if not Webhook.objects.listening().exists():
         return
-    finished = Play.objects.filter(final=True).select_related("channel__station", "song")
+    rows = Play.objects.select_related("channel__station", "song").order_by("pk")
     for ids in batched(play_ids):
-        announce("play.changed", list(finished.filter(pk__in=ids)))
+        if former_song:
+            _announce_move(list(rows.filter(pk__in=ids)), former_song)
+        else:
+            announce("play.changed", list(rows.filter(pk__in=ids, final=True)))
+
+
+def _announce_move(plays: list[Play], former_song: Song) -> None:
+    """To an owner who sees only one of the two songs, a play has gone or is new."""
+    subject = SUBJECTS["play"]
+    # The lock keeps `noticing` from announcing one of them under its former song meanwhile.
+    bookmark = Bookmark.objects.select_for_update().first()
+    announced = {play.pk for play in plays if _was_announced(play, bookmark)}
+    finished = {play.pk for play in plays if play.final}
+    after = _described(subject, plays)
+    for play in plays:
+        play.song = former_song
+    before = _described(subject, plays)
+    for webhook in _listening_to(subject):
+        was, now = (
+            {data["id"]: data for data in _visible(subject, webhook.owner, described)}
+            for described in (before, after)
+        )
+        news = [
+            ("play.removed", was, (was.keys() - now.keys()) & announced),
+            ("play.added", now, (now.keys() - was.keys()) & announced & finished),
+            ("play.changed", now, now.keys() & was.keys() & finished),
+        ]
+        Message.objects.bulk_create(
+            Message(webhook=webhook, event=event, data=described[pk])
+            for event, described, ids in news
+            for pk in sorted(ids)
+        )
 
 
 def play_deleted(instance: Play, **signal: Any) -> None:
-    if instance.final or _was_announced(instance, Bookmark.objects.all()):
+    if instance.final or _was_announced(instance, Bookmark.objects.first()):
         announce("play.removed", [instance])
 
 
-def _was_announced(play: Play, bookmarks: QuerySet[Bookmark]) -> bool:
-    bookmark = bookmarks.first()
+def _was_announced(play: Play, bookmark: Bookmark | None) -> bool:
     if bookmark is None or play.pk > bookmark.last_play_id:
         return False
     return not any(first <= play.pk <= last for first, last, _ in bookmark.awaited_plays)
+
+
+def _listening_to(subject: Subject) -> list[Webhook]:
+    listening = Webhook.objects.listening().select_related("owner")
+    return [webhook for webhook in listening if subject.topic in webhook.topics]
+
+
+def _described(subject: Subject, rows: Sequence[Model]) -> list[Data]:
+    return list(import_string(subject.serializer)(rows, many=True).data)
 
 
 def _subject_of(event: str) -> Subject:

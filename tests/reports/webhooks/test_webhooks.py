@@ -7,6 +7,7 @@ import standardwebhooks
 from django.utils import timezone
 
 from catalog.songs.merging import absorb_song, merge_songs
+from catalog.songs.moving import move_master
 from monitoring.channels.editing import change_channel
 from monitoring.models import Channel, Play
 from monitoring.plays import update
@@ -217,9 +218,32 @@ def test_a_label_that_loses_a_song_learns_nothing_more_of_its_plays(scene, liste
     minute()
     absorb_song(None, scene.ours, scene.theirs)
     judge_play(None, play, "rejected")
-    assert [(who, data["title"], data["status"]) for who, _, data in minute()] == [
-        ("station", "Duty Cycle", "accepted"),
-        ("station", "Duty Cycle", "rejected"),
+    heard = [(who, event, data["title"], data["status"]) for who, event, data in minute()]
+    assert sorted(heard) == [
+        ("artist", "play.removed", "Carrier Wave", "accepted"),
+        ("label", "play.removed", "Carrier Wave", "accepted"),
+        ("station", "play.changed", "Duty Cycle", "accepted"),
+        ("station", "play.changed", "Duty Cycle", "rejected"),
+    ]
+
+
+def test_both_labels_are_told_of_the_plays_that_follow_a_master(scene, listen, minute):
+    scene.square.accounts.add(scene.stranger)
+    for user in (scene.label, scene.stranger, scene.station):
+        listen(user)
+    master = scene.ours.masters.create(sha256="wrong", duration_s=200)
+    told = scene.air(master=master)
+    scene.air()  # which another file heard
+    minute()
+    untold = scene.air(master=master, channel=scene.london)
+
+    move_master(None, master, scene.theirs)
+
+    assert sorted((who, event, data["id"], data["title"]) for who, event, data in minute()) == [
+        ("label", "play.removed", told.pk, "Carrier Wave"),
+        ("station", "play.changed", told.pk, "Duty Cycle"),
+        ("stranger", "play.added", told.pk, "Duty Cycle"),
+        ("stranger", "play.added", untold.pk, "Duty Cycle"),
     ]
 
 

@@ -1,30 +1,33 @@
-"""When two songs turn out to be one, so are their plays."""
+"""Plays follow their audio to another song: those of one master, or all in a merge."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 
-from catalog.models import Song
+from catalog.models import Master, Song
 from monitoring.airings.keeping import regroup_station
+from monitoring.airings.overlap import Window, same_air
 from monitoring.channels.locking import lock_channels
-from monitoring.models import Play
+from monitoring.models import Channel, Play
 from monitoring.plays.manual import double_of, manual_plays_over
 from monitoring.plays.update import change_play, discard_play, update_plays, verdict_of
 from monitoring.plays.verdicts import record_verdict
 from monitoring.signals import plays_updated
 
 
-def move_plays(source: Song, target: Song) -> None:
+def move_plays(source: Song, target: Song, heard_by: Master | None = None) -> None:
+    """Call once the masters are the target's."""
+    # All of them, for any may be hearing the audio for the first time at this moment.
+    lock_channels(Channel.objects.values_list("pk", flat=True))
     plays = Play.objects.filter(song=source)
-    station_ids = lock_channels(plays.values_list("channel", flat=True).distinct())
+    if heard_by:
+        plays = plays.filter(master=heard_by)
+    station_ids = list(plays.values_list("channel__station", flat=True).distinct())
 
-    theirs = Play.objects.filter(song=target, channel=OuterRef("channel"))
-    overlapping = list(
-        plays.filter(Exists(theirs.filter(start__lte=OuterRef("end"), end__gte=OuterRef("start"))))
-    )
+    doubled = list(_doubled(plays, target))
     twins = []
-    for play in overlapping:
+    for play in doubled:
         twin = Play.objects.filter(
             song=target, channel=play.channel_id, start=play.start, origin=play.origin
         ).first()
@@ -36,14 +39,29 @@ def move_plays(source: Song, target: Song) -> None:
     moving = plays.exclude(pk__in=twins)
     moved_ids = list(moving.values_list("pk", flat=True))
     moving.update(song=target)
-    plays_updated.send(Play, play_ids=moved_ids)
-    for play in overlapping:
+    plays_updated.send(Play, play_ids=moved_ids, former_song=source)
+    for play in doubled:
         if play.origin == Play.Origin.MANUAL:
             play.song = target
             _reject_doubles(manual_plays_over(play))
         update_plays(play.channel_id, play.start.timestamp(), play.end.timestamp())
     for station_id in station_ids:
-        regroup_station(station_id, target.pk)
+        for song in (source, target):
+            regroup_station(station_id, song.pk)
+
+
+def _doubled(plays: QuerySet[Play], target: Song) -> Iterator[Play]:
+    """Those whose air the same witness has told of under the target too."""
+    theirs = Play.objects.filter(song=target)
+    touching = theirs.filter(
+        channel=OuterRef("channel"), start__lte=OuterRef("end"), end__gte=OuterRef("start")
+    )
+    for play in plays.filter(Exists(touching)):
+        air = Window.between(play.start, play.end)
+        near = theirs.filter(channel=play.channel_id, origin=play.origin)
+        others = near.touching(play.start, play.end).values_list("start", "end")
+        if any(at == play.start or same_air(air, Window.between(at, end)) for at, end in others):
+            yield play
 
 
 def _decisions_to_inherit(twin: Play, play: Play) -> dict[str, object]:
