@@ -1,15 +1,31 @@
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from django.conf import settings
 from django.db import models
 
+from catalog.models.access import GuardedQuerySet
+from catalog.models.artists import Artist
+from catalog.models.labels import Label
 
-class SponsorshipQuerySet(models.QuerySet["Sponsorship"]):
+if TYPE_CHECKING:
+    from portal.models import User
+
+
+class SponsorshipQuerySet(GuardedQuerySet["Sponsorship"]):
     def in_force(self) -> Self:
         return self.filter(artist__accounts=models.F("user"))
 
     def paused(self) -> Self:
         return self.exclude(pk__in=self.in_force()).select_related("artist", "user")
+
+    def _owned_by(self, user: "User") -> models.Q:
+        """An inviter may work for several labels, whose staff each see only their own artists."""
+        own = user.labels.all()
+        given_by = Sponsorship.labels.through.objects.values("sponsorship")
+        by_others = given_by.filter(label__in=Label.objects.exclude(pk__in=own))
+        return models.Q(pk__in=given_by.filter(label__in=own)) & (
+            ~models.Q(pk__in=by_others) | models.Q(artist__in=Artist.objects.visible_to(user))
+        )
 
 
 class Sponsorship(models.Model):

@@ -11,7 +11,7 @@ from django.apps import apps
 
 from catalog.models import Artist, Credit, Revision, Share, Sponsorship
 from portal import audit
-from portal.accounts.mail import mail_paused_membership
+from portal.accounts.mail import mail_paused_membership, mail_reason_for_pause
 from portal.models import User
 from portal.tasks import enqueue
 
@@ -64,3 +64,4 @@ def _pause(user: User, artist: Artist) -> None:
     artist.accounts.remove(user)
     audit.record(None, "account.pause", user, role="artist", of=artist.name)
     enqueue(mail_paused_membership, user.pk, artist.name)
+    enqueue(mail_reason_for_pause, user.pk, artist.name)

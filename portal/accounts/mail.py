@@ -36,3 +36,10 @@ def mail_paused_membership(user_id: int, artist_name: str) -> None:
     # One message, which a mail server takes as long as it accepts any of the addresses.
     addresses = list(operators.values_list("email", flat=True))
     send_mail(_("[Airtally] Confirm an artist's account"), body, None, addresses)
+
+
+def mail_reason_for_pause(user_id: int, artist_name: str) -> None:
+    context = {"artist": artist_name, "url": settings.AIRTALLY_URL + reverse("portal:account")}
+    body = render_to_string("portal/accounts/you_are_paused.txt", context)
+    for member in User.objects.filter(pk=user_id, is_active=True):
+        send_mail(_("[Airtally] Your access is paused"), body, None, [member.email])

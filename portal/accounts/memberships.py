@@ -59,6 +59,11 @@ def paused_memberships_of(user: User) -> list[Membership]:
     return [Membership(ARTIST, each.artist_id, each.artist.name) for each in paused]
 
 
+def sponsorships_seen_by(user: User) -> Any:
+    """The artists' accounts that stand on a label's word alone. Their model lies above this app."""
+    return user.sponsorships.model.objects.visible_to(user).select_related("artist", "user")
+
+
 @transaction.atomic
 def add_membership(actor: User | None, user: User, membership: Membership) -> None:
     if membership.role == OPERATOR:

@@ -112,3 +112,39 @@ def test_the_operator_removes_a_paused_membership(scene, operator, client):
     client.force_login(operator)
     client.post(f"/accounts/{invited.pk}/", {"remove": f"artist:{scene.band.pk}"})
     assert not Sponsorship.objects.exists() and not invited.artists.exists()
+
+
+def test_a_paused_artist_is_told_why(scene, client, run_tasks, mailoutbox):
+    invited = invited_by(scene.label, scene.band)
+    client.force_login(invited)
+    why = "Band also has songs or money from another label"
+    assert why not in client.get("/").text
+    share(scene.theirs)
+    run_tasks()
+    assert why in client.get("/", follow=True).text
+    assert [mail.to for mail in mailoutbox if why in mail.body] == [[invited.email]]
+
+
+@pytest.mark.parametrize("is_paused", [False, True])
+def test_a_labels_staff_see_and_end_an_invited_artists_account(scene, client, make_user, is_paused):
+    invited = invited_by(scene.label, scene.band)
+    if is_paused:
+        share(scene.theirs)
+    remove = f"/invited-artists/{Sponsorship.objects.get().pk}/remove/"
+    client.force_login(make_user("rival@example.org", of=scene.square))
+    assert invited.email not in client.get("/invitations/").text
+    assert client.post(remove).status_code == 404
+
+    client.force_login(make_user("colleague@example.org", of=scene.sine))
+    team = client.get("/invitations/").text
+    assert invited.email in team and remove in team and ("Paused" in team) == is_paused
+    assert scene.artist.email not in team  # whom the operator added
+    assert "no longer sees Band" in client.post(remove, follow=True).text
+    assert seen_by(invited) == [[], []] and not Sponsorship.objects.exists()
+
+
+def test_an_inviters_other_label_does_not_see_the_artists_account(scene, make_user):
+    scene.square.accounts.add(scene.label)
+    invited_by(scene.label, scene.band)
+    sine, square = (make_user(f"{x.name}@example.org", of=x) for x in (scene.sine, scene.square))
+    assert [Sponsorship.objects.visible_to(staff).count() for staff in (sine, square)] == [1, 0]

@@ -157,6 +157,8 @@ def _add_accounts(side):
         getattr(side, role).accounts.add(side.users[role])
     user = side.label_user = side.users["label"]
     side.staff = side.label.accounts.create(email=f"{mark}staff@example.org")
+    guest = side.session_artist.accounts.create(email=f"{mark}staff.guest@example.org")
+    side.sponsorship = side.label.sponsorships.create(user=guest, artist=side.session_artist)
     side.link = invite(user, f"{mark}staff.new@example.org", Membership("label", side.label.pk)).url
     side.link = side.link.split("/")[-2]
     side.invitation = Invitation.objects.get(invited_by=user)

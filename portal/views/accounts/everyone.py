@@ -23,6 +23,7 @@ from portal.accounts.memberships import (
     memberships_of,
     paused_memberships_of,
     remove_membership,
+    sponsorships_seen_by,
 )
 from portal.accounts.tokens import revoke_tokens, tokens_in_force
 from portal.models import SecondFactor, User
@@ -77,7 +78,7 @@ def account_list(request: HttpRequest) -> HttpResponseBase:
     ]
     empty, filters = Empty(_("No accounts")), Filters(request.GET)
     listing = Listing(request, "accounts", users, columns, empty, "email", _search, filters)
-    waiting = signed_in_user(request).sponsorships.model.objects.paused()
+    waiting = sponsorships_seen_by(signed_in_user(request)).paused()
     return listing.respond("portal/accounts/list.html", {"waiting": waiting})
 
 

@@ -16,7 +16,13 @@ from django.views.decorators.http import require_POST
 
 from portal.accounts import find_account, invitations
 from portal.accounts.access import signed_in_user
-from portal.accounts.memberships import ROLE_NAMES, SESSION_KEY, Membership, remove_membership
+from portal.accounts.memberships import (
+    ROLE_NAMES,
+    SESSION_KEY,
+    Membership,
+    remove_membership,
+    sponsorships_seen_by,
+)
 from portal.models import Invitation, User
 from portal.ui.listing import Column, Empty, Listing, search_in
 from portal.ui.submitting import posted
@@ -72,7 +78,9 @@ def invitation_list(request: HttpRequest) -> HttpResponseBase:
     search = search_in("email", "group_name")
     listing = Listing(request, "invitations", rows, columns, empty, "-expires", search)
     staff = [(label, label.accounts.order_by("email")) for label in user.labels.all()]
-    return listing.respond("portal/accounts/invitations.html", {"staff": staff})
+    artists = sponsorships_seen_by(user).order_by("artist__key", "user__email")
+    context = {"staff": staff, "artists": artists, "paused": artists.paused()}
+    return listing.respond("portal/accounts/invitations.html", context)
 
 
 @never_cache
@@ -117,6 +125,16 @@ def remove_staff(request: HttpRequest, label_pk: int, pk: int) -> HttpResponse:
     member = get_object_or_404(label.accounts.exclude(pk=user.pk), pk=pk)
     remove_membership(user, member, Membership("label", label.pk, label.name))
     messages.success(request, _("%s is no longer on the staff.") % member)
+    return redirect("portal:invitations")
+
+
+@require_POST
+def remove_artist(request: HttpRequest, pk: int) -> HttpResponse:
+    user = _inviter(request)
+    given = get_object_or_404(sponsorships_seen_by(user), pk=pk)
+    remove_membership(user, given.user, Membership("artist", given.artist_id, given.artist.name))
+    text = _("%(account)s no longer sees %(artist)s.")
+    messages.success(request, text % {"account": given.user, "artist": given.artist})
     return redirect("portal:invitations")
 
 

@@ -22,6 +22,7 @@ urlpatterns = [
     path("invitations/new/", invitations.invite, name="invite"),
     path("invitations/<int:pk>/withdraw/", invitations.withdraw, name="withdraw-invitation"),
     path("staff/<int:label_pk>/<int:pk>/remove/", invitations.remove_staff, name="remove-staff"),
+    path("invited-artists/<int:pk>/remove/", invitations.remove_artist, name="remove-artist"),
     path("accounts/", everyone.account_list, name="accounts"),
     path("accounts/<int:pk>/", everyone.account_page, name="member"),
 ]

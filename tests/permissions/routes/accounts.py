@@ -34,6 +34,7 @@ ENTRIES = [
     Route("/invitations/{invitation}/withdraw/", post="operator label"),
     Route("/staff/{label}/{staff}/remove/", post="label"),
     Route("/staff/{other_label}/{staff}/remove/"),
+    Route("/invited-artists/{sponsorship}/remove/", post="operator label"),
     Route("/accounts/", get="operator"),
     Route("/accounts/{label_user}/", both="operator"),
     Route("/audit/", get="operator"),
