@@ -1,6 +1,6 @@
 """Decide which song of the catalogue a record means. The surer clues go first, for all records."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
@@ -11,12 +11,14 @@ from catalog.ingest.problems import Problem
 from catalog.ingest.records import Record
 from catalog.models import Song
 from catalog.names import stored_key
+from catalog.songs.lengths import fits_audio
 from catalog.text import zawgyi
 from catalog.text.file_names import file_key, path_key
 from catalog.text.folding import name_key, search_text
 
 _MOST_NAMESAKES = 200
 _DESCRIBING = ("title", "artist", "album")
+_SAME_IN_A_CORRECTION = ("title", "version", "album", "kind")
 
 
 @dataclass(eq=False, slots=True)
@@ -57,6 +59,7 @@ class Identifier:
             for identity in identities:
                 if not identity.song and not identity.lost:
                     clue(identity)
+        self._correct_isrcs([each for each in identities if not each.song and not each.lost])
 
     def _by_identifiers(self, identity: Identity) -> None:
         record, known = identity.record, self._known
@@ -148,6 +151,82 @@ class Identifier:
                 if not is_elsewhere and not (has_file and record.file_names):
                     self._take(identity, song)
                     return
+
+    def _correct_isrcs(self, unknown: list[Identity]) -> None:
+        """A row that differs from one song in nothing but its ISRC corrects that ISRC."""
+        twins = {each: self._twins(each) for each in unknown if "isrc" in each.record.values}
+        claims = Counter(song.pk for songs in twins.values() for song in songs)
+        for identity, songs in twins.items():
+            if not songs:
+                continue
+            song, record = songs[0], identity.record
+            if len(songs) == claims[song.pk] == 1 and self._is_vouched_for(identity, song):
+                self._take(identity, song)
+                if identity.isrc_holder:
+                    continue  # which has a note of its own
+                cause = _(
+                    "it corrects %(isrc)s of “%(song)s”. If this is another recording, "
+                    "give it a version or its own audio, or list both"
+                )
+            else:
+                cause = _(
+                    "a new song, though “%(song)s” is there as %(isrc)s. "
+                    "To correct that ISRC instead, give the song's airtally_id"
+                )
+            self.notes.append(record.problem("isrc", cause % {"song": song, "isrc": song.isrc}))
+
+    def _twins(self, identity: Identity) -> list[Song]:
+        """The songs that no other row means, and that the row contradicts only by its ISRC."""
+        record = identity.record
+        artist = self._artist_keys.get(record.get("artist"), "")
+        version = name_key(zawgyi.read(record.get("version")).text)
+        groups = [self._by_file.get(file_key(name), []) for name in record.file_names]
+        for title in title_keys(record):
+            description = (title, version, artist) if artist else title
+            groups.append(self._by_description.get(description, []))
+        ids = dict.fromkeys(pk for ids in groups if len(ids) <= _MOST_NAMESAKES for pk in ids)
+        return [
+            song
+            for song in self._own(identity, ids)
+            if song.isrc and not song.merged_into_id and song.pk not in self._taken
+            if not self._is_another_recording(record, song)
+        ]
+
+    def _is_another_recording(self, record: Record, song: Song) -> bool:
+        stored = self._known.values[song.pk]
+        has_audio = song.pk in self._known.with_audio
+        if record.uid or (record.audio and has_audio):
+            return True
+        both_name_files = record.file_names and (has_audio or song.expected_file)
+        if both_name_files and not self._has_file(record, song):
+            return True
+        artist = self._artist_keys.get(record.get("artist"), "")
+        upcs = {upc.zfill(13) for upc in (record.get("upc"), stored["upc"]) if upc}
+        length_s = None if record.doubtful_length else record.values.get("duration_s")
+        return bool(
+            any(_differ(record.get(name), stored[name]) for name in _SAME_IN_A_CORRECTION)
+            or (record.get("version") and not song.version)
+            or (artist and artist != name_key(stored["artist"]))
+            or len(upcs) > 1
+            or (length_s and song.duration_s and not fits_audio(length_s, [song.duration_s]))
+        )
+
+    def _is_vouched_for(self, identity: Identity, song: Song) -> bool:
+        """A title alone is too little: many songs are called “Intro”."""
+        record, stored = identity.record, self._known.values[song.pk]
+        if self._has_file(record, song):
+            return True
+        if song.version and not record.get("version"):
+            return False
+        if record.get("artist") or (record.get("album") and stored["album"]):
+            return True
+        return not stored["artist"] and bool(identity.label_key or not song.label)
+
+    def _has_file(self, record: Record, song: Song) -> bool:
+        return any(
+            song.pk in self._by_file.get((file_key(name), song.key), ())
+            for name in record.file_names
+        )
 
     def _open(self, identity: Identity, ids: Iterable[int]) -> Iterator[Song]:
         """The songs that a weak clue may point to. New audio never joins a song that has some."""

@@ -36,9 +36,13 @@ class Known:
         self.by_title = self._index(Song, "key", titles)
         self._load()
         self.values = describe_songs(self.songs.values())
-        self.with_audio = set(
-            fetch_in(Master.objects.values_list("song", flat=True), "song", self.songs)
-        )
+        self.with_audio: set[int] = set()
+        self.audio_lengths_s: dict[int, list[float]] = defaultdict(list)  # but of withdrawn files
+        stored = Master.objects.values_list("song", "duration_s", "withdrawn_at")
+        for song_id, length_s, withdrawn_at in fetch_in(stored, "song", self.songs):
+            self.with_audio.add(song_id)
+            if not withdrawn_at:
+                self.audio_lengths_s[song_id].append(length_s)
 
     def _index(
         self, model: Any, field: str, wanted: Iterable[Any], song: str = "pk"

@@ -7,10 +7,11 @@ from django.utils.translation import gettext as _
 
 from catalog.ingest.identity import Identifier, Identity
 from catalog.ingest.known import Known
+from catalog.ingest.lengths import settle_length
 from catalog.ingest.pairing import combine_rows, pair_files
 from catalog.ingest.problems import Problem
 from catalog.ingest.records import Audio, Record
-from catalog.ingest.tags import title_from_name
+from catalog.ingest.tags import AUDIO_LENGTH, title_from_name
 from catalog.models import Artist, Label, Song
 from catalog.names import identity_keys, stored_key
 from catalog.songs.fields import ALBUM_FIELDS, CREDIT_FIELDS, Values
@@ -80,6 +81,7 @@ def plan_import(records: list[Record], audio: list[Audio], sender: Sender) -> Pl
     plan.problems += identifier.problems
     plan.notes += identifier.notes
     for identity in identities:
+        plan.notes += settle_length(identity.record, identity.song, known)
         step = _step(identity, known, artist_keys)
         plan.steps.append(step)
         if step.action is Action.CREATE and not step.new.get("title"):
@@ -93,6 +95,7 @@ def _add_hints(records: list[Record]) -> None:
     for record in (record for record in records if record.audio):
         for audio in reversed(record.audio):
             record.hints |= audio.tags
+        record.hints.pop(AUDIO_LENGTH, None)
         record.hints.setdefault("title", title_from_name(record.audio[0].source.file_name))
         if "artist" in record.values:
             record.hints.pop("featured", None)

@@ -11,8 +11,8 @@ from catalog.ingest.problems import DeliveryError, Problem
 from catalog.ingest.records import Audio, Record
 from catalog.ingest.sheets import ignored_columns, read_sheet, row_place
 from catalog.ingest.sources import Kind, Source
-from catalog.ingest.tags import read_tags
 from portal.storage.checksums import sha256_of
+from catalog.ingest.tags import read_length, read_tags
 from portal.tables import Question, ReadOptions, TableError
 from portal.tables.limits import MAX_FILE_BYTES
 
@@ -30,7 +30,7 @@ def read_audio(source: Source) -> Audio:
         cause = _("larger than the limit of %(limit)d GB")
         raise DeliveryError(cause % {"limit": limits.MAX_AUDIO_BYTES // limits.GB})
     with source.open() as file:
-        return Audio(source, sha256_of(file), read_tags(file, source.file_name))
+        return Audio(source, sha256_of(file), read_tags(file, source.file_name) | read_length(file))
 
 
 def is_metadata(source: Source) -> bool:

@@ -12,6 +12,7 @@ from catalog.ingest.problems import DeliveryError, Problem
 from catalog.ingest.sources import Source
 from catalog.songs.fields import Values
 from portal.storage.checksums import sha256_of
+from portal.tables.numbers import WholeMinutes
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Record:
     audio: list[Audio] = field(default_factory=list)
     uid: UUID | None = None
     withdrawn: bool = False
+    doubtful_length: WholeMinutes | None = None  # `settle_length` says how it is read
 
     def get(self, name: str) -> str:
         return str(self.values.get(name) or self.hints.get(name) or "")

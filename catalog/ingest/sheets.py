@@ -12,6 +12,7 @@ from catalog.ingest.records import Record
 from catalog.songs.fields import PARSERS, separate_featured
 from catalog.text.folding import tidy
 from portal.tables import Column, ReadOptions, Row, Table, cells, read_table
+from portal.tables.numbers import WholeMinutes
 
 FILE_SEPARATOR = " | "
 
@@ -87,9 +88,12 @@ def row_place(number: int | None) -> str:
 
 def _record(table: Table, row: Row, name: str) -> Record:
     values = separate_featured({field: row[field] for field in _VALUES if row[field]})
-    if row["length"] and 0 < row["length"] <= MAX_LENGTH_S:
-        values["duration_s"] = round(float(row["length"]), 3)
-    elif row["length"]:
+    length = row["length"]
+    if isinstance(length, WholeMinutes) and length > MAX_LENGTH_S:
+        length = length.as_typed()
+    if length and 0 < length <= MAX_LENGTH_S:
+        values["duration_s"] = round(float(length), 3)
+    elif length:
         table.refuse(row.number, "length", _("must lie between 0 and 24 hours"))
     return Record(
         name,
@@ -98,4 +102,5 @@ def _record(table: Table, row: Row, name: str) -> Record:
         file_names=[path for path in (row["file"], *(row["other_files"] or ())) if path],
         uid=row["airtally_id"],
         withdrawn=bool(row["withdrawn"]),
+        doubtful_length=length if length and isinstance(length, WholeMinutes) else None,
     )

@@ -1,12 +1,14 @@
 """A plan in words, for the terminal and for the preview page."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.utils.translation import gettext as _
 
 from catalog.ingest.planning import Action, Plan, Step
 from catalog.ingest.problems import Problem
 from catalog.songs.writing import SPELLED_FIELDS, read_field
+from portal.ui.formats import duration
 
 _COLUMN_OF = {"duration_s": "length"}
 
@@ -14,7 +16,7 @@ _COLUMN_OF = {"duration_s": "length"}
 def differences(step: Step) -> list[tuple[str, str, str]]:
     """Column, old and new, for a song that changes."""
     return [
-        (_COLUMN_OF.get(name, name), str(old or ""), _as_stored(name, step.new[name]))
+        (_COLUMN_OF.get(name, name), _shown(name, old), _as_stored(name, step.new[name]))
         for name, old in step.old.items()
         if old != step.new[name]
     ]
@@ -49,4 +51,10 @@ def waits_for_audio(step: Step) -> bool:
 
 
 def _as_stored(name: str, value: object) -> str:
-    return read_field(name, str(value)).text if name in SPELLED_FIELDS else str(value)
+    return read_field(name, str(value)).text if name in SPELLED_FIELDS else _shown(name, value)
+
+
+def _shown(name: str, value: Any) -> str:
+    if name == "duration_s" and value:
+        return duration(value) if value == round(value) else f"{value:g} s"
+    return str(value or "")

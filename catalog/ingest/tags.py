@@ -30,6 +30,7 @@ _TAGS = {
     "genre": ("genre",),
     "language": ("language",),
 }
+AUDIO_LENGTH = "audio_s"  # kept beside the tags, but no value of the song
 _LISTS = ("artist", "composers", "producer", "engineer")
 _AXML_ISRC = re.compile(rb"ISRC:\s*([A-Za-z0-9-]{12,15})")
 _MAX_AXML_BYTES = 1 << 20
@@ -49,6 +50,15 @@ def read_tags(file: BinaryIO, file_name: str) -> Values:
                     if field not in values and (value := PARSERS[field](text)):
                         values[field] = value
     return separate_featured(values)
+
+
+def read_length(file: BinaryIO) -> Values:
+    """As the file's header gives it: enough to check a sheet before the file is decoded."""
+    file.seek(0)
+    with suppress(TinyTagException):
+        if length_s := TinyTag.get(file_obj=file, tags=False).duration:
+            return {AUDIO_LENGTH: length_s}
+    return {}
 
 
 def title_from_name(file_name: str) -> str:

@@ -18,6 +18,19 @@ SPELLINGS = {
 }
 SCIENTIFIC = re.compile(r"[+-]?\d([.,]\d+)?[eE][+-]?[01]?\d")
 CLOCK_LENGTH = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d{1,6})?)")
+TWELVE_HOURS = re.compile(r"(1[0-2]|0?[1-9])(:\d\d:\d\d) ?([ap])\.?m\.?", re.IGNORECASE)
+
+
+class WholeMinutes(Decimal):
+    """A length spelled as 3:20:00, which is also what a spreadsheet makes of a typed 3:20."""
+
+    def as_typed(self) -> Decimal:
+        return self / 60
+
+    def nearest_reading(self, expected_s: float) -> Decimal:
+        """By ratio. The two readings are equally far from their geometric mean."""
+        is_typed = float(self * self.as_typed()) > expected_s**2
+        return self.as_typed() if is_typed else Decimal(self)
 
 
 def _readings(text: str) -> dict[str, Decimal]:
@@ -88,7 +101,11 @@ def parse_percent(text: str, conventions: Conventions) -> Decimal:
 def parse_seconds(text: str, conventions: Conventions) -> Decimal:
     if ":" not in text:
         return parse_decimal(text, conventions)
-    if not (clock := CLOCK_LENGTH.fullmatch(plain_characters(text))):
+    spelled = plain_characters(text)
+    if shown := TWELVE_HOURS.fullmatch(spelled):  # a spreadsheet took it for a time of day
+        spelled = f"{int(shown[1]) % 12 + 12 * (shown[3] in 'pP')}{shown[2]}"
+    if not (clock := CLOCK_LENGTH.fullmatch(spelled)):
         raise ValueError(_("%s is not a length: write seconds, 3:20 or 0:03:20") % quoted(text))
     hours, minutes, seconds = clock.groups("0")
-    return 3600 * int(hours) + 60 * int(minutes) + Decimal(seconds.replace(",", "."))
+    length_s = 3600 * int(hours) + 60 * int(minutes) + Decimal(seconds.replace(",", "."))
+    return WholeMinutes(length_s) if clock[1] and seconds == "00" else length_s

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from catalog.batches import batched
 from catalog.models import Song
+from catalog.songs.lengths import USUAL_LENGTH_S
 from catalog.text.identifiers import parse_isrc
 from monitoring.airings.keeping import regroup_between
 from monitoring.channels.locking import lock_channels
@@ -20,7 +21,9 @@ from portal.models import User
 from portal.names.tables import find_or_refuse
 from portal.names.unique import NameBook
 from portal.tables import Column, ReadOptions, Table, cells, read_table
+from portal.tables.numbers import WholeMinutes
 from portal.tables.reader import TableSource
+from portal.ui.formats import duration
 from reports.royalties.ledger.lock import lock_ledger
 from reports.royalties.loading.outcome import outcome, refuse_fields
 from reports.royalties.manual_plays import LONGEST_MANUAL_PLAY, manual_play
@@ -108,7 +111,9 @@ def _plays(
         song = songs.get(report.isrc)
         if not song:
             table.refuse(report.row, "isrc", f"no song has the ISRC {report.isrc}")
-        if channel and song:
+        elif doubt := _doubt_of_length(report.seconds, song):
+            table.refuse(report.row, "seconds", doubt)
+        elif channel:
             try:
                 play = manual_play(channel, song, report.start, report.seconds)
             except ValidationError as error:
@@ -116,6 +121,18 @@ def _plays(
             else:
                 play.status = report.status or Play.Status.ACCEPTED
                 yield report.row, play
+
+
+def _doubt_of_length(seconds: Decimal, song: Song) -> str:
+    """Plays are paid by their length, so minutes that may have become hours are not guessed at."""
+    if not isinstance(seconds, WholeMinutes):
+        return ""
+    if seconds.nearest_reading(song.duration_s or USUAL_LENGTH_S[song.kind]) == seconds:
+        return ""
+    return (
+        f"a spreadsheet may have made {duration(seconds)} of {duration(seconds.as_typed())}:"
+        f" write it in seconds, as {seconds.as_typed()} or {seconds}"
+    )
 
 
 def _stored_near(plays: list[Play]) -> dict[tuple[int, int], list[Play]]:
