@@ -1,3 +1,5 @@
+from argparse import ArgumentParser
+
 from django.apps import AppConfig
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -22,7 +24,10 @@ class CatalogConfig(AppConfig):
             "catalog", "catalog.exports.export_catalogue", "every song, as ingest reads it"
         )
         registry.register_loader(
-            "shares", "catalog.shares.loading.load_command", "who holds each song's rights"
+            "shares",
+            "catalog.shares.loading.load_command",
+            "who holds each song's rights",
+            _share_options,
         )
         registry.register_exporter("shares", "catalog.shares.loading.export_shares", "every share")
         registry.register_schedule("catalog.conflicts.checking.check_new_masters", minutes=10)
@@ -37,3 +42,12 @@ class CatalogConfig(AppConfig):
         registry.register_files(
             "catalog.DeliveryFile.upload", registry.FileFacts("size_bytes", "sha256", imported)
         )
+
+
+def _share_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--replace", action="store_true", help="remove the other sets of the table's songs"
+    )
+    parser.add_argument(
+        "--dry-run", action="store_true", help="say what would change, and whose money would move"
+    )

@@ -38,6 +38,7 @@ urlpatterns = [
     path("songs/<int:pk>/edit/", songs.edit_song, name="edit_song"),
     path("songs/<int:pk>/encoding/", songs.answer_encoding, name="song_encoding"),
     path("songs/<int:pk>/shares/", shares.edit_shares, name="edit_shares"),
+    path("songs/<int:pk>/shares/delete/", shares.delete_shares, name="delete_shares"),
     path("masters/<int:pk>/audio/", masters.master_audio, name="master_audio"),
     path("masters/<int:pk>/withdraw/", masters.withdraw_master, name="withdraw_master"),
     path("artists/", artists.artist_list, name="artists"),

@@ -5,9 +5,10 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from catalog.forms.fields import ParsedField
-from catalog.models import Right, Role
-from catalog.shares.setting import PLACES, Part, faults, holder_keys
+from catalog.models import BEGINNING, Right, Role, Song
+from catalog.shares.setting import PLACES, Part, SetKey, faults, holder_keys
 from catalog.songs.fields import parse_name
+from portal.tables.forms import TableUploadForm
 from portal.ui.forms import DayInput
 
 MAX_PARTS = 100
@@ -19,9 +20,20 @@ class ShareSetForm(forms.Form):
         label=_("From"),
         required=False,
         widget=DayInput,
-        help_text=_(
-            "Leave empty for all past plays. A new date keeps the earlier shares until then."
-        ),
+        help_text=_("Leave empty for all past plays."),
+    )
+
+    def key(self, song: Song) -> SetKey:
+        return SetKey(
+            song, self.cleaned_data["right"], self.cleaned_data["valid_from"] or BEGINNING
+        )
+
+
+class ShareUploadForm(TableUploadForm):
+    replace = forms.BooleanField(
+        label=_("Replace all shares of the table's songs"),
+        required=False,
+        help_text=_("Their sets of other dates and rights are removed. This corrects a date."),
     )
 
 

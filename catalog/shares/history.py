@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
+from urllib.parse import urlencode
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -21,6 +22,12 @@ class ShareSet(NamedTuple):
     @property
     def is_dated(self) -> bool:
         return self.valid_from != BEGINNING
+
+    @property
+    def query(self) -> str:
+        """What names the set in the address of a page."""
+        day = {"valid_from": self.valid_from} if self.is_dated else {}
+        return urlencode({"right": self.right.value, **day})
 
     @property
     def unclaimed(self) -> Decimal:

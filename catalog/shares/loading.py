@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import ROUND_DOWN, Decimal
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 from uuid import UUID
 
 from django.db import transaction
@@ -15,7 +15,19 @@ from django.utils.translation import ngettext
 
 from catalog.batches import fetch_in
 from catalog.models import BEGINNING, Revision, Role, Share, Song
-from catalog.shares.setting import PLACES, WHOLE, Part, SetKey, faults, holder_keys, set_shares
+from catalog.shares.previewing import MoneyMove, preview_money
+from catalog.shares.setting import (
+    PLACES,
+    WHOLE,
+    Part,
+    SetKey,
+    Sets,
+    changes_among,
+    faults,
+    holder_keys,
+    set_shares,
+    stored_sets,
+)
 from catalog.songs.fields import parse_name
 from catalog.text.identifiers import parse_isrc
 from portal.models import User
@@ -46,30 +58,91 @@ COLUMNS = (
 HEADER = [column.name for column in COLUMNS]
 
 
-def load_command(path: Path, options: ReadOptions) -> str:
-    return load_shares(None, path, options)
+class Loading(NamedTuple):
+    """What a table would do."""
+
+    sets: Sets  # as they are to be. One without parts is removed
+    changes: Sets
+    unlisted: int  # stored sets that stay, of songs to which the table adds one
+
+    @property
+    def removed(self) -> list[SetKey]:
+        return [key for key, parts in self.sets.items() if not parts]
+
+    def money(self, actor: User | None) -> list[MoneyMove]:
+        song_ids = {key.song.pk for key in self.changes}
+        return preview_money(song_ids, lambda: set_shares(actor, self.changes))
+
+    def summary(self) -> str:
+        removed = len(self.removed)
+        counts = {
+            "changed": len(self.changes) - removed,
+            "same": len(self.sets) - len(self.changes),
+        }
+        sentences = [_("Sets of shares: %(changed)d changed, %(same)d unchanged.") % counts]
+        if removed:
+            sentences.append(ngettext("%d is removed.", "%d are removed.", removed) % removed)
+        totals = (sum(part.percent for part in parts) for parts in self.sets.values() if parts)
+        if short := sum(total < WHOLE for total in totals):
+            text = ngettext(
+                "%d is short of 100%%: the rest goes to suspense.",
+                "%d are short of 100%%: the rest goes to suspense.",
+                short,
+            )
+            sentences.append(text % short)
+        if self.unlisted:
+            text = ngettext(
+                "%d set of another date or right stays: load with “replace” to remove it.",
+                "%d sets of other dates or rights stay: load with “replace” to remove them.",
+                self.unlisted,
+            )
+            sentences.append(text % self.unlisted)
+        return " ".join(sentences)
 
 
-def load_shares(actor: User | None, source: Path | IO[bytes], options: ReadOptions) -> str:
-    """Each set in the table replaces the stored set of its song, right and date."""
+def load_command(
+    path: Path, options: ReadOptions, replace: bool = False, dry_run: bool = False
+) -> str:
+    if not dry_run:
+        return load_shares(None, path, options, replace)
+    loading = plan_loading(None, path, options, replace)
+    lines = [f"Dry run, nothing written. {loading.summary()}"]
+    lines += [f"remove {key}" for key in loading.removed]
+    moves = [
+        f"{payee}: {closed:+} {currency} of closed months, {running:+} of open ones"
+        for payee, currency, closed, running in loading.money(None)
+    ]
+    return "\n".join(lines + (moves or ["No money moves."]))
+
+
+@transaction.atomic
+def load_shares(
+    actor: User | None, source: Path | IO[bytes], options: ReadOptions, replace: bool = False
+) -> str:
+    Revision.lock()
+    loading = plan_loading(actor, source, options, replace)
+    set_shares(actor, loading.sets)
+    return loading.summary()
+
+
+def plan_loading(
+    actor: User | None, source: Path | IO[bytes], options: ReadOptions, replace: bool
+) -> Loading:
+    """Each set in the table replaces the stored set of its song, right and date.
+
+    With `replace`, the table's songs keep no other set.
+    """
     table = read_table(source, COLUMNS, options)
     if not {"isrc", "airtally_id"} & set(table.columns):
         raise TableError.because(_("the header has no column isrc"))
-    rows = list(table)
-    with transaction.atomic():
-        Revision.lock()
-        sets = _gather(table, rows, actor)
-        table.check()
-        changed = set_shares(actor, sets)
-    short = sum(sum(part.percent for part in parts) < WHOLE for parts in sets.values())
-    summary = _("Sets of shares: %(changed)d changed, %(same)d unchanged.")
-    summary %= {"changed": changed, "same": len(sets) - changed}
-    warning = ngettext(
-        "%(count)d is short of 100%%: the rest goes to suspense.",
-        "%(count)d are short of 100%%: the rest goes to suspense.",
-        short,
-    )
-    return f"{summary} {warning % {'count': short}}" if short else summary
+    sets = _gather(table, list(table), actor)
+    table.check()
+    stored = stored_sets(key.song for key in sets)
+    if replace:
+        sets |= {key: [] for key in stored if key not in sets}
+    gaining = {key.song for key in sets if key not in stored}
+    unlisted = sum(key not in sets and key.song in gaining for key in stored)
+    return Loading(sets, changes_among(sets, stored), unlisted)
 
 
 def _gather(table: Table, rows: list[Row], actor: User | None) -> dict[SetKey, list[Part]]:

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from catalog import signals
 from catalog.batches import batched, fetch_in
-from catalog.models import Holder, Revision, Share, Song
+from catalog.models import BEGINNING, Holder, Revision, Right, Share, Song
 from catalog.names import identity_keys
 from catalog.shares.holders import holders_for
 from portal import audit
@@ -27,12 +27,43 @@ class SetKey(NamedTuple):
     right: str
     valid_from: date
 
+    def __str__(self) -> str:
+        facts = {"song": self.song, "right": Right(self.right).label, "day": self.valid_from}
+        if self.valid_from == BEGINNING:
+            return _("%(song)s: %(right)s, undated") % facts
+        return _("%(song)s: %(right)s, from %(day)s") % facts
+
 
 class Part(NamedTuple):
     holder: str
     role: str
     percent: Decimal
     disputed: bool = False
+
+
+Sets = Mapping[SetKey, Sequence[Part]]
+
+
+def stored_sets(songs: Iterable[Song]) -> dict[SetKey, list[Part]]:
+    """Each with its largest part first."""
+    by_id = {song.pk: song for song in songs}
+    shares = Share.objects.select_related("holder").order_by("-percent", "pk")
+    sets: dict[SetKey, list[Part]] = defaultdict(list)
+    for share in fetch_in(shares, "song", by_id):
+        sets[SetKey(by_id[share.song_id], share.right, share.valid_from)].append(_part(share))
+    return dict(sets)
+
+
+def changes_among(sets: Sets, stored: Sets) -> Sets:
+    """Those that differ from what is stored, under whichever names they give the holders."""
+    keys = holder_keys([*sets.values(), *stored.values()])
+
+    def content(parts: Sequence[Part]) -> set[Part]:
+        return {part._replace(holder=keys[part.holder]) for part in parts}
+
+    return {
+        key: parts for key, parts in sets.items() if content(parts) != content(stored.get(key, ()))
+    }
 
 
 def holder_keys(sets: Iterable[Sequence[Part]]) -> dict[str, str]:
@@ -64,7 +95,7 @@ def faults(parts: Sequence[Part], keys: Mapping[str, str]) -> list[tuple[int, st
 
 
 @transaction.atomic
-def set_shares(actor: User | None, sets: Mapping[SetKey, Sequence[Part]]) -> int:
+def set_shares(actor: User | None, sets: Sets) -> int:
     """Make each set exactly its parts; none removes it. Returns how many sets changed."""
     Revision.lock()
     keys = holder_keys(sets.values())
@@ -99,4 +130,8 @@ def _share(key: SetKey, part: Part, holder: Holder) -> Share:
 
 
 def _described(shares: Iterable[Share]) -> list[Part]:
-    return sorted(Part(s.holder.name, s.role, s.percent, s.disputed) for s in shares)
+    return sorted(map(_part, shares))
+
+
+def _part(share: Share) -> Part:
+    return Part(share.holder.name, share.role, share.percent, share.disputed)

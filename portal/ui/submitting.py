@@ -1,5 +1,6 @@
 """Pages on which a form or a button does something, and may be refused."""
 
+import hashlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -15,6 +16,19 @@ from portal.ui.listing import Text
 
 def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
+
+
+def consent_needed(request: HttpRequest, *change: object) -> str:
+    """Empty if the person has seen this very change previewed, and sent the form again.
+
+    Otherwise it is the value of the hidden field `seen`, for the page that previews it.
+    """
+    digest = hashlib.sha256(repr(change).encode()).hexdigest()
+    return "" if request.POST.get("seen") == digest else digest
+
+
+def saved_message(is_changed: bool) -> str:
+    return _("Saved.") if is_changed else _("Nothing was changed.")
 
 
 def attempt(form: forms.BaseForm, act: Callable[[], object]) -> bool:

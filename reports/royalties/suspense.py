@@ -10,7 +10,7 @@ from django.db.models import Max, Min, QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from catalog.models import BEGINNING, Revision, Song
-from catalog.shares.setting import Part, SetKey, holder_keys, set_shares
+from catalog.shares.setting import Part, SetKey, holder_keys, set_shares, stored_sets
 from monitoring.times import YEARS
 from portal import audit
 from portal.models import User
@@ -39,10 +39,8 @@ def grant_claim(
     if since.year not in YEARS:
         raise ValidationError({"since": _("must lie between the years 1900 and 2199")})
     Revision.lock()
-    sets: dict[date, list[Part]] = {}
-    for share in song.shares.filter(right=right).select_related("holder").order_by("valid_from"):
-        part = Part(share.holder.name, share.role, share.percent, share.disputed)
-        sets.setdefault(share.valid_from, []).append(part)
+    stored = stored_sets([song])
+    sets = {key.valid_from: parts for key, parts in stored.items() if key.right == right}
     earlier = [day for day in sets if day <= since]
     sets[since] = sets[max(earlier)] if earlier else []
     amended = {

@@ -14,6 +14,7 @@ ENTRIES = [
     Route("/songs/{song}/edit/", both=OWNER),
     Route("/songs/{song}/encoding/", post=OWNER),
     Route("/songs/{song}/shares/", both=OWNER),
+    Route("/songs/{song}/shares/delete/?right=recording", both=OWNER),
     Route("/songs/{song}/merge/", get=OWNER),
     Route("/songs/{unaired}/merge/{song}/", both=OWNER),
     Route("/songs/{other_song}/merge/{song}/"),
