@@ -47,6 +47,7 @@ urlpatterns = [
     path("albums/", albums.album_list, name="albums"),
     path("albums/<int:pk>/", albums.album_page, name="album"),
     path("albums/<int:pk>/edit/", albums.edit_album, name="edit_album"),
+    path("albums/<int:pk>/delete/", albums.delete, name="delete_album"),
     path("labels/", labels.label_list, name="labels"),
     path("labels/new/", labels.edit_label, name="add_label"),
     path("labels/<int:pk>/", labels.label_page, name="label"),

@@ -19,3 +19,9 @@ class ParsedField(forms.CharField):
             return self.parse(text) if text else ""
         except ValueError as error:
             raise forms.ValidationError(f"{capfirst(str(error))}.") from error
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        try:
+            return bool(self.to_python(initial) != self.to_python(data))
+        except forms.ValidationError:
+            return True

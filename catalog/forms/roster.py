@@ -4,6 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from catalog.forms.fields import ParsedField
+from catalog.forms.songs import ALBUM_ARTIST_HELP
 from catalog.models import Album, Artist, Holder, Label
 from catalog.names import find_named
 from catalog.songs.fields import PARSERS, parse_name, parse_names
@@ -75,11 +76,12 @@ class ArtistForm(forms.ModelForm[Artist]):
 
 class AlbumForm(forms.ModelForm[Album]):
     title = ParsedField(PARSERS["album"], label=_("Title"), required=True)
+    artist_name = ParsedField(parse_names, label=_("Album artist"), help_text=ALBUM_ARTIST_HELP)
     upc = ParsedField(PARSERS["upc"], label=_("UPC or EAN"))
 
     class Meta:
         model = Album
-        fields = ("title", "upc", "released_on")
+        fields = ("title", "artist_name", "upc", "released_on")
         widgets = {"released_on": DayInput}
 
 

@@ -13,6 +13,7 @@ from portal.ui.formats import duration
 from portal.ui.forms import FilterForm
 
 SEVERAL = _("Separate several with semicolons.")
+ALBUM_ARTIST_HELP = _("It tells albums of one title apart. For a compilation, Various Artists.")
 
 
 def _by_name(names: dict[str, str]) -> list[tuple[str, str]]:
@@ -39,6 +40,9 @@ class SongForm(forms.Form):
     studio = ParsedField(PARSERS["studio"], label=_("Studio"))
     iswc = ParsedField(PARSERS["iswc"], label=_("ISWC"))
     album = ParsedField(PARSERS["album"], label=_("Album"))
+    album_artist = ParsedField(
+        PARSERS["album_artist"], label=_("Album artist"), help_text=ALBUM_ARTIST_HELP
+    )
     genre = ParsedField(PARSERS["genre"], label=_("Genre"))
     language = forms.ChoiceField(
         label=_("Language"), required=False, choices=lambda: _by_name(language_names())
@@ -59,6 +63,8 @@ class SongForm(forms.Form):
     def values(self) -> Values:
         values = dict(self.cleaned_data)
         values["label"] = values["label"].name if values["label"] else ""
+        if "album_artist" not in self.changed_data:
+            del values["album_artist"]  # it is the present album's, which the song may be leaving
         length = values.pop("duration_s")
         if "duration_s" in self.changed_data:
             parts = enumerate(reversed(length.split(":")))

@@ -10,6 +10,7 @@ from catalog.ingest.planning import Action, Plan, Sender, Step, plan_import
 from catalog.ingest.reading import Metadata
 from catalog.ingest.records import Audio
 from catalog.models import Revision
+from catalog.songs.albums import AlbumPlan
 from catalog.songs.writing import write_songs
 from catalog.text.file_names import file_key
 from portal import audit
@@ -19,7 +20,17 @@ def preview_import(metadata: Metadata, audio: list[Audio], sender: Sender) -> Pl
     plan = plan_import(metadata.records, audio, sender)
     plan.problems = sorted(metadata.problems + plan.problems, key=lambda problem: problem.order)
     plan.notes = metadata.notes + plan.notes
+    _foresee_albums(plan)
     return plan
+
+
+def _foresee_albums(plan: Plan) -> None:
+    steps = [step for step in plan.steps if step.new]
+    loose = {place for place, step in enumerate(steps) if step.record.is_loose}
+    albums = AlbumPlan([(step.song, step.new) for step in steps], loose)
+    for place, step in enumerate(steps):
+        step.album = albums.album_at(place)
+    plan.notes += [steps[at].record.problem("album", doubt) for at, doubt in albums.doubts.items()]
 
 
 @transaction.atomic

@@ -1,6 +1,7 @@
 """Work out what a delivery would do to the catalogue. Nothing is written here."""
 
 import enum
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from django.utils.translation import gettext as _
@@ -12,7 +13,7 @@ from catalog.ingest.pairing import combine_rows, pair_files
 from catalog.ingest.problems import Problem
 from catalog.ingest.records import Audio, Record
 from catalog.ingest.tags import AUDIO_LENGTH, title_from_name
-from catalog.models import Artist, Label, Song
+from catalog.models import Album, Artist, Label, Song
 from catalog.names import identity_keys, stored_key
 from catalog.songs.fields import ALBUM_FIELDS, CREDIT_FIELDS, Values
 from catalog.songs.writing import SPELLED_FIELDS, read_field
@@ -48,6 +49,7 @@ class Step:
     new: Values
     old: Values
     isrc_holder: Song | None = None
+    album: Album | None = None  # as a preview foresees it, if the step says anything of it
 
     @property
     def title(self) -> str:
@@ -80,12 +82,17 @@ def plan_import(records: list[Record], audio: list[Audio], sender: Sender) -> Pl
     identifier.identify(identities)
     plan.problems += identifier.problems
     plan.notes += identifier.notes
+    respelled: dict[str, Problem] = {}
     for identity in identities:
         plan.notes += settle_length(identity.record, identity.song, known)
         step = _step(identity, known, artist_keys)
         plan.steps.append(step)
+        if identity.song and not identity.was_merged:
+            for name, note in _other_spellings(step.record, known.values[identity.song.pk]):
+                respelled.setdefault(name, note)
         if step.action is Action.CREATE and not step.new.get("title"):
             plan.problems.append(step.record.problem("title", _("a new song needs a title")))
+    plan.notes += respelled.values()
     return plan
 
 
@@ -101,6 +108,7 @@ def _add_hints(records: list[Record]) -> None:
             record.hints.pop("featured", None)
         if "album" in record.values:
             record.hints.pop("upc", None)
+            record.hints.pop("album_artist", None)
         isrc = record.hints.get("isrc")
         if isrc and "isrc" not in record.values:
             first = claimed.setdefault(isrc, record)
@@ -174,12 +182,21 @@ def _step(identity: Identity, known: Known, artist_keys: dict[str, str]) -> Step
     return Step(record, action, song, new, {name: old[name] for name in new}, identity.isrc_holder)
 
 
+def _other_spellings(record: Record, stored: Values) -> Iterator[tuple[str, Problem]]:
+    """Capitals do not rename an album or artist, as distributors' sheets seldom agree on them."""
+    cause = _("“%(stored)s” keeps its capitals: to write “%(typed)s”, edit it in the portal")
+    for column in ("album", *CREDIT_FIELDS):
+        typed = record.values.get(column)
+        if typed and typed != stored[column] and name_key(typed) == name_key(stored[column]):
+            yield typed, record.problem(column, cause % {"stored": stored[column], "typed": typed})
+
+
 def _is_same(name: str, new: object, old: object, song: Song, artist_keys: dict[str, str]) -> bool:
     if new == old or not isinstance(new, str) or not isinstance(old, str):
         return new == old
     if name in CREDIT_FIELDS:
         return artist_keys[new] == name_key(old) or new == song.originals.get(name)
-    if name in ("label", "album"):
+    if name in ("label", "album", "album_artist"):
         return stored_key(new) == name_key(old) or new == song.originals.get(name)
     if name == "upc":
         return new.zfill(13) == old.zfill(13)

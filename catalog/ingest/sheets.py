@@ -65,9 +65,10 @@ COLUMNS = (
     Column("other_files", lambda text: [*map(_parse_path, text.split(FILE_SEPARATOR.strip()))]),
     Column("withdrawn", cells.boolean),
     Column("airtally_id", _parse_uid),
+    _field("album_artist", "album artists", "release artist"),
 )  # fmt: skip
 HEADER = [column.name for column in COLUMNS]
-TEMPLATE_HEADER = HEADER[: HEADER.index("other_files")]
+TEMPLATE_HEADER = [*HEADER[: HEADER.index("other_files")], "album_artist"]
 _VALUES = (*PARSERS, "kind", "release_date")
 
 

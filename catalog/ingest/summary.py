@@ -26,6 +26,15 @@ def stored_title(step: Step) -> str:
     return _as_stored("title", step.title)
 
 
+def album_in_words(step: Step) -> str:
+    """Where a new song goes."""
+    if not (album := step.album):
+        return ""
+    facts = [album.artist_name, str(album.released_on or ""), album.upc]
+    text = _("on the album “%s”") if album.pk else _("on the new album “%s”")
+    return text % album + (f" ({', '.join(filter(None, facts))})" if any(facts) else "")
+
+
 def cautions(plan: Plan) -> Iterator[Problem]:
     """What does not stop an import, but should be known."""
     yield from plan.notes

@@ -20,6 +20,7 @@ _TAGS = {
     "version": ("version", "subtitle"),
     "artist": ("artist", "albumartist"),
     "album": ("album",),
+    "album_artist": ("albumartist",),
     "label": ("label", "organization", "publisher"),
     "isrc": ("isrc",),
     "iswc": ("iswc",),
@@ -31,7 +32,7 @@ _TAGS = {
     "language": ("language",),
 }
 AUDIO_LENGTH = "audio_s"  # kept beside the tags, but no value of the song
-_LISTS = ("artist", "composers", "producer", "engineer")
+_LISTS = ("artist", "album_artist", "composers", "producer", "engineer")
 _AXML_ISRC = re.compile(rb"ISRC:\s*([A-Za-z0-9-]{12,15})")
 _MAX_AXML_BYTES = 1 << 20
 _MAX_CHUNKS = 1000

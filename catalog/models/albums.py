@@ -1,3 +1,5 @@
+from collections import Counter
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from django.db import models
@@ -24,6 +26,8 @@ class Album(models.Model):
     )
     title = models.CharField(_("title"), max_length=MAX_TITLE_LENGTH)
     original_title = models.TextField(blank=True, editable=False)  # as delivered, if in Zawgyi
+    # As the sleeve has it, such as "Various Artists". Empty: whoever its songs credit.
+    artist_name = models.TextField(_("album artist"), blank=True, default="")
     upc = models.CharField(_("UPC or EAN"), max_length=13, blank=True, db_index=True)
     released_on = models.DateField(_("release date"), null=True, blank=True)
     key = models.TextField(db_index=True, editable=False)
@@ -49,6 +53,13 @@ class Album(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("catalog:album", args=[self.pk])
 
+    def performer(self, songs: Iterable[Song]) -> str:
+        """The album artist, or else the one whom most of these songs of it credit."""
+        credited = Counter(song.artist_name for song in songs if song.artist_name).most_common()
+        if self.artist_name or not credited:
+            return self.artist_name
+        return credited[0][0] if len(credited) == 1 else _("%s and others") % credited[0][0]
+
     def derive_keys(self) -> None:
         self.key = name_key(self.title)
-        self.search_text = search_text(self.title, self.original_title, self.upc)
+        self.search_text = search_text(self.title, self.original_title, self.artist_name, self.upc)

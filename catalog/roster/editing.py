@@ -11,6 +11,8 @@ from catalog.models import Album, Artist, Holder, Label, Revision, Song
 from catalog.models.named import Aliased
 from catalog.names import artists_named, find_named
 from catalog.roster.sponsoring import pause_outgrown
+from catalog.songs.albums import remove_empty_albums
+from catalog.songs.capitals import respell_artists
 from catalog.songs.writing import refresh_songs
 from catalog.text import zawgyi
 from catalog.text.folding import name_key
@@ -25,21 +27,27 @@ _ALIAS_TAKEN = {
 
 
 @transaction.atomic
-def save_named(actor: User | None, subject: Label | Holder, aliases: Sequence[str]) -> None:
+def save_named(actor: User | None, subject: Label | Holder, aliases: Sequence[str]) -> bool:
+    """Returns whether anything has changed, as `save_artist` does."""
     Revision.lock()
+    before = _as_stored(subject)
     _save(actor, subject, aliases)
     if isinstance(subject, Holder) and subject.artist_id:
         pause_outgrown(subject.artist_id)
+    return before != _as_stored(subject)
 
 
 @transaction.atomic
 def save_artist(
     actor: User | None, artist: Artist, aliases: Sequence[str], members: Sequence[str]
-) -> None:
+) -> bool:
     Revision.lock()
+    before = _as_stored(artist), list(map(str, artist.members.all()))
+    respell_artists(actor, artist.members.all(), members, "member_names")
     _save(actor, artist, aliases, members=list(members))
     artist.members.set(set(artists_named(members).values()) - {artist})
     refresh_songs(Song.objects.filter(credits__artist=artist).distinct())
+    return before != (_as_stored(artist), list(map(str, artist.members.all())))
 
 
 @transaction.atomic
@@ -53,6 +61,19 @@ def save_album(actor: User | None, album: Album) -> None:
     album.save()
     audit.record(actor, "album.change", album, upc=album.upc, released_on=album.released_on)
     refresh_songs(album.songs.all())
+
+
+@transaction.atomic
+def delete_album(actor: User | None, album: Album) -> None:
+    Revision.lock()
+    if not remove_empty_albums(actor, [album.pk]):
+        raise ValidationError(_("The album has songs: move them, or merge it into another."))
+
+
+def _as_stored(subject: Aliased) -> tuple[object, list[str]]:
+    return type(subject)._default_manager.filter(
+        pk=subject.pk
+    ).values().first(), subject.other_names()
 
 
 def _save(actor: User | None, subject: Aliased, aliases: Sequence[str], **details: object) -> None:

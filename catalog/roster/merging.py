@@ -53,6 +53,7 @@ def merge_albums(actor: User | None, source: Album, target: Album) -> None:
         target.upc or source.upc,
         target.released_on or source.released_on,
     )
+    target.artist_name = target.artist_name or source.artist_name
     target.save()
     refresh_songs(target.songs.all())
 

@@ -5,9 +5,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from catalog.conflicts.opening import open_conflict
-from catalog.models import Revision, Song
-from catalog.songs.fields import ALBUM_FIELDS, Values, describe_song
+from catalog.models import Artist, Revision, Song
+from catalog.songs.capitals import respell_album, respell_artists
+from catalog.songs.fields import ALBUM_FIELDS, CREDIT_FIELDS, Values, describe_song
 from catalog.songs.writing import SPELLED_FIELDS, read_field, write_songs
+from catalog.text.credits import split_names
 from portal import audit
 from portal.models import User
 
@@ -26,13 +28,24 @@ def save_song(actor: User | None, song: Song, values: Values) -> Song:
     if holder:
         _check_isrc(song, holder, (old | values).get("label", ""))
         del new["isrc"]
+    if old:
+        _respell(actor, song, new)
     if new:
         write_songs([(song, new)])
+    if new and describe_song(song) != old:
         before = {name: old[name] for name in new if name in old}
         audit.record(actor, "song.change" if old else "song.add", song, old=before, new=new)
     if holder:
         open_conflict(actor, song, holder.merged_into or holder, isrc=holder.isrc)
     return song
+
+
+def _respell(actor: User | None, song: Song, new: Values) -> None:
+    for role in new.keys() & CREDIT_FIELDS:
+        credited = Artist.objects.filter(credits__song=song, credits__role=role)
+        respell_artists(actor, credited, split_names(new[role]), role)
+    if song.album and "album" in new:
+        respell_album(actor, song.album, new["album"], new.get("album_artist"))
 
 
 def _check_isrc(song: Song, holder: Song, label_name: str) -> None:

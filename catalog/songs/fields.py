@@ -18,7 +18,7 @@ from catalog.text.places import parse_country, parse_language
 Values: TypeAlias = dict[str, Any]
 
 CREDIT_FIELDS = tuple(Credit.Role.values)  # names, joined by NAME_SEPARATOR
-ALBUM_FIELDS = ("album", "upc", "release_date")
+ALBUM_FIELDS = ("album", "album_artist", "upc", "release_date")
 TEXT_FIELDS = ("title", "version", "producer", "studio", "engineer", "composers", "genre")
 OWN_FIELDS = (*TEXT_FIELDS, "isrc", "kind", "iswc", "language", "country", "duration_s")
 MAX_CREDITS = 100
@@ -48,6 +48,7 @@ PARSERS: dict[str, Callable[[str], str]] = {
     **{name: _text(getattr(Song, name).field.max_length) for name in TEXT_FIELDS},
     **dict.fromkeys(CREDIT_FIELDS, parse_names),
     "album": _text(MAX_TITLE_LENGTH),
+    "album_artist": parse_names,
     "label": parse_name,
     "isrc": parse_isrc,
     "iswc": parse_iswc,
@@ -79,6 +80,7 @@ def describe_songs(songs: Iterable[Song]) -> dict[int, Values]:
             **{role: NAME_SEPARATOR.join(names.get((pk, role), ())) for role in CREDIT_FIELDS},
             "label": song.label.name if song.label else "",
             "album": song.album.title if song.album else "",
+            "album_artist": song.album.artist_name if song.album else "",
             "upc": song.album.upc if song.album else "",
             "release_date": song.album.released_on if song.album else None,
         }

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from catalog import signals
 from catalog.models import Conflict, Duplicate, Revision, Share, Song
+from catalog.songs.albums import remove_empty_albums
 from catalog.songs.fields import ALBUM_FIELDS, describe_song
 from catalog.songs.writing import write_songs
 from portal import audit
@@ -43,6 +44,8 @@ def absorb_song(actor: User | None, source: Song, target: Song) -> None:
     source.masters.update(song=target)
     Song.objects.filter(Q(pk=source.pk) | Q(merged_into=source)).update(merged_into=target)
     source.merged_into = target
+    if remove_empty_albums(actor, [source.album_id]):
+        source.album = None
     _hand_over(Duplicate, source, target, keep=source.label_id == target.label_id)
     _hand_over(Conflict, source, target, keep=True)
     Revision.advance()
@@ -59,7 +62,8 @@ def dismiss_duplicate(actor: User | None, duplicate: Duplicate) -> None:
 
 def _fill_blanks(source: Song, target: Song) -> None:
     theirs, ours = describe_song(source), describe_song(target)
-    blanks = [name for name in ours if not (target.album and name in ALBUM_FIELDS)]
+    target.album = target.album or source.album
+    blanks = [name for name in ours if name not in ALBUM_FIELDS]
     values = {name: theirs[name] for name in blanks if theirs[name] and not ours[name]}
     if "isrc" in values:
         Song.objects.filter(pk=source.pk).update(isrc="")

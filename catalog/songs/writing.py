@@ -7,9 +7,9 @@ from django.db.models import QuerySet
 
 from catalog import signals
 from catalog.batches import batched, fetch_in
-from catalog.models import Artist, Credit, Master, Song
+from catalog.models import Artist, Credit, Label, Master, Song
 from catalog.names import artists_named, labels_named
-from catalog.songs.albums import place_on_albums
+from catalog.songs.albums import AlbumPlan, remove_empty_albums
 from catalog.songs.fields import CREDIT_FIELDS, OWN_FIELDS, TEXT_FIELDS, Values
 from catalog.text import zawgyi
 from catalog.text.credits import NAME_SEPARATOR, split_names
@@ -29,8 +29,12 @@ _Cast = dict[str, list[Artist]]  # by role
 
 def write_songs(edits: Iterable[tuple[Song, Values]]) -> None:
     """Give each song, stored or new, the values that change. Call it in a transaction."""
+    edits = [(song, _in_unicode(song, values)) for song, values in edits]
+    labels = labels_named(values["label"] for _song, values in edits if values.get("label"))
+    left_albums = AlbumPlan(edits).apply()  # at once, as an album's songs may span batches
     for batch in batched(edits, _SONGS_AT_ONCE):
-        _write_batch([(song, _in_unicode(song, values)) for song, values in batch])
+        _write_batch(batch, labels)
+    remove_empty_albums(None, left_albums)
     signals.songs_written.send(Song)
 
 
@@ -70,8 +74,7 @@ def _in_unicode(song: Song, values: Values) -> Values:
     return converted
 
 
-def _write_batch(edits: list[tuple[Song, Values]]) -> None:
-    labels = labels_named(values["label"] for _song, values in edits if values.get("label"))
+def _write_batch(edits: list[tuple[Song, Values]], labels: dict[str, Label]) -> None:
     for song, values in edits:
         for name in OWN_FIELDS:
             if name in values:
@@ -81,7 +84,6 @@ def _write_batch(edits: list[tuple[Song, Values]]) -> None:
             if song.pk:
                 Master.objects.filter(song=song, label=song.label_id).update(label=label)
             song.label = label
-    place_on_albums(edits)
     casts = _new_casts(edits)
     for (song, _values), cast in zip(edits, casts, strict=True):
         _derive(song, cast)

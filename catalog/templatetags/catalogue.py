@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 from django import template
 from django.utils.translation import gettext as _
 
-from catalog.models import Conflict, Duplicate, Master, Song
+from catalog.models import Album, Conflict, Duplicate, Master, Song
 from catalog.songs.lengths import fits_audio
 from catalog.text.places import country_names, language_names
 from portal.models import User
@@ -35,6 +35,11 @@ def song_status(song: Song) -> Badge:
 def belie_length_of(masters: Iterable[Master], song: Song) -> bool:
     lengths_s = [master.duration_s for master in masters if not master.withdrawn_at]
     return bool(song.duration_s and lengths_s and not fits_audio(song.duration_s, lengths_s))
+
+
+@register.filter
+def performer(album: Album) -> str:
+    return album.performer(album.songs.current())
 
 
 @register.filter

@@ -15,7 +15,13 @@ from catalog.ingest.problems import DeliveryError, Problem
 from catalog.ingest.reading import Metadata, is_metadata, read_audio
 from catalog.ingest.restoring import damaged_masters
 from catalog.ingest.sources import Kind, Source, close_archives
-from catalog.ingest.summary import cautions, differences, stored_title, waits_for_audio
+from catalog.ingest.summary import (
+    album_in_words,
+    cautions,
+    differences,
+    stored_title,
+    waits_for_audio,
+)
 from catalog.models import Delivery, DeliveryFile
 from catalog.recogniser import get_recogniser
 from catalog.uploads.contents import contents_of, fault_of, sender_of, source_of
@@ -140,7 +146,7 @@ def _changes(step: Step) -> Iterator[PreviewRow]:
 
 
 def _creation(step: Step) -> PreviewRow:
-    facts = [stored_title(step), step.new.get("artist"), step.new.get("isrc")]
+    facts = [stored_title(step), step.new.get("artist"), step.new.get("isrc"), album_in_words(step)]
     if not step.record.is_loose:
         facts += [audio.source.file_name for audio in step.record.audio] or [_("no audio yet")]
     return PreviewRow(step.record.file, step.record.place, "", " · ".join(filter(None, facts)))

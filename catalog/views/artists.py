@@ -51,8 +51,8 @@ def edit_artist(request: HttpRequest, pk: int) -> HttpResponse:
     artist = get_object_or_404(Artist.objects.editable_by(user), pk=pk)
     form, title = ArtistForm(posted(request), artist), _("Edit “%(name)s”") % {"name": artist}
 
-    def save() -> None:
+    def save() -> bool:
         aliases, members = form.cleaned_data["aliases"], form.cleaned_data["member_names"]
-        save_artist(user, artist, split_names(aliases), split_names(members))
+        return save_artist(user, artist, split_names(aliases), split_names(members))
 
     return edit_page(request, form, save, artist, title=title)

@@ -49,9 +49,10 @@ def edit_holder(request: HttpRequest, pk: int) -> HttpResponse:
     holder = get_object_or_404(Holder, pk=pk)
     form, title = HolderForm(posted(request), holder), _("Edit “%(name)s”") % {"name": holder}
 
-    def save() -> None:
-        save_named(signed_in_user(request), holder, form.cleaned_data["aliases"])
+    def save() -> bool:
+        is_changed = save_named(signed_in_user(request), holder, form.cleaned_data["aliases"])
         if holder.ipi and not ipi_check_digits_agree(holder.ipi):
             messages.warning(request, _("The IPI number's check digits do not agree. Is it right?"))
+        return is_changed
 
     return edit_page(request, form, save, holder, title=title)

@@ -47,7 +47,7 @@ def edit_label(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     title = _("Edit “%(name)s”") % {"name": label} if pk else _("New label")
     form, user = LabelForm(posted(request), instance=label), signed_in_user(request)
 
-    def save() -> None:
-        save_named(user, label, form.cleaned_data["aliases"])
+    def save() -> bool:
+        return save_named(user, label, form.cleaned_data["aliases"])
 
     return edit_page(request, form, save, label, title=title)

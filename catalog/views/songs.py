@@ -10,6 +10,7 @@ from catalog.forms.songs import SongForm
 from catalog.models import Conflict, Duplicate, Master, Share, Song
 from catalog.shares.history import share_history
 from catalog.songs.editing import encoding_doubts, save_song, settle_encoding
+from catalog.songs.fields import describe_song
 from portal.accounts.access import signed_in_user
 from portal.ui.submitting import edit_page, posted
 
@@ -44,8 +45,10 @@ def edit_song(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     form = SongForm(posted(request), user, song)
     title = _("Edit “%(name)s”") % {"name": song} if pk else _("New song")
 
-    def save() -> None:
+    def save() -> bool:
+        before = song.pk and (describe_song(song), song.conflicts.count())
         save_song(user, song, form.values())
+        return bool(before != (describe_song(song), song.conflicts.count()))
 
     return edit_page(request, form, save, song, "catalog/song_form.html", title=title)
 

@@ -73,9 +73,17 @@ def edit_page(
     template: str = "portal/form_page.html",
     **context: object,
 ) -> HttpResponse:
-    """Show the form until `save` takes it, then the page of `subject`, which may be new."""
-    if attempt(form, save):
-        messages.success(request, _("Saved."))
+    """Show the form until `save` takes it, then the page of `subject`, which may be new.
+
+    `save` may return False, to say that what was typed left all as it was.
+    """
+    is_new = not subject.pk
+
+    def save_and_say() -> None:
+        is_changed = save() is not False and form.has_changed()
+        messages.success(request, saved_message(is_new or is_changed))
+
+    if attempt(form, save_and_say):
         return redirect(subject)
     if subject.pk:
         context.setdefault("cancel_url", subject.get_absolute_url())

@@ -10,7 +10,13 @@ from catalog.ingest.planning import Action
 from catalog.ingest.problems import Problem
 from catalog.ingest.registering import State
 from catalog.ingest.run import Report, ingest_paths
-from catalog.ingest.summary import cautions, differences, stored_title, waits_for_audio
+from catalog.ingest.summary import (
+    album_in_words,
+    cautions,
+    differences,
+    stored_title,
+    waits_for_audio,
+)
 from catalog.recogniser import get_recogniser
 from catalog.songs.fields import parse_name
 from portal.tables.options import add_read_arguments, read_options
@@ -71,7 +77,8 @@ class Command(BaseCommand):
                 changes = "; ".join(f"{n}: “{old}” → “{new}”" for n, old, new in differences(step))
                 self.stdout.write(f"{'change':<11}{where}: {stored_title(step)} ({changes})")
             elif step.action is Action.CREATE and dry_run and where not in refused:
-                self.stdout.write(f"{'create':<11}{where}: {stored_title(step)}")
+                song = ", ".join(filter(None, [stored_title(step), album_in_words(step)]))
+                self.stdout.write(f"{'create':<11}{where}: {song}")
         for name, outcome in report.files:
             if dry_run and outcome.state == State.RESTORED:
                 self.stdout.write(f"{'restore':<11}{name}: {outcome.song}")

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from portal.accounts.access import signed_in_user
-from portal.ui.submitting import form_page
+from portal.ui.submitting import form_page, saved_message
 from reports.compliance.terms import remove_term, save_term
 
 
@@ -23,8 +23,9 @@ def term_page(
         return redirect(back_url)
 
     def save(_data: dict[str, Any]) -> str:
+        is_new = not term.pk
         save_term(user, term)
-        return _("Saved.")
+        return saved_message(is_new or form.has_changed())
 
     context = {"title": title, "lead": lead}
     return form_page(request, form, save, back_url, context, "reports/compliance/term.html")

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from portal.accounts.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing, search_in
-from portal.ui.submitting import form_page, posted
+from portal.ui.submitting import form_page, posted, saved_message
 from reports.royalties.forms import TariffForm
 from reports.royalties.models import Period, Tariff
 from reports.royalties.tariffs import delete_tariff, save_tariff
@@ -53,6 +53,8 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     form = TariffForm(posted(request), instance=get_object_or_404(Tariff, pk=pk) if pk else None)
 
     def save(_data: dict[str, Any]) -> str:
+        if pk and not form.has_changed():
+            return saved_message(is_changed=False)
         save_tariff(signed_in_user(request), form.instance)
         if Period.objects.filter(month__gte=form.instance.valid_from.replace(day=1)).exists():
             return _("Saved. The next close adjusts any closed month that this changes.")

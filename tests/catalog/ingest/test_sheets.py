@@ -26,7 +26,7 @@ def actions(report):
 def test_every_field_is_read(tmp_path):
     load(tmp_path, FULL)
     dawn, sale, _short = rows(exported())
-    assert [dawn[name] for name in HEADER[:-1] if name != "title"] == [
+    assert [dawn[name] for name in HEADER if name not in ("title", "airtally_id")] == [
         *(
             "a.wav",
             "ZZAAA2600001",
@@ -50,7 +50,7 @@ def test_every_field_is_read(tmp_path):
             "my",
             "MM",
         ),
-        *("0:03:20", "", ""),
+        *("0:03:20", "", "", ""),
     ]
     assert song("=Dawn").artist_name == "Sine, Saw, The Waves feat. Pulse"
     assert not dawn["title"].startswith("=")

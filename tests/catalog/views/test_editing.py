@@ -16,10 +16,10 @@ def edit(client, operator, tmp_path):
     )
     client.force_login(operator)
 
-    def post(route, *ids, **changes):
+    def post(route, *ids, follow=False, **changes):
         url = reverse(f"catalog:{route}", args=ids)
         shown = {field.name: field.value() or "" for field in client.get(url).context["form"]}
-        return client.post(url, shown | changes)
+        return client.post(url, shown | changes, follow=follow)
 
     return post
 
@@ -89,3 +89,39 @@ def test_a_songs_page_names_its_language_and_country(edit, client):
     edit("edit_song", song("Dawn").pk, language="si", country="LK")
     page = client.get(song("Dawn").get_absolute_url()).text
     assert "<dd>Sinhala</dd>" in page and "<dd>Sri Lanka</dd>" in page
+
+
+def test_other_capitals_respell_a_songs_album_and_artist(edit, tmp_path):
+    load(tmp_path, "title,artist,album\nNoon,Saw,First", "Sine")
+    page = edit("edit_song", song("Dawn").pk, artist="SAW", album="FIRST", follow=True)
+    assert "Saved." in page.text
+    assert (song("Noon").artist_name, song("Noon").album.title) == ("SAW", "FIRST")
+
+
+def test_a_label_is_told_that_it_cannot_respell_a_shared_artist(edit, tmp_path, client, sine):
+    load(tmp_path, "title,artist\nTheirs,Saw", "Square")
+    client.force_login(sine)
+    assert "ask the operator" in edit("edit_song", song("Dawn").pk, artist="SAW").text
+    assert Artist.objects.get().name == "Saw"
+
+
+def test_saved_is_said_only_when_something_was(edit):
+    artist, holder = Artist.objects.get(), Holder.objects.create(name="Pen")
+    edit("edit_artist", artist.pk, aliases="Sawtooth", follow=True)
+    for route, subject, changes in [
+        ("edit_song", song("Dawn"), {}),
+        ("edit_song", song("Dawn"), {"artist": "Sawtooth"}),
+        ("edit_artist", artist, {"aliases": "Sawtooth; saw"}),
+        ("edit_album", Album.objects.get(), {}),
+        ("edit_label", Label.objects.get(), {}),
+        ("edit_holder", holder, {}),
+    ]:
+        page = edit(route, subject.pk, follow=True, **changes).text
+        assert "Nothing was changed." in page and "Saved." not in page, (route, changes)
+
+
+def test_an_album_artist_takes_a_song_off_its_namesakes_album(edit, tmp_path):
+    load(tmp_path, "title,artist,album,album_artist\nNoon,Pulse,First,Saw", "Sine")
+    assert song("Noon").album == song("Dawn").album
+    edit("edit_song", song("Noon").pk, album_artist="Pulse")
+    assert [song(title).album.artist_name for title in ("Dawn", "Noon")] == ["Saw", "Pulse"]

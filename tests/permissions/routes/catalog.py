@@ -31,6 +31,7 @@ ENTRIES = [
     Route("/albums/", get="accounts"),
     Route("/albums/{album}/", get=CREDITED),
     Route("/albums/{album}/edit/", both=OWNER),
+    Route("/albums/{album}/delete/", post=OWNER),
     Route("/albums/{album}/merge/", get=OWNER),
     Route("/albums/{spare_album}/merge/{album}/", both=OWNER),
     Route("/albums/{other_album}/merge/{album}/"),

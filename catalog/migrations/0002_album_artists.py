@@ -1,0 +1,13 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [("catalog", "0001_initial")]
+
+    operations = [
+        migrations.AddField(
+            model_name="album",
+            name="artist_name",
+            field=models.TextField(blank=True, default="", verbose_name="album artist"),
+        ),
+    ]
