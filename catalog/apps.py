@@ -12,6 +12,7 @@ class CatalogConfig(AppConfig):
     def ready(self) -> None:
         from catalog import signals
         from catalog.roster import sponsoring
+        from catalog.shares.holders import link_credited
         from portal import registry
         from portal.accounts import signals as accounts
 
@@ -19,6 +20,7 @@ class CatalogConfig(AppConfig):
         accounts.artist_withdrawn.connect(sponsoring.end_sponsorship)
         for change in (accounts.artist_granted, signals.songs_written, signals.shares_changed):
             change.connect(sponsoring.pause_outgrown)
+        signals.credits_changed.connect(link_credited)
 
         registry.register_exporter(
             "catalog", "catalog.exports.export_catalogue", "every song, as ingest reads it"

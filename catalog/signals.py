@@ -17,5 +17,8 @@ labels_merging = Signal()
 # song_ids: list[int], actor
 shares_changed = Signal()
 
+# song_ids: list[int]. These stored songs have other artists, or their artists other names.
+credits_changed = Signal()
+
 # No arguments. Some song's title, version, ISRC or artists may have changed.
 songs_written = Signal()

@@ -55,6 +55,7 @@ urlpatterns = [
     path("holders/", holders.holder_list, name="holders"),
     path("holders/<int:pk>/", holders.holder_page, name="holder"),
     path("holders/<int:pk>/edit/", holders.edit_holder, name="edit_holder"),
+    path("holders/<int:pk>/link/", holders.link_holder, name="link_holder"),
     path("conflicts/", conflicts.conflict_list, name="conflicts"),
     path("conflicts/<int:pk>/", conflicts.conflict_page, name="conflict"),
     path("conflicts/duplicates/", duplicates.duplicate_list, name="duplicates"),

@@ -31,6 +31,8 @@ def save_named(actor: User | None, subject: Label | Holder, aliases: Sequence[st
     """Returns whether anything has changed, as `save_artist` does."""
     Revision.lock()
     before = _as_stored(subject)
+    if isinstance(subject, Holder):
+        _remember_removed_link(subject)
     _save(actor, subject, aliases)
     if isinstance(subject, Holder) and subject.artist_id:
         pause_outgrown(subject.artist_id)
@@ -68,6 +70,14 @@ def delete_album(actor: User | None, album: Album) -> None:
     Revision.lock()
     if not remove_empty_albums(actor, [album.pk]):
         raise ValidationError(_("The album has songs: move them, or merge it into another."))
+
+
+def _remember_removed_link(holder: Holder) -> None:
+    """Or the next shares that name the holder would link it again."""
+    if holder.label_id or holder.artist_id:
+        holder.is_kept_unlinked = False
+    elif Holder.objects.filter(pk=holder.pk).exclude(label=None, artist=None).exists():
+        holder.is_kept_unlinked = True
 
 
 def _as_stored(subject: Aliased) -> tuple[object, list[str]]:

@@ -46,6 +46,7 @@ def refresh_songs(songs: QuerySet[Song]) -> None:
         for song in batch:
             _derive(song, casts[song.pk])
         _update(batch, _DERIVED)
+        signals.credits_changed.send(Song, song_ids=ids)
     signals.songs_written.send(Song)
 
 
@@ -96,14 +97,16 @@ def _write_batch(edits: list[tuple[Song, Values]], labels: dict[str, Label]) -> 
         for (song, values), cast in zip(edits, casts, strict=True)
         if values.keys() & CREDIT_FIELDS
     ]
-    for songs in batched(song for song, _cast in recast if song.pk in stored_ids):
-        Credit.objects.filter(song__in=songs).delete()
+    recast_ids = [song.pk for song, _cast in recast if song.pk in stored_ids]
+    for ids in batched(recast_ids):
+        Credit.objects.filter(song__in=ids).delete()
     Credit.objects.bulk_create(
         Credit(song_id=song.pk, artist_id=artist.pk, role=role, position=position)
         for song, cast in recast
         for role, artists in cast.items()
         for position, artist in enumerate(artists)
     )
+    signals.credits_changed.send(Song, song_ids=recast_ids)
 
 
 def _new_casts(edits: list[tuple[Song, Values]]) -> list[_Cast]:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 from django import template
 from django.utils.translation import gettext as _
 
-from catalog.models import Album, Conflict, Duplicate, Master, Song
+from catalog.models import Album, Conflict, Duplicate, Holder, Master, Song
 from catalog.songs.lengths import fits_audio
 from catalog.text.places import country_names, language_names
 from portal.models import User
@@ -73,3 +73,8 @@ def open_overlaps(user: User) -> dict[str, int]:
     conflicts = Conflict.objects.visible_to(user).filter(outcome=Conflict.Outcome.OPEN).count()
     duplicates = Duplicate.objects.visible_to(user).filter(dismissed=False).count()
     return {"conflicts": conflicts, "duplicates": duplicates}
+
+
+@register.simple_tag
+def holders_awaiting_link() -> int:
+    return Holder.objects.awaiting_link().count()

@@ -1,23 +1,33 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from catalog.forms.roster import HolderForm
 from catalog.models import Holder, Song
 from catalog.roster.editing import save_named
 from catalog.search import search
+from catalog.shares.holders import namesakes_of, settle_link
 from catalog.text.identifiers import ipi_check_digits_agree
 from catalog.views.song_list import respond_with_songs
 from portal.accounts.access import operator_required, signed_in_user
 from portal.ui.listing import Column, Empty, Listing
-from portal.ui.submitting import edit_page, posted
+from portal.ui.submitting import edit_page, posted, report_outcome
+
+AWAITING_SHOWN = 20
 
 
 @operator_required
 def holder_list(request: HttpRequest) -> HttpResponseBase:
     load_url = reverse("catalog:load_shares")
+    context = {
+        "title": _("Holders"),
+        "add_url": load_url,
+        "add": _("Load shares"),
+        "awaiting": list(namesakes_of(Holder.objects.awaiting_link()[:AWAITING_SHOWN])),
+    }
     return Listing(
         request,
         "holders",
@@ -33,9 +43,18 @@ def holder_list(request: HttpRequest) -> HttpResponseBase:
         ),
         sort="name",
         search=search,
-    ).respond(
-        "catalog/list.html", {"title": _("Holders"), "add_url": load_url, "add": _("Load shares")}
+    ).respond("catalog/holders.html", context)
+
+
+@require_POST
+@operator_required
+def link_holder(request: HttpRequest, pk: int) -> HttpResponse:
+    holder, kind = get_object_or_404(Holder, pk=pk), request.POST.get("to", "")
+    done = _("“%s” stays unlinked.") if kind == "neither" else _("“%s” is linked.")
+    report_outcome(
+        request, lambda: settle_link(signed_in_user(request), holder, kind), done % holder
     )
+    return redirect("catalog:holders")
 
 
 def holder_page(request: HttpRequest, pk: int) -> HttpResponseBase:

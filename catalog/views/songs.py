@@ -7,8 +7,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from catalog.forms.songs import SongForm
-from catalog.models import Conflict, Duplicate, Master, Share, Song
+from catalog.models import Conflict, Duplicate, Holder, Master, Share, Song
 from catalog.shares.history import share_history
+from catalog.shares.holders import namesakes_of
 from catalog.songs.editing import encoding_doubts, save_song, settle_encoding
 from catalog.songs.fields import describe_song
 from portal.accounts.access import signed_in_user
@@ -24,12 +25,18 @@ def song_page(request: HttpRequest, pk: int) -> HttpResponse:
     may_edit = Song.objects.editable_by(user).filter(pk=pk).exists()
     either_side = Q(song=song) | Q(first_song=song)
     duplicates = Duplicate.objects.visible_to(user).filter(either_side, dismissed=False)
+    unlinked = Holder.objects.awaiting_link().filter(pk__in=song.shares.values("holder"))
     context = {
         "song": song,
         "may_edit": may_edit,
         "credits": song.credits.select_related("artist").order_by("role", "position"),
         "masters": Master.objects.visible_to(user).filter(song=song),
         "share_sets": share_history(Share.objects.visible_to(user).filter(song=song)),
+        "unlinked": unlinked if may_edit else (),
+        "is_own_share_unlinked": not may_edit
+        and any(
+            found.get("artist") in user.artists.all() for _holder, found in namesakes_of(unlinked)
+        ),
         "conflicts": Conflict.objects.visible_to(user).filter(either_side, outcome="open"),
         "duplicates": duplicates.select_related("song", "first_song"),
         "doubts": encoding_doubts(song) if may_edit else {},

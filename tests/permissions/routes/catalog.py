@@ -46,6 +46,7 @@ ENTRIES = [
     Route("/holders/", get="operator"),
     Route("/holders/{artist_holder}/", get="operator artist"),
     Route("/holders/{artist_holder}/edit/", both="operator"),
+    Route("/holders/{artist_holder}/link/", post="operator"),
     Route("/conflicts/", get="accounts"),
     Route("/conflicts/{conflict}/", get=OWNER, post="operator"),
     Route("/conflicts/duplicates/", get="accounts"),
