@@ -109,3 +109,14 @@ def parse_seconds(text: str, conventions: Conventions) -> Decimal:
     hours, minutes, seconds = clock.groups("0")
     length_s = 3600 * int(hours) + 60 * int(minutes) + Decimal(seconds.replace(",", "."))
     return WholeMinutes(length_s) if clock[1] and seconds == "00" else length_s
+
+
+def doubt_of_length(seconds: Decimal | None, expected_s: float) -> str:
+    """For a length that sets a price, and so is not guessed at: a cause to refuse it, if any."""
+    if not isinstance(seconds, WholeMinutes) or seconds.nearest_reading(expected_s) == seconds:
+        return ""
+    cause = _(
+        "a spreadsheet may have turned minutes into hours: "
+        "write it in seconds, as %(typed)s or %(read)s"
+    )
+    return cause % {"typed": seconds.as_typed(), "read": seconds}

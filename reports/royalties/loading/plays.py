@@ -21,9 +21,8 @@ from portal.models import User
 from portal.names.tables import find_or_refuse
 from portal.names.unique import NameBook
 from portal.tables import Column, ReadOptions, Table, cells, read_table
-from portal.tables.numbers import WholeMinutes
+from portal.tables.numbers import doubt_of_length
 from portal.tables.reader import TableSource
-from portal.ui.formats import duration
 from reports.royalties.ledger.lock import lock_ledger
 from reports.royalties.loading.outcome import outcome, refuse_fields
 from reports.royalties.manual_plays import LONGEST_MANUAL_PLAY, manual_play
@@ -111,7 +110,7 @@ def _plays(
         song = songs.get(report.isrc)
         if not song:
             table.refuse(report.row, "isrc", f"no song has the ISRC {report.isrc}")
-        elif doubt := _doubt_of_length(report.seconds, song):
+        elif doubt := doubt_of_length(report.seconds, song.duration_s or USUAL_LENGTH_S[song.kind]):
             table.refuse(report.row, "seconds", doubt)
         elif channel:
             try:
@@ -121,18 +120,6 @@ def _plays(
             else:
                 play.status = report.status or Play.Status.ACCEPTED
                 yield report.row, play
-
-
-def _doubt_of_length(seconds: Decimal, song: Song) -> str:
-    """Plays are paid by their length, so minutes that may have become hours are not guessed at."""
-    if not isinstance(seconds, WholeMinutes):
-        return ""
-    if seconds.nearest_reading(song.duration_s or USUAL_LENGTH_S[song.kind]) == seconds:
-        return ""
-    return (
-        f"a spreadsheet may have made {duration(seconds)} of {duration(seconds.as_typed())}:"
-        f" write it in seconds, as {seconds.as_typed()} or {seconds}"
-    )
 
 
 def _stored_near(plays: list[Play]) -> dict[tuple[int, int], list[Play]]:

@@ -9,6 +9,7 @@ from portal.models import User
 from portal.names.tables import find_or_refuse
 from portal.names.unique import NameBook
 from portal.tables import Column, ReadOptions, Row, cells, read_table
+from portal.tables.numbers import doubt_of_length
 from portal.tables.reader import TableSource
 from reports.royalties.currencies import parse_currency
 from reports.royalties.ledger.inputs import terms_of
@@ -23,6 +24,7 @@ BASES = {
     "minute": ["per minute", "minutes"],
     "pool": ["monthly pool", "monthly"],
 }
+USUAL_MINIMUM_S = 30
 COLUMNS = [
     Column("station", str, required=True, synonyms=("station name", "broadcaster")),
     Column("right", cells.choice(RIGHTS), required=True, synonyms=("rights",)),
@@ -49,6 +51,9 @@ def load_tariffs(
     for row in table:
         station = find_or_refuse(table, row.number, "station", stations, row["station"])
         if not station:
+            continue
+        if doubt := doubt_of_length(row["min_seconds"], USUAL_MINIMUM_S):
+            table.refuse(row.number, "min_seconds", doubt)
             continue
         tariff = _tariff(row, station)
         if faults := tariff_faults(tariff):

@@ -129,3 +129,5 @@ def test_a_play_is_not_paid_for_hours_that_were_minutes(tmp_path):
     with pytest.raises(CommandError, match="write it in seconds, as 200 or 12000"):
         books.load("plays", f"North,{A},2026-01-10T12:00,3:20:00")
     assert "1 added" in books.load("plays", f"North,{A},2026-01-10T12:00,0:03:00")
+    with pytest.raises(CommandError, match="write it in seconds, as 30 or 1800"):
+        books.load("tariffs", "North,play,1.00,USD,2026-01-01,0:30:00,10")
