@@ -15,8 +15,12 @@ from portal.models import User
 
 
 @transaction.atomic
-def save_song(actor: User | None, song: Song, values: Values) -> Song:
-    """Create or change a song. Another label's ISRC opens a conflict instead of being taken."""
+def save_song(actor: User | None, song: Song, values: Values, *, respell: bool = False) -> Song:
+    """Create or change a song. Another label's ISRC opens a conflict instead of being taken.
+
+    With `respell`, other capitals rename its album and artists. That is for a person's edit: a
+    program's spelling may be its own.
+    """
     Revision.lock()
     if song.pk:
         song.refresh_from_db()
@@ -28,7 +32,7 @@ def save_song(actor: User | None, song: Song, values: Values) -> Song:
     if holder:
         _check_isrc(song, holder, (old | values).get("label", ""))
         del new["isrc"]
-    if old:
+    if old and respell:
         _respell(actor, song, new)
     if new:
         write_songs([(song, new)])

@@ -54,7 +54,7 @@ def edit_song(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
     def save() -> bool:
         before = song.pk and (describe_song(song), song.conflicts.count())
-        save_song(user, song, form.values())
+        save_song(user, song, form.values(), respell=True)
         return bool(before != (describe_song(song), song.conflicts.count()))
 
     return edit_page(request, form, save, song, "catalog/song_form.html", title=title)

@@ -42,7 +42,7 @@ class AlbumSerializer(serializers.ModelSerializer[Album]):
 
     class Meta:
         model = Album
-        fields = ("id", "title", "upc", "released_on", "label")
+        fields = ("id", "title", "upc", "released_on", "label", "artist_name")
         read_only_fields = fields
 
 

@@ -58,7 +58,16 @@ class SongInput(Input):
     kind = serializers.ChoiceField(Song.Kind.choices, required=False)
 
     def get_fields(self) -> dict[str, Any]:
-        optional = ("isrc", "version", "artist", "featured", "band", "album", *DETAILS)
+        optional = (
+            "isrc",
+            "version",
+            "artist",
+            "featured",
+            "band",
+            "album",
+            "album_artist",
+            *DETAILS,
+        )
         return super().get_fields() | {
             name: Parsed(PARSERS[name], required=False, allow_blank=True) for name in optional
         }
