@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from catalog.models import Album, Artist, Label, Song
 from catalog.roster.merging import merge_albums, merge_artists, merge_labels
 from catalog.search import search
+from catalog.shares.previewing import preview_merge
 from catalog.songs.merging import merge_songs
 from portal.accounts.access import signed_in_user
 from portal.ui.submitting import report_outcome
@@ -44,4 +45,6 @@ def merge(request: HttpRequest, model: Any, pk: int, into: int | None = None) ->
     make_one = partial(MERGERS[model], user, source, target)
     if request.method == "POST" and report_outcome(request, make_one, _("Merged.")):
         return redirect(target)
+    if model is Song:
+        context["moves"] = preview_merge(user, source, target)
     return render(request, "catalog/merge.html", context | {"target": target})

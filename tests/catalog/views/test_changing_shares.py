@@ -142,3 +142,14 @@ def test_a_pool_is_divided_among_all_songs_but_only_the_changed_one_is_shown(boo
     books.load("plays", f"South,{A},2026-02-03T12:00,100", f"South,{B},2026-02-04T12:00,300")
     moves = client.get(bobs(books, "delete/")).context["moves"]
     assert [(m.payee, m.open) for m in moves if m.currency == "EUR"] == [("Bob", -25), ("Ann", 25)]
+
+
+def test_a_merge_shows_what_the_other_songs_shares_would_move(books, client, sine):
+    Song.objects.filter(isrc=B).update(label=sine.labels.get())
+    url = f"/songs/{books.a.pk}/merge/{books.b.pk}/"
+    assert money_on(client.get(url)) == {}  # B has no shares, and would take A's
+    books.load("shares", f"{B},Ann,100")
+    shown = {"Bob": ["-US$9.00", "-US$9.00"], "Ann": ["+US$9.00", "+US$9.00"]}
+    assert money_on(client.get(url)) == shown
+    client.post(url)
+    assert books.close("2026-02") == {"Ann": "18.00", "Bob": "-9.00", "fee": "1.00"}

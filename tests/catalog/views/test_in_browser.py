@@ -67,6 +67,26 @@ def merge_edit_and_listen(page):
     assert 3.5 < page.evaluate("window.from") < 4.5
 
 
+def correct_shares(page, airtally, folder):
+    """The song's one play has earned 10.00."""
+    airtally("channel", "add", "North")
+    tariffs = "station,right,basis,amount,currency,from\nNorth,recording,play,10,USD,2026-01-01"
+    airtally("load", "tariffs", sheet(folder / "tariffs.csv", tariffs))
+    plays = "channel,isrc,start,seconds\nNorth,ZZAAA2600001,2026-01-10 12:00,200"
+    airtally("load", "plays", sheet(folder / "plays.csv", plays))
+    click(page, "Change")
+    page.get_by_label("From").fill("2026-02-01")
+    click(page, "Save")
+    expect(page.get_by_role("row", name="Suspense")).to_contain_text("+US$6.25")
+    assert not scrolls_sideways(page)
+    click(page, "Save, and move this money")
+    expect(page.locator("table.shares")).to_have_count(1)
+    click(page, "Delete")
+    see(page, "This moves no money")
+    click(page, "Delete")
+    see(page, "None yet.")
+
+
 def settle(page):
     page.goto("/conflicts/")
     click(page, "c")
@@ -84,6 +104,7 @@ def test_upload_preview_merge_edit_and_conflict(airtally, tmp_path):
         label = visit("label", PHONE)
         upload_and_correct(label, tmp_path)
         merge_edit_and_listen(label)
+        correct_shares(label, airtally, tmp_path)
         settle(visit("operator"))
         label.goto("/conflicts/")
         see(label, "The later registration stands")
