@@ -26,7 +26,8 @@ WHO_MAY = {
     **dict.fromkeys(["label", "withdraw_label", "holder", "delivery", "preview_table"], OWNERS),
     **dict.fromkeys(["decide_delivery", "add_files", "remove_file"], OWNERS),
     **dict.fromkeys(["labels", "add_label", "edit_label", "merge_label"], OPERATOR),
-    **dict.fromkeys(["holders", "edit_holder"], OPERATOR),
+    **dict.fromkeys(["holders", "edit_holder", "link_holder"], OPERATOR),
+    **dict.fromkeys(["delete_shares", "delete_album"], OWNERS),
 }
 
 
@@ -49,7 +50,7 @@ def test_each_route_answers_only_those_who_may(client, users):
     label = Label.objects.get(name="Sine")
     delivery = Delivery.objects.create(label=label, created_by=users["owner"], state="done")
     subjects = {
-        **dict.fromkeys(["song", "edit_shares"], (song("<b>Dawn</b>").pk,)),
+        **dict.fromkeys(["song", "shares"], (song("<b>Dawn</b>").pk,)),
         **dict.fromkeys(["delivery", "preview_table", "add_files"], (delivery.pk,)),
         "remove_file": [delivery.pk, delivery.files.create(name="a.wav").pk],
         "artist": [Artist.objects.get().pk],
@@ -66,7 +67,7 @@ def test_each_route_answers_only_those_who_may(client, users):
     for role, user in users.items():
         client.force_login(user)
         for name in WHO_MAY:
-            words = [] if name in ("add_song", "add_label") else [name, *name.split("_")]
+            words = [] if name in ("add_song", "add_label", "load_shares") else [name, *name.split("_")]
             url = reverse(f"catalog:{name}", args=next(filter(None, map(subjects.get, words)), []))
             response = client.get(url)
             response = client.post(url) if response.status_code == 405 else response
