@@ -11,8 +11,8 @@ from catalog.ingest.problems import DeliveryError, Problem
 from catalog.ingest.records import Audio, Record
 from catalog.ingest.sheets import ignored_columns, read_sheet, row_place
 from catalog.ingest.sources import Kind, Source
-from portal.storage.checksums import sha256_of
 from catalog.ingest.tags import read_length, read_tags
+from portal.storage.checksums import sha256_of
 from portal.tables import Question, ReadOptions, TableError
 from portal.tables.limits import MAX_FILE_BYTES
 

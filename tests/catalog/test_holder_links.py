@@ -84,7 +84,7 @@ def test_a_link_that_the_operator_removed_stays_removed(
     client.post(f"/holders/{Holder.objects.get(name='Pen').pk}/edit/", {"name": "Pen"})
     if is_before_upgrade:
         Holder.objects.update(is_kept_unlinked=False)
-        migration = import_module("catalog.migrations.0003_holders_kept_unlinked")
+        migration = import_module("catalog.migrations.0004_holders_kept_unlinked")
         migration.remember_removed_links(apps, None)
     give(sine, "Own", "artist")
     assert not Holder.objects.visible_to(pen).exists()

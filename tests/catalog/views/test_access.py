@@ -67,7 +67,9 @@ def test_each_route_answers_only_those_who_may(client, users):
     for role, user in users.items():
         client.force_login(user)
         for name in WHO_MAY:
-            words = [] if name in ("add_song", "add_label", "load_shares") else [name, *name.split("_")]
+            words = (
+                [] if name in ("add_song", "add_label", "load_shares") else [name, *name.split("_")]
+            )
             url = reverse(f"catalog:{name}", args=next(filter(None, map(subjects.get, words)), []))
             response = client.get(url)
             response = client.post(url) if response.status_code == 405 else response

@@ -17,7 +17,7 @@ def remember_removed_links(apps: Any, schema_editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("catalog", "0002_album_artists"), ("portal", "0001_initial")]
+    dependencies = [("catalog", "0003_album_artists"), ("portal", "0001_initial")]
 
     operations = [
         migrations.AddField(
