@@ -50,7 +50,6 @@ exporters: dict[str, TableKind] = {}
 schedules: dict[str, Periodic] = {}
 processes: dict[str, tuple[str, ...]] = {}
 checks: dict[str, str] = {}
-money_previews: dict[str, str] = {}
 formats: dict[str, Format] = {}
 files: dict[str, FileFacts] = {}
 caches: set[str] = set()
@@ -98,11 +97,6 @@ def register_check(subject: str, function: str, in_backups: bool = False) -> Non
     checks[subject] = function
     if in_backups:
         checks_of_backups.add(subject)
-
-
-def register_money_preview(subject: str, function: str) -> None:
-    """For an app below the ledger: `function` says what money a change of `subject` would move."""
-    money_previews[subject] = function
 
 
 def register_format(name: str, version: int, shared: bool) -> None:

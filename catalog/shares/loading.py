@@ -15,7 +15,7 @@ from django.utils.translation import ngettext
 
 from catalog.batches import fetch_in
 from catalog.models import BEGINNING, Revision, Role, Share, Song
-from catalog.shares.previewing import MoneyMove, preview_money
+from catalog.shares.previewing import preview_money
 from catalog.shares.setting import (
     PLACES,
     WHOLE,
@@ -31,6 +31,7 @@ from catalog.shares.setting import (
 from catalog.songs.fields import parse_name
 from catalog.text.identifiers import parse_isrc
 from portal.models import User
+from portal.previews import MoneyMove
 from portal.tables import Column, ReadOptions, Row, Table, TableError, cells, read_table
 
 _RIGHTS = {

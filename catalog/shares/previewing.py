@@ -1,42 +1,31 @@
-"""What money a change of shares would move. The ledger, which lies above, works it out."""
+"""What money a change of some songs' shares would move, as far as their label may know."""
 
 from collections.abc import Callable, Collection
-from decimal import Decimal
-from typing import NamedTuple
 
-from django.utils.module_loading import import_string
+from django.db import transaction
+from django.utils.translation import gettext as _
 
-from catalog.models import Song
-from catalog.shares.setting import Part, SetKey, set_shares, stored_sets
-from portal import registry
-from portal.models import User
+from catalog.batches import fetch_in
+from catalog.models import Revision, Share
+from portal.previews import MoneyMove, preview_change
 
 
-class MoneyMove(NamedTuple):
-    """What a holder, suspense or the fee gains in one currency. A loss is negative."""
-
-    payee: str
-    currency: str
-    closed: Decimal  # of closed months, which the next close adjusts
-    open: Decimal  # of open months, so far
-
-    @property
-    def total(self) -> Decimal:
-        return self.closed + self.open
-
-
+@transaction.atomic
 def preview_money(song_ids: Collection[int], change: Callable[[], object]) -> list[MoneyMove]:
-    """`change` sets shares of these songs. It is tried and taken back, and may raise."""
-    moves: list[MoneyMove] = import_string(registry.money_previews["shares"])(song_ids, change)
-    return moves
+    """`change` is tried and taken back, and may raise.
+
+    The holders of other songs are left out, whom the rounding of a pool may touch.
+    """
+    Revision.lock()  # before the stations are, as in the change itself
+    payees = {_("Suspense"), _("The operator's fee"), *_holder_names(song_ids)}
+
+    def change_and_look() -> None:
+        change()
+        payees.update(_holder_names(song_ids))
+
+    moves = preview_change(change_and_look, song_ids=song_ids).moves
+    return [move for move in moves if move.payee in payees]
 
 
-def preview_merge(actor: User | None, source: Song, target: Song) -> list[MoneyMove]:
-    """After a merge, both songs' plays earn under the target's shares, or else the source's."""
-    stored = stored_sets([source, target])
-    own_rights = {key.right for key in stored if key.song == target}
-    sets: dict[SetKey, list[Part]] = {key: [] for key in stored}
-    for key, parts in stored.items():
-        if key.song == target or key.right not in own_rights:
-            sets |= {key._replace(song=song): parts for song in (source, target)}
-    return preview_money([source.pk, target.pk], lambda: set_shares(actor, sets))
+def _holder_names(song_ids: Collection[int]) -> set[str]:
+    return set(fetch_in(Share.objects.values_list("holder__name", flat=True), "song", song_ids))

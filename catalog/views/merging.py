@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -11,9 +12,11 @@ from django.utils.translation import gettext as _
 from catalog.models import Album, Artist, Label, Song
 from catalog.roster.merging import merge_albums, merge_artists, merge_labels
 from catalog.search import search
-from catalog.shares.previewing import preview_merge
+from catalog.shares.previewing import preview_money
 from catalog.songs.merging import merge_songs
 from portal.accounts.access import signed_in_user
+from portal.models import User
+from portal.previews import MoneyMove
 from portal.ui.submitting import report_outcome
 
 MERGERS: dict[type, Callable[..., None]] = {
@@ -46,5 +49,15 @@ def merge(request: HttpRequest, model: Any, pk: int, into: int | None = None) ->
     if request.method == "POST" and report_outcome(request, make_one, _("Merged.")):
         return redirect(target)
     if model is Song:
-        context["moves"] = preview_merge(user, source, target)
+        context["moves"] = _money_of_merge(user, source, target)
     return render(request, "catalog/merge.html", context | {"target": target})
+
+
+def _money_of_merge(user: User, source: Song, target: Song) -> list[MoneyMove]:
+    ids = [source.pk, target.pk]
+    try:
+        return preview_money(
+            ids, lambda: merge_songs(user, *(Song.objects.get(pk=pk) for pk in ids))
+        )
+    except ValidationError:
+        return []  # the merge itself will say why it is refused

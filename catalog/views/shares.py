@@ -11,10 +11,11 @@ from django.utils.translation import gettext as _
 from catalog.forms.shares import PartFormSet, ShareSetForm, ShareUploadForm
 from catalog.models import Right, Share, Song
 from catalog.shares.loading import HEADER, load_shares, plan_loading, share_rows
-from catalog.shares.previewing import MoneyMove, preview_money
+from catalog.shares.previewing import preview_money
 from catalog.shares.setting import SetKey, Sets, set_shares, stored_sets
 from portal.accounts.access import signed_in_user
 from portal.models import User
+from portal.previews import MoneyMove
 from portal.tables import TableError, table_response
 from portal.tables.holding import files_of, held
 from portal.tables.opening import content_of

@@ -7,7 +7,6 @@ from portal.registry import (
     register_exporter,
     register_loader,
     register_previewer,
-    register_money_preview,
     register_schedule,
 )
 
@@ -34,7 +33,6 @@ class RoyaltiesConfig(AppConfig):
             "the ledger", "reports.royalties.ledger.checking.check_ledger", in_backups=True
         )
         register_previewer("change", "reports.royalties.previewing.try_change")
-        register_money_preview("shares", "reports.royalties.share_preview.money_moved")
         register_schedule("reports.royalties.estimates.refresh_open_estimates", minutes=60)
         register_schedule("reports.royalties.estimates.refresh_all_estimates", minutes=24 * 60)
 

@@ -80,14 +80,12 @@ class MonthInputs:
         return digest.hexdigest()
 
 
-def read_inputs(
-    station: Station, month: date, share_book: ShareBook, only_songs: Collection[int] | None = None
-) -> MonthInputs:
+def read_inputs(station: Station, month: date, share_book: ShareBook) -> MonthInputs:
     after = next_month(month)
     tariffs: dict[str, list[Terms]] = {}
     for tariff in station.tariffs.filter(valid_from__lt=after).order_by("right", "valid_from"):
         tariffs.setdefault(tariff.right, []).append(terms_of(tariff))
-    airings_by_day = _read_airings(station, month, only_songs) if tariffs else {}
+    airings_by_day = _read_airings(station, month) if tariffs else {}
     song_ids = {airing.song_id for airings in airings_by_day.values() for airing in airings}
     shares = {right: share_book.of(right, song_ids, after) for right in tariffs}
     return MonthInputs(airings_by_day, tariffs, shares)
@@ -106,9 +104,7 @@ def terms_of(tariff: Tariff) -> Terms:
     )
 
 
-def _read_airings(
-    station: Station, month: date, only_songs: Collection[int] | None
-) -> dict[date, list[Airing]]:
+def _read_airings(station: Station, month: date) -> dict[date, list[Airing]]:
     start, end = month_bounds(month, station.zone)
     # A start is rounded to the ms before it is given its day, so the edges are read too.
     plays = (
@@ -116,8 +112,6 @@ def _read_airings(
         .counted()
         .filter(start__range=(start - timedelta(milliseconds=1), end), song__kind=Song.Kind.MUSIC)
     )
-    if only_songs is not None:
-        plays = plays.filter(song__in=only_songs)
     # As a float, a length skips Django's slow decimal conversion and is still exact to the ms.
     rows = plays.values_list("start", Cast("seconds", FloatField()), "pk", "song", "background")
     airings = sorted(
