@@ -52,7 +52,7 @@ def edit_shares(request: HttpRequest, pk: int) -> HttpResponse:
         elif seen and (moves := _money(user, song, sets)):
             context |= {"moves": moves, "seen": seen, "submit": _("Save, and move this money")}
         else:
-            messages.success(request, saved_message(set_shares(user, sets) > 0))
+            messages.success(request, saved_message(_save(user, song, sets)))
             return redirect(song)
     return _page(request, "catalog/shares_form.html", song, context)
 
@@ -102,6 +102,13 @@ def _preview_or_load(request: HttpRequest, user: User, form: ShareUploadForm) ->
 
 def _named_set(asked: ShareSetForm, song: Song, stored: Sets) -> SetKey | None:
     return asked.key(song) if asked.is_valid() and asked.key(song) in stored else None
+
+
+def _save(user: User, song: Song, sets: Sets) -> bool:
+    """Whether anything has changed. Even the same shares may link a holder."""
+    unlinked = song.shares.filter(holder__label=None, holder__artist=None)
+    before = unlinked.count()
+    return set_shares(user, sets) > 0 or unlinked.count() != before
 
 
 def _money(user: User, song: Song, sets: Sets) -> list[MoneyMove]:

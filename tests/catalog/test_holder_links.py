@@ -89,3 +89,14 @@ def test_a_link_that_the_operator_removed_stays_removed(
     give(sine, "Own", "artist")
     assert not Holder.objects.visible_to(pen).exists()
     assert Holder.objects.get(name="Ink").is_linkable
+
+
+def test_saving_the_same_shares_links_a_holder_that_was_stored_unlinked(pen, sine, client):
+    song("Own").shares.create(
+        right="recording", holder=Holder.objects.create(name="Pen"), percent=40
+    )
+    row = {"form-TOTAL_FORMS": 1, "form-INITIAL_FORMS": 1, "form-0-holder": "Pen"}
+    same = row | {"right": "recording", "form-0-percent": 40}
+    client.force_login(sine)
+    page = client.post(f"/songs/{song('Own').pk}/shares/?right=recording", same, follow=True)
+    assert "Saved." in page.text and Holder.objects.visible_to(pen).exists()
