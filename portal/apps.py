@@ -33,8 +33,11 @@ class PortalConfig(AppConfig):
         registry.register_check("the files", "portal.operations.verifying.files.check_files")
         registry.register_check("the secrets", "portal.operations.verifying.secrets.check_secrets")
         registry.register_schedule("portal.serving.failures.tidy_failures", minutes=60)
+        registry.register_schedule(
+            "portal.serving.submissions.answers.forget_old_answers", minutes=10
+        )
         registry.register_cache("lost+found/")  # where `files/` is a disk of its own
         registry.register_cache("machines/")
         registry.register_cache(set_aside.FOLDER)
-        registry.register_bookkeeping("portal.Installation")
+        registry.register_bookkeeping("portal.Installation", "portal.Submission")
         registry.register_bookkeeping("portal.StoredFormat", "portal.Strike", "portal.RequestCount")

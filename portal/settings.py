@@ -77,6 +77,7 @@ MIDDLEWARE = [
     "portal.serving.requests.RequestLogMiddleware",
     "portal.http.allowed_methods.PageMethodsMiddleware",
     "portal.serving.busy.BusyMiddleware",
+    "portal.serving.submissions.middleware.OnceMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -107,6 +108,7 @@ TEMPLATES = [
         "DIRS": [BASE_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
+            "builtins": ["portal.templatetags.submissions"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

@@ -19,6 +19,7 @@ from portal.previews import MoneyMove
 from portal.tables import TableError, table_response
 from portal.tables.holding import files_of, held
 from portal.tables.opening import content_of
+from portal.ui.editing import Rows, guard_edit
 from portal.ui.submitting import consent_needed, posted, saved_message
 
 
@@ -42,6 +43,8 @@ def edit_shares(request: HttpRequest, pk: int) -> HttpResponse:
     form = ShareSetForm(posted(request), initial=start)
     # A posted row that equals its initial values would be dropped if it counts as an extra one.
     parts = PartFormSet(request.POST) if form.is_bound else PartFormSet(initial=rows)
+    if "later" not in request.GET:
+        guard_edit(request, form, Rows(_("Shares"), parts, rows))
     context = {"form": form, "parts": parts, "opened": opened}
     if form.is_valid() and parts.is_valid():
         key = form.key(song)

@@ -12,6 +12,7 @@ from monitoring.matching.passed_over import dismiss_channel, retry_channel
 from monitoring.models import Channel
 from monitoring.views.forms import ChannelForm
 from portal.accounts.access import operator_required, signed_in_user
+from portal.ui.editing import guard_edit
 from portal.ui.submitting import posted
 
 
@@ -19,6 +20,8 @@ from portal.ui.submitting import posted
 def channel_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     channel = get_object_or_404(Channel, pk=pk) if pk else None
     form = ChannelForm(posted(request), channel, initial={"station": request.GET.get("station")})
+    if channel:
+        guard_edit(request, form)
     if form.is_valid():
         try:
             saved = _save(request, form, channel)

@@ -14,6 +14,7 @@ from monitoring.health.channels import overviews
 from monitoring.models import Play, Station
 from monitoring.views.forms import StationForm
 from portal.accounts.access import operator_required, signed_in_user
+from portal.ui.editing import guard_edit
 from portal.ui.listing import Column, Empty, Listing, search_in
 from portal.ui.submitting import posted
 
@@ -64,6 +65,8 @@ def station_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "cancel_url": station.get_absolute_url() if station else reverse("monitoring:stations"),
     }
     form = StationForm(posted(request), instance=station)
+    if station:
+        guard_edit(request, form)
     if form.is_valid():
         save_station(signed_in_user(request), form.instance)
         messages.success(request, _("The station is saved."))

@@ -22,8 +22,8 @@ class WrongKeyError(ImproperlyConfigured):
         )
 
 
-def encrypt(text: str) -> str:
-    return PREFIX + _cipher(settings.SECRET_KEY).encrypt(text.encode()).decode()
+def encrypt(text: str, secret_key: str = "") -> str:
+    return PREFIX + _cipher(secret_key or settings.SECRET_KEY).encrypt(text.encode()).decode()
 
 
 def decrypt(stored: str, secret_key: str = "") -> str:

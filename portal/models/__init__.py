@@ -5,6 +5,7 @@ from portal.models.installation import Installation
 from portal.models.invitations import Invitation
 from portal.models.rates import RequestCount
 from portal.models.strikes import Strike
+from portal.models.submissions import Submission
 from portal.models.tokens import ApiToken
 from portal.models.user import User
 
@@ -18,5 +19,6 @@ __all__ = [
     "SecondFactor",
     "StoredFormat",
     "Strike",
+    "Submission",
     "User",
 ]

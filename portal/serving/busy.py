@@ -15,7 +15,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from portal.database import lock_timeout
-from portal.serving.refusals import Refusal
+from portal.serving.refusals import Refusal, is_from_script
 
 READING_METHODS = ("GET", "HEAD", "OPTIONS")
 WAIT_S = 5
@@ -53,14 +53,14 @@ class BusyMiddleware:
             "Nothing was changed. Try again in a moment."
         )
         refusal = Refusal(503, "busy", _("Busy for a moment"), message, RETRY_AFTER_S)
-        is_from_script = "HX-Request" in request.headers or "X-Requested-With" in request.headers
-        return refusal.response(request.path_info, is_from_script)
+        return refusal.response(request.path_info, is_from_script(request))
 
 
 class _Progress:
     """Notices a request's first commit, and gives it the time to finish from there."""
 
     has_stored = False
+    has_changed_rows = False  # unlike `has_stored`, not by an empty transaction on SQLite
     _scopes: ExitStack | None = None
 
     def __enter__(self) -> ExitStack:
@@ -74,12 +74,18 @@ class _Progress:
 
     def watch(self, execute: Callable[..., Any], sql: str, *arguments: Any) -> Any:
         result = execute(sql, *arguments)
-        if not self.has_stored and not lock_timeout.is_optional():
+        if not self.has_changed_rows and not lock_timeout.is_optional():
             cursor = arguments[-1]["cursor"]
-            has_changed_rows = sql.startswith(("UPDATE", "DELETE")) and cursor.rowcount
-            if has_changed_rows or sql.startswith(("INSERT", "BEGIN IMMEDIATE")):
+            has_matched_rows = sql.startswith(("UPDATE", "DELETE")) and cursor.rowcount
+            if has_matched_rows or sql.startswith("INSERT"):
+                transaction.on_commit(self._note_change)
+            elif sql.startswith("BEGIN IMMEDIATE"):
                 transaction.on_commit(self._insist)
         return result
+
+    def _note_change(self) -> None:
+        self.has_changed_rows = True
+        self._insist()
 
     def _insist(self) -> None:
         if self._scopes and not self.has_stored:

@@ -2,8 +2,12 @@
 
 from typing import NamedTuple
 
-from django.http import HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
+
+
+def is_from_script(request: HttpRequest) -> bool:
+    return "HX-Request" in request.headers or "X-Requested-With" in request.headers
 
 
 class Refusal(NamedTuple):

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from portal.ui.editing import edits_a_row, guard_edit
 from portal.ui.listing import Text
 from portal.ui.submitting import attempt
 
@@ -32,6 +33,8 @@ def confirmation_page(
     The figures' `repr` must tell two previews apart. `lock` keeps them true until `act` is done.
     """
     shown: dict[str, Any] = {}
+    if edits_a_row(form):
+        guard_edit(request, form)
 
     @transaction.atomic
     def preview_or_act() -> None:

@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from portal.ui.editing import edits_a_row, guard_edit
 from portal.ui.listing import Text
 
 
@@ -60,6 +61,8 @@ def form_page(
     template: str = "portal/form_page.html",
 ) -> HttpResponse:
     """Show the form until `act` takes its data, then go back with the message that it returns."""
+    if edits_a_row(form):
+        guard_edit(request, form)
     if attempt(form, lambda: messages.success(request, str(act(form.cleaned_data)))):
         return redirect(back_url)
     return render(request, template, {**context, "form": form, "cancel_url": back_url})
@@ -78,6 +81,8 @@ def edit_page(
     `save` may return False, to say that what was typed left all as it was.
     """
     is_new = not subject.pk
+    if not is_new:
+        guard_edit(request, form)
 
     def save_and_say() -> None:
         is_changed = save() is not False and form.has_changed()

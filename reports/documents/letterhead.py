@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from portal import audit
 from portal.accounts.access import operator_required, signed_in_user
 from portal.models import User
+from portal.ui.editing import guard_edit
 from portal.ui.submitting import posted
 from reports.documents.models import Letterhead
 
@@ -71,6 +72,7 @@ def change_letterhead(actor: User, form: LetterheadForm) -> None:
 @operator_required
 def letterhead(request: HttpRequest) -> HttpResponse:
     form = LetterheadForm(posted(request), request.FILES or None, instance=Letterhead.current())
+    guard_edit(request, form)
     if form.is_valid():
         change_letterhead(signed_in_user(request), form)
         messages.success(request, _("Documents made from now on carry this letterhead."))

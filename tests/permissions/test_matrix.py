@@ -12,6 +12,7 @@ from django.test import Client, override_settings
 from django.urls import get_resolver, resolve
 
 from portal.accounts.tokens import issue_token
+from tests.forms import forms_in
 from tests.offline import keep_offline
 from tests.permissions.matrix import GROUPS, ROLES, Posted, Route, callers_in, entries
 from tests.permissions.world import NOT_EVEN_THE_OPERATOR, SECRETS, build_world
@@ -27,6 +28,7 @@ BOOKKEEPING = {
     "portal_strike",
     "catalog_revision",
 }
+FILLED_WITH_SUGGESTIONS = re.compile(r"/(new|add|pay|compare|claims|payouts/periods)/|later")
 INLINE = re.compile(
     r"<style|<script(?![^>]*\b(?:src=|type=.application/json))|<[^>]+ (?:style|on\w+)="
 )
@@ -168,6 +170,23 @@ def test_a_route_answers_those_it_names_and_tells_no_secret(world, route):
             if (words := leaks(caller, further)) or further.status >= 500:
                 found.append(f"?{query} by {caller} ({further.status}) is sent {words}")
     assert not found, "\n".join(found)
+
+
+def test_every_form_acts_once_and_every_edit_notices_a_newer_change(world):
+    """A form that comes filled in is taken for an edit: see "Pages" in CONTRIBUTING.md."""
+    found, edits = [], 0
+    for route in entries(Route):
+        callers = route.allowed("get") & {"operator", *ROLES} or route.allowed("get")
+        for caller in sorted(callers) if not route.path.startswith("/api/") else ():
+            for form in forms_in(world.read(caller, route.path).text):
+                edits += "opened" in form.values
+                is_edit = form.is_filled_in and not FILLED_WITH_SUGGESTIONS.search(route.path)
+                if "submission" not in form.values:
+                    found.append(f"{route.path} has a form without {{% csrf_token %}}")
+                if is_edit and "opened" not in form.values:
+                    found.append(f"{route.path} needs guard_edit and portal/forms/edit.html")
+    assert not found, "\n".join(sorted(set(found)))
+    assert edits > 10
 
 
 def further_queries(answer):

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from portal.accounts.access import signed_in_user
 from portal.models import User
+from portal.ui.editing import guard_edit
 from reports.airplay.emails.subscribing import choose_emails
 from reports.airplay.models import Subscription
 
@@ -30,6 +31,7 @@ def emails_page(request: HttpRequest) -> HttpResponse:
     form = EmailsForm(request.POST if request.method == "POST" else None, initial=chosen)
     if not (user.is_label or user.is_artist):
         del form.fields["first_plays"]
+    guard_edit(request, form)
     if form.is_valid():
         choose_emails(user, **{"first_plays": False, **form.cleaned_data})
         messages.success(request, _("Your choice of emails is saved."))

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from catalog.models import Holder
 from portal.accounts.access import operator_required, signed_in_user
 from portal.ui import formats
+from portal.ui.editing import guard_edit
 from portal.ui.listing import Column, Empty, Listing, search_in
 from portal.ui.submitting import form_page, posted
 from reports.royalties import payments
@@ -152,6 +153,7 @@ def terms(request: HttpRequest, pk: int) -> HttpResponse:
         currencies=[*thresholds, *Tariff.objects.values_list("currency", flat=True)],
         initial={"withholding_percent": percent, **thresholds},
     )
+    guard_edit(request, form)
 
     def save(data: dict[str, Any]) -> str:
         amounts = dict(data)
