@@ -1,5 +1,5 @@
 from django.apps import AppConfig
-from django.db.models.signals import post_migrate, post_save, pre_migrate, pre_save
+from django.db.models.signals import post_migrate, post_save, pre_delete, pre_migrate, pre_save
 
 from portal import registry
 
@@ -16,12 +16,13 @@ class AirplayConfig(AppConfig):
     name = "reports.airplay"
 
     def ready(self) -> None:
-        from reports.airplay.counting import marking
+        from reports.airplay.counting import marking, recounting
 
         pre_migrate.connect(marking.remove_triggers, sender=self)
         post_migrate.connect(marking.install_triggers, sender=self)
         for model in ("monitoring.Station", "monitoring.Channel"):
             pre_save.connect(marking.note_station_before_saving, sender=model)
             post_save.connect(marking.mark_station_after_saving, sender=model)
+        pre_delete.connect(recounting.recount_before_deleting, sender="monitoring.Channel")
         for function, minutes in SCHEDULES.items():
             registry.register_schedule(f"reports.airplay.{function}", minutes)

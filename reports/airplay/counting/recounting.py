@@ -49,6 +49,12 @@ def recount_in_background() -> None:
         _recount_for(WORKER_WAIT_S)
 
 
+def recount_before_deleting(instance: Channel, **signal: object) -> None:
+    """A mark finds its station through its channel, so it cannot wait until that is gone."""
+    while _recount_batch(Recount.objects.filter(channel=instance.pk)):
+        pass
+
+
 def _marks(first_day: date | None, last_day: date | None) -> QuerySet[Recount]:
     if first_day is None or last_day is None:
         return Recount.objects.all()
