@@ -23,7 +23,6 @@ class MonitoringConfig(AppConfig):
     def ready(self) -> None:
         from catalog import recogniser, signals
         from monitoring.matching.past_air import note_new_masters
-        from monitoring.signals import channel_moved
         from monitoring.stored import register_what_is_stored
         from portal import registry
 
@@ -31,12 +30,16 @@ class MonitoringConfig(AppConfig):
         signals.masters_matchable.connect(note_new_masters)
         signals.song_merged.connect(_move_plays)
         signals.master_moved.connect(_move_heard_plays)
-        channel_moved.connect(_regroup_stations)
 
         register_what_is_stored()
         registry.register_exporter("plays", "monitoring.plays.exports.export_plays", "every play")
         registry.register_exporter(
             "airings", "monitoring.plays.exports.export_airings", "each airing once"
+        )
+        registry.register_exporter(
+            "coverage",
+            "monitoring.matching.unidentified.export_coverage",
+            "each station's monitored air, and its unidentified music",
         )
         registry.register_process("capture", "capture")
         registry.register_schedule(
@@ -49,6 +52,7 @@ class MonitoringConfig(AppConfig):
         registry.register_schedule("monitoring.matching.lost_masters.recover_masters", minutes=5)
         registry.register_schedule("monitoring.air.recordings.resume_recordings", minutes=5)
         registry.register_schedule("monitoring.matching.past_air.request_search", minutes=5)
+        registry.register_schedule("monitoring.matching.music.measure_old_blocks", minutes=24 * 60)
         registry.register_schedule("monitoring.masters.index.merge_segments", minutes=15)
         registry.register_schedule("monitoring.proof.retention.apply_retention", minutes=5)
         registry.register_schedule("monitoring.health.alerts.check_health", minutes=1, live=True)
@@ -67,10 +71,3 @@ def _move_heard_plays(**signal: Any) -> None:
     from monitoring.plays.moving import move_plays
 
     move_plays(signal["source"], signal["target"], heard_by=signal["master"])
-
-
-def _regroup_stations(**signal: Any) -> None:
-    from monitoring.airings.keeping import regroup_station
-
-    for station_id in signal["station_ids"]:
-        regroup_station(station_id)

@@ -6,7 +6,9 @@ from django.dispatch import Signal
 # former_song: Song, if the change gave them to another.
 plays_updated = Signal()
 
-# station_ids: list[int]. A channel has taken its plays from the one to the other.
+# giver, taker: Channel; since: datetime; is_undone: bool. The giver's air and plays from `since`
+# have become the taker's, which is of another station. A move that is undone gives back all that
+# the giver has, and then deletes it. A receiver may refuse, with a ValidationError.
 channel_moved = Signal()
 
 # decided_since: datetime. Retention asks this before it deletes, outside any transaction. Each

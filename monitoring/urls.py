@@ -1,6 +1,7 @@
 from django.urls import path
 
 from monitoring.views import (
+    channel_moves,
     channel_settings,
     channels,
     compare,
@@ -27,6 +28,8 @@ urlpatterns = [
     path("channels/<int:pk>/edit/", channel_settings.channel_form, name="channel_edit"),
     path("channels/<int:pk>/delete/", deleting.delete_channel, name="channel_delete"),
     path("channels/<int:pk>/test/", channel_settings.try_source, name="source_test"),
+    path("channels/<int:pk>/move/", channel_moves.move_page, name="channel_move"),
+    path("channels/<int:pk>/undo-move/", channel_moves.undo_move_page, name="channel_undo_move"),
     path("channels/<int:pk>/pause/", channel_settings.pause_channel, name="channel_pause"),
     path(
         "channels/<int:pk>/passed-over/",

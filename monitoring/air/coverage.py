@@ -1,17 +1,19 @@
-"""Which seconds of a channel were heard, silent, or not monitored."""
+"""Which seconds of a channel, or of a station, were heard, silent, or not monitored."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from django.db.models import Q, Sum, Value
+from django.db.models import Q, QuerySet, Sum, Value
 from django.db.models.functions import Greatest, Least
 from django.utils import timezone
 
 from monitoring import conf
+from monitoring.air.stretches import Stretches
 from monitoring.models import AirSpan, Channel, Station
 
 # Neighbouring blocks may miss each other by this much without a second falling between them.
@@ -22,6 +24,11 @@ class Span(NamedTuple):
     start_s: int
     end_s: int
     silent: bool
+
+
+class Air(NamedTuple):
+    monitored: Stretches
+    sound: Stretches  # what of that was not silent
 
 
 @dataclass(frozen=True)
@@ -50,23 +57,57 @@ def channel_coverage(channel: Channel, start: datetime, end: datetime) -> Covera
 
 
 def station_coverage(station: Station, start: datetime, end: datetime) -> Coverage:
-    """The sum over the station's channels."""
+    """The union of its channels'. Time that has not passed yet is left out."""
     return _coverage(list(station.channels.values_list("pk", flat=True)), start, end)
 
 
-def _coverage(channel_ids: Sequence[int], start: datetime, end: datetime) -> Coverage:
+def air_of_stations(station_ids: Iterable[int], start_s: int, end_s: int) -> dict[int, Air]:
+    """The seconds behind `station_coverage`, by station, in two queries."""
+    station_ids = set(station_ids)
+    station_of = dict(Channel.objects.filter(station__in=station_ids).values_list("pk", "station"))
+    spans = defaultdict(list)
+    stored = _spans_between(list(station_of), start_s, end_s)
+    for channel_id, *span in stored.values_list("channel", *Span._fields):
+        spans[station_of[channel_id]].append(span)
+    return {pk: _unite(spans[pk], start_s, end_s) for pk in station_ids}
+
+
+def air_of_channels(channel_ids: Sequence[int], start_s: int, end_s: int) -> Air:
+    spans = _spans_between(channel_ids, start_s, end_s).values_list(*Span._fields)
+    return _unite(list(spans), start_s, end_s)
+
+
+def seconds_passed(start: datetime, end: datetime) -> tuple[int, int]:
+    """These times in Unix seconds, without what is still to come."""
     start_s = round(start.timestamp())
-    end_s = max(start_s, round(min(end, timezone.now()).timestamp()))
-    inside_s = Least("end_s", Value(end_s)) - Greatest("start_s", Value(start_s))
-    sums = AirSpan.objects.filter(
-        channel__in=channel_ids, end_s__gt=start_s, start_s__lt=end_s
-    ).aggregate(
-        heard_s=Sum(inside_s, filter=Q(silent=False), default=0),
-        silent_s=Sum(inside_s, filter=Q(silent=True), default=0),
-    )
-    heard_s, silent_s = int(sums["heard_s"]), int(sums["silent_s"])
-    total_s = (end_s - start_s) * max(1, len(channel_ids))
-    return Coverage(heard_s, silent_s, total_s - heard_s - silent_s)
+    return start_s, max(start_s, round(min(end, timezone.now()).timestamp()))
+
+
+def _unite(spans: Sequence[Sequence[int]], start_s: int, end_s: int) -> Air:
+    """A second is monitored if any channel has it, and silent only if none has sound in it."""
+    asked = Stretches([(start_s, end_s)])
+    monitored = Stretches((first_s, last_s) for first_s, last_s, _silent in spans)
+    sound = Stretches((first_s, last_s) for first_s, last_s, silent in spans if not silent)
+    return Air(monitored & asked, sound & asked)
+
+
+def _spans_between(channel_ids: Sequence[int], start_s: int, end_s: int) -> QuerySet[AirSpan]:
+    return AirSpan.objects.filter(channel__in=channel_ids, end_s__gt=start_s, start_s__lt=end_s)
+
+
+def _coverage(channel_ids: Sequence[int], start: datetime, end: datetime) -> Coverage:
+    start_s, end_s = seconds_passed(start, end)
+    if len(channel_ids) > 1:
+        air = air_of_channels(channel_ids, start_s, end_s)
+        heard_s, monitored_s = int(air.sound.total_s), int(air.monitored.total_s)
+    else:  # one channel's spans never overlap, so the database can add them up, which is quicker
+        inside_s = Least("end_s", Value(end_s)) - Greatest("start_s", Value(start_s))
+        sums = _spans_between(channel_ids, start_s, end_s).aggregate(
+            heard_s=Sum(inside_s, filter=Q(silent=False), default=0),
+            monitored_s=Sum(inside_s, default=0),
+        )
+        heard_s, monitored_s = int(sums["heard_s"]), int(sums["monitored_s"])
+    return Coverage(heard_s, monitored_s - heard_s, end_s - start_s - monitored_s)
 
 
 def spans_of_levels(

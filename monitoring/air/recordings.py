@@ -66,6 +66,7 @@ def store_recording(
     method: str = "",
     even_if_expired: bool = True,
 ) -> CaptureJob:
+    channel = Channel.objects.get(pk=channel.pk).latest.at(start)
     duration_s, size_bytes = _examine(file)
     file.seek(0)
     sha256, start = sha256_of(file), start.astimezone(UTC)

@@ -8,8 +8,9 @@ from pathlib import Path
 from django.db import DataError, IntegrityError, close_old_connections, connection
 
 from monitoring.air.storage_faults import require_storage
+from monitoring.capture.logger_files import LoggerFileAwayError
 from monitoring.capture.spool import SUFFIXES, LoggerFile, Spool, read_item
-from monitoring.capture.storing import LoggerFileAwayError, store_item
+from monitoring.capture.storing import store_item
 from monitoring.models import Channel
 
 logger = logging.getLogger(__name__)

@@ -1,25 +1,20 @@
 """Turn what waits in a spool into capture jobs and segments. Doing so twice changes nothing."""
 
 import io
-import logging
 from contextlib import suppress
 from datetime import datetime, timedelta
-from pathlib import Path
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitoring.air import live
-from monitoring.air.recordings import submit_recording
-from monitoring.air.storage_faults import is_read_error
 from monitoring.capture import clock_steps, spool
+from monitoring.capture.logger_files import store_logger_file
 from monitoring.channels.locking import lock_channel
 from monitoring.engine.errors import AudioError
 from monitoring.models import CaptureJob, Channel, Segment
 from monitoring.times import from_unix
-
-logger = logging.getLogger(__name__)
 
 SEAM = timedelta(seconds=0.05)  # segments this close abut; more than a correction for drift
 CLOCKS_AGREE = timedelta(seconds=6)  # a stream may run this far ahead of the machine's clock
@@ -27,20 +22,17 @@ CLOCKS_AGREE = timedelta(seconds=6)  # a stream may run this far ahead of the ma
 Stretch = tuple[datetime, datetime]
 
 
-class LoggerFileAwayError(Exception):
-    """A logger's file cannot be opened now, and may well be there later."""
-
-
 def store_item(channel_id: int, item: spool.Item) -> None:
     """Raises Channel.DoesNotExist if the channel has been deleted."""
     if isinstance(item, spool.Segment):
         _store_segment(channel_id, item)
     elif isinstance(item, spool.Ending):
-        end_jobs(channel_id, from_unix(item.start_s) + SEAM, item.outcome, item.detail)
+        end = from_unix(item.start_s)
+        end_jobs(_holder_at(channel_id, end), end + SEAM, item.outcome, item.detail)
     elif isinstance(item, spool.ClockStep):
         clock_steps.report_step(item)
     else:
-        _store_logger_file(Channel.objects.get(pk=channel_id), item)
+        store_logger_file(Channel.objects.get(pk=channel_id).latest, item)
 
 
 @transaction.atomic
@@ -51,9 +43,15 @@ def end_jobs(channel_id: int, before: datetime | None, outcome: str, detail: str
         live.close_job(job, outcome, detail)
 
 
+def _holder_at(channel_id: int, moment: datetime) -> int:
+    """Air may have waited in the spool while its channel was moved to another station."""
+    return Channel.objects.defer("source").get(pk=channel_id).latest.at(moment).pk
+
+
 def _store_segment(channel_id: int, item: spool.Segment) -> None:
     start, lead_in_s = from_unix(item.start_s), _decoded_lead_in_s(item)
     with transaction.atomic():
+        channel_id = _holder_at(channel_id, start)
         lock_channel(channel_id)
         if Segment.objects.filter(
             channel=channel_id, start=start, job__kind=CaptureJob.Kind.LIVE
@@ -121,61 +119,6 @@ def _job_reaching(channel_id: int, start: datetime) -> CaptureJob:
     return CaptureJob.objects.create(
         channel_id=channel_id, kind=CaptureJob.Kind.LIVE, start=start, end=start
     )
-
-
-def _store_logger_file(channel: Channel, item: spool.LoggerFile) -> None:
-    path, start = Path(item.path), datetime.fromisoformat(item.aired)
-    start = start if start.tzinfo else start.replace(tzinfo=channel.zone)
-    try:
-        file = path.open("rb")
-    except OSError as error:
-        _record_failure(channel, path, start, f"cannot be read: {error.strerror}")
-        if not _has_been_deleted(path, error):
-            raise LoggerFileAwayError from error
-        return
-    try:
-        with file:
-            # A machine that takes the channel over hands in the whole folder again.
-            job = submit_recording(None, channel, file, path.name, start, even_if_expired=False)
-        if job.was_restored:
-            logger.info("%s: %s is restored from the folder", channel.name, job)
-    except AudioError as error:
-        _record_failure(channel, path, start, str(error))
-        if is_read_error(error):
-            raise LoggerFileAwayError from error
-    else:
-        channel.jobs.filter(
-            kind=CaptureJob.Kind.RECORDING, start=start, sha256="", file_name=_storable_name(path)
-        ).delete()  # the record of an earlier failure
-
-
-def _has_been_deleted(path: Path, error: OSError) -> bool:
-    """A share that is not mounted looks like an empty folder, or like none."""
-    try:
-        return isinstance(error, FileNotFoundError) and any(path.parent.iterdir())
-    except OSError:
-        return False
-
-
-def _record_failure(channel: Channel, path: Path, start: datetime, cause: str) -> None:
-    name = _storable_name(path)
-    _job, is_new = channel.jobs.update_or_create(
-        kind=CaptureJob.Kind.RECORDING,
-        start=start,
-        sha256="",
-        defaults={
-            "end": start,
-            "file_name": name,
-            "outcome": CaptureJob.Outcome.FAILED,
-            "detail": cause,
-        },
-    )
-    if is_new:
-        logger.warning("%s: %s: %s", channel.name, name, cause)
-
-
-def _storable_name(path: Path) -> str:
-    return path.name.encode(errors="replace").decode()
 
 
 def _live_jobs(channel_id: int) -> QuerySet[CaptureJob]:

@@ -8,18 +8,16 @@ from django.utils import timezone as clock
 from django.utils.translation import gettext as _
 
 from monitoring.channels.errors import SourceError
-from monitoring.channels.locking import lock_stations
 from monitoring.channels.sources import clean_source, show_source
 from monitoring.methods.choice import DEFAULT, Choice, MethodError
 from monitoring.models import Channel, Station
 from monitoring.models.channels import validate_timezone
-from monitoring.signals import channel_moved
 from portal import audit
 from portal.models import User
 from portal.names.unique import find_by_name, namesakes
 from portal.tasks import enqueue
 
-SETTINGS = ("name", "station", "source", "capture_host", "paused", "method", "threshold")
+SETTINGS = ("name", "source", "capture_host", "paused", "method", "threshold")
 
 
 def find_channel(name: str) -> Channel:
@@ -75,14 +73,16 @@ def add_channel(
 @transaction.atomic
 def change_channel(actor: User | None, channel: Channel, **settings: object) -> Channel:
     """`settings` are any of SETTINGS; a source must have been through `checked_source`."""
-    if isinstance(station := settings.get("station"), Station):
-        lock_stations([channel.station_id, station.pk])
     channel = Channel.objects.select_for_update().get(pk=channel.pk)
-    former_station_id = channel.station_id
     changed = [name for name in SETTINGS if name in settings]
     changed = [name for name in changed if getattr(channel, name) != settings[name]]
     if not changed:
         return channel
+    if channel.moved_to and {"source", "paused", "capture_host"} & set(changed):
+        raise ValidationError(
+            _("This channel has been moved. Change “%(name)s” (id %(id)d), which carries it on."),
+            params={"name": channel.latest.name, "id": channel.latest.pk},
+        )
     for name in changed:
         setattr(channel, name, settings[name])
     if {"source", "paused"} & set(changed):
@@ -91,8 +91,6 @@ def change_channel(actor: User | None, channel: Channel, **settings: object) -> 
         _prepare_method(channel)
     channel.full_clean()
     channel.save(update_fields=[*changed, "configured_at"])
-    if "station" in changed:
-        channel_moved.send(Channel, station_ids=[former_station_id, channel.station_id])
     shown = _shown_settings(channel)
     audit.record(actor, "channel.change", channel, **{name: shown[name] for name in changed})
     return channel
@@ -146,5 +144,5 @@ def _tidy(name: str) -> str:
 
 
 def _shown_settings(channel: Channel) -> dict[str, str]:
-    shown = {name: str(getattr(channel, name)) for name in SETTINGS}
+    shown = {name: str(getattr(channel, name)) for name in (*SETTINGS, "station")}
     return shown | {"source": show_source(channel.source) if channel.source else ""}

@@ -27,6 +27,8 @@ class Status(NamedTuple):
 
 
 def status_of(channel: Channel) -> Status:
+    if channel.moved_at:
+        return Status("moved", _("Moved"))
     if not channel.source:
         return Status("recordings_only", _("Recordings only"))
     if channel.paused:

@@ -27,6 +27,7 @@ from monitoring.matching.faults import (
     blaming_the_air,
     retrying_integrity_errors,
 )
+from monitoring.matching.music import find_music
 from monitoring.matching.passed_over import Work, pass_over_block
 from monitoring.methods.choice import MethodError
 from monitoring.models import (
@@ -134,6 +135,7 @@ def storing_block(
         size_bytes=len(data),
         format_version=FORMAT_VERSION,
         catalogue_revision=revision,
+        music=find_music(fingerprint),
     )
     try:
         with transaction.atomic():
@@ -245,7 +247,7 @@ def _leave_unsearched(block: FingerprintBlock, error: UnmatchableAirError, revis
 def _store_rematch(block: FingerprintBlock, found: Sequence[EngineMatch], revision: int) -> None:
     with transaction.atomic():
         lock_channel(block.channel_id)
-        stored = FingerprintBlock.objects.filter(pk=block.pk)
+        stored = FingerprintBlock.objects.filter(pk=block.pk, channel=block.channel_id)
         block.passed_over.filter(work=Work.PAST_AIR).delete()
         if not stored.update(catalogue_revision=revision) or not found:
             return

@@ -129,7 +129,9 @@ def _set_aside(segment: Segment, error: UnmatchableAirError) -> bool:
 
 
 def _short_of(stage: Segment.Stage, segments: Sequence[Segment]) -> QuerySet[Segment]:
-    return Segment.objects.filter(pk__in=[segment.pk for segment in segments], stage__lt=stage)
+    """Without those that a move to another station has taken from their channel meanwhile."""
+    ids = [segment.pk for segment in segments]
+    return Segment.objects.filter(pk__in=ids, channel=segments[0].channel_id, stage__lt=stage)
 
 
 def _take_to(stage: Segment.Stage, segments: Sequence[Segment]) -> bool:

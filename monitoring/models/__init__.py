@@ -4,6 +4,7 @@ from monitoring.models.channels import Channel, Station
 from monitoring.models.clips import Clip
 from monitoring.models.coverage import AirSpan, DoubledTime
 from monitoring.models.faults import LostMaster, PassedOver
+from monitoring.models.folders import FolderFile
 from monitoring.models.former_counts import FormerCount
 from monitoring.models.jobs import CaptureJob
 from monitoring.models.opinions import Opinion
@@ -20,6 +21,7 @@ __all__ = [
     "Clip",
     "DoubledTime",
     "FingerprintBlock",
+    "FolderFile",
     "FormerCount",
     "LostMaster",
     "Match",

@@ -50,10 +50,17 @@ class FingerprintBlock(models.Model):
     format_version = models.PositiveSmallIntegerField()
     catalogue_revision = models.PositiveBigIntegerField(default=0)
     searched_for_repeats = models.BooleanField(default=False, db_default=False)
+    # What sounds like music: [start_s, end_s] from the block's start. Null until it is measured.
+    music = models.JSONField(null=True)
     stored_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
         indexes = (
+            models.Index(
+                fields=["id"],
+                condition=Q(music__isnull=True) & ~Q(file=""),
+                name="block_to_measure",
+            ),
             models.Index(fields=["channel", "start"]),
             models.Index(
                 fields=["catalogue_revision", "-start"],

@@ -95,6 +95,12 @@ class Channel(UniquelyNamed):
     threshold = models.FloatField(_("threshold"), null=True, blank=True)  # if not the published
     configured_at = models.DateTimeField(auto_now_add=True)  # source or pause last changed
 
+    # A move to another station ends a channel, and a new one takes over its name and later air.
+    moved_at = models.DateTimeField(null=True, blank=True)
+    moved_to = models.OneToOneField(
+        "self", models.PROTECT, related_name="moved_from", null=True, blank=True
+    )
+
     # Written by capture.
     lease_owner = models.CharField(max_length=200, blank=True)
     lease_expires_at = models.DateTimeField(null=True, blank=True)
@@ -125,6 +131,32 @@ class Channel(UniquelyNamed):
     @property
     def zone(self) -> ZoneInfo:
         return self.station.zone
+
+    @property
+    def earlier(self) -> "Channel | None":
+        """What this channel was before it was moved to its station."""
+        return getattr(self, "moved_from", None)
+
+    @property
+    def latest(self) -> "Channel":
+        return self.moved_to.latest if self.moved_to else self
+
+    @property
+    def history(self) -> list["Channel"]:
+        """This channel and what it was before, the latest first."""
+        return [self, *self.earlier.history] if self.earlier else [self]
+
+    def at(self, moment: datetime) -> "Channel":
+        """What it was then. A time without an offset is read by the former station's clock."""
+        if (earlier := self.earlier) and earlier.moved_at:
+            then = moment if moment.tzinfo else moment.replace(tzinfo=earlier.zone)
+            if then < earlier.moved_at:
+                return earlier.at(moment)
+        return self
+
+    @property
+    def local_moved_at(self) -> datetime | None:
+        return self.moved_at.astimezone(self.zone) if self.moved_at else None
 
     @property
     def local_last_audio_at(self) -> datetime | None:

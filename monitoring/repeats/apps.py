@@ -8,15 +8,17 @@ class RepeatsConfig(AppConfig):
     def ready(self) -> None:
         from catalog.signals import labels_merging
         from monitoring.models import Play
+        from monitoring.repeats.channel_moves import follow_channel
         from monitoring.repeats.counting import note_play
         from monitoring.repeats.holds import holds_of_claims
         from monitoring.repeats.merges import withdraw_twin_claims
-        from monitoring.signals import collecting_holds
+        from monitoring.signals import channel_moved, collecting_holds
         from portal import registry
 
         post_save.connect(note_play, Play)
         post_delete.connect(note_play, Play)
         labels_merging.connect(withdraw_twin_claims)
+        channel_moved.connect(follow_channel)
         collecting_holds.connect(holds_of_claims)
         registry.register_schedule("monitoring.repeats.finding.find_repeats", minutes=15)
         registry.register_exporter(

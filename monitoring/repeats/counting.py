@@ -39,15 +39,18 @@ def save_airing(airing: Airing, span: Span) -> None:
     airing.start, airing.end = from_unix(span.start_s), from_unix(span.end_s)
     airing.stream_title = _stream_title(span) or airing.stream_title
     airing.song_id = _explanation(span)
-    siblings = Channel.objects.filter(station__channels=span.channel).exclude(pk=span.channel)
-    delay = timedelta(seconds=SIMULCAST_S)
-    airing.is_copy = Airing.objects.filter(
-        channel__in=siblings,
+    airing.is_copy = is_copy(airing)
+    airing.save()
+
+
+def is_copy(airing: Airing) -> bool:
+    channel_id, delay = airing.channel_id, timedelta(seconds=SIMULCAST_S)
+    return Airing.objects.filter(
+        channel__in=Channel.objects.filter(station__channels=channel_id).exclude(pk=channel_id),
         start__range=(airing.start - delay, airing.start + delay),
         repeat=airing.repeat_id,
         is_copy=False,
     ).exists()
-    airing.save()
 
 
 def note_play(instance: Play, **_signal: Any) -> None:

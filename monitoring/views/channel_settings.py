@@ -28,6 +28,11 @@ def channel_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         except ValidationError as error:
             form.add_error(None, error.messages)
         else:
+            station = form.cleaned_data["station"]
+            if station and station != saved.station:
+                messages.info(request, _("The other settings are saved. The move needs a date."))
+                url = reverse("monitoring:channel_move", args=[saved.pk])
+                return redirect(f"{url}?station={station.pk}")
             messages.success(request, _("The channel is saved."))
             return redirect(saved)
     context = {
@@ -73,7 +78,9 @@ def try_source(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @operator_required
 def pause_channel(request: HttpRequest, pk: int) -> HttpResponse:
     channel = get_object_or_404(Channel, pk=pk)
-    change_channel(signed_in_user(request), channel, paused=request.POST.get("paused") == "1")
+    change_channel(
+        signed_in_user(request), channel.latest, paused=request.POST.get("paused") == "1"
+    )
     return redirect(channel)
 
 

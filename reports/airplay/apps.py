@@ -20,9 +20,8 @@ class AirplayConfig(AppConfig):
 
         pre_migrate.connect(marking.remove_triggers, sender=self)
         post_migrate.connect(marking.install_triggers, sender=self)
-        for model in ("monitoring.Station", "monitoring.Channel"):
-            pre_save.connect(marking.note_station_before_saving, sender=model)
-            post_save.connect(marking.mark_station_after_saving, sender=model)
         pre_delete.connect(recounting.recount_before_deleting, sender="monitoring.Channel")
+        pre_save.connect(marking.note_zone_before_saving, sender="monitoring.Station")
+        post_save.connect(marking.mark_station_after_saving, sender="monitoring.Station")
         for function, minutes in SCHEDULES.items():
             registry.register_schedule(f"reports.airplay.{function}", minutes)

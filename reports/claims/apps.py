@@ -10,9 +10,11 @@ class ClaimsConfig(AppConfig):
     name = "reports.claims"
 
     def ready(self) -> None:
-        from monitoring.signals import collecting_holds
+        from monitoring.signals import channel_moved, collecting_holds
+        from reports.claims.channel_moves import follow_channel
         from reports.claims.holds import holds_of_claims
 
+        channel_moved.connect(follow_channel)
         collecting_holds.connect(holds_of_claims)
         gathering_concerns.connect(_open_claims)
 

@@ -4,6 +4,7 @@ from django.apps import AppConfig
 from django.db.models.signals import post_save
 
 from catalog import signals
+from monitoring.signals import channel_moved
 from portal import registry
 
 
@@ -11,11 +12,12 @@ class ComplianceConfig(AppConfig):
     name = "reports.compliance"
 
     def ready(self) -> None:
-        from reports.compliance import catalogue_changes
+        from reports.compliance import catalogue_changes, channel_moves
 
         signals.songs_written.connect(catalogue_changes.note_new_spellings)
         post_save.connect(catalogue_changes.note_new_spellings, sender="catalog.Song")
         signals.song_merged.connect(catalogue_changes.follow_merge)
+        channel_moved.connect(channel_moves.keep_logs_apart)
 
         commands = "reports.compliance.commands"
         registry.register_loader(

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from django.utils.translation import gettext as _
 
-from reports.compliance.stretches import Stretches
+from monitoring.air.stretches import Stretches
 
 DAY = timedelta(days=1)
 

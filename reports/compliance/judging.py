@@ -1,4 +1,4 @@
-"""Makes the findings of a channel's day from its entries, coverage and its station's airings."""
+"""Makes the findings of a channel's day from its entries, and its station's air and airings."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -8,7 +8,9 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from catalog.models import Song
-from monitoring.models import AirSpan, CatalogueRevision, Channel, FingerprintBlock, Play
+from monitoring.air.coverage import air_of_channels
+from monitoring.air.stretches import Stretches
+from monitoring.models import CatalogueRevision, Channel, FingerprintBlock, Play
 from monitoring.times import from_unix
 from reports.compliance.comparing.outcomes import Kind, Reason
 from reports.compliance.comparing.pairing import (
@@ -19,7 +21,6 @@ from reports.compliance.comparing.pairing import (
     without_resumptions,
 )
 from reports.compliance.models import Entry, Finding, Log
-from reports.compliance.stretches import Stretches
 from reports.compliance.unix_time import DAY_S
 
 # Read beyond the day on both sides, so that neighbouring days agree on the pairs at midnight.
@@ -132,10 +133,9 @@ class DayInQuestion:
             yield Logged(*row[: len(own)])
 
     def _plays(self) -> Iterator[Heard]:
-        channels = Channel.objects.filter(station__channels=self.channel_id)
         plays = Play.objects.airings().filter(
             ~Q(status=Play.Status.REJECTED),
-            channel__in=list(channels.values_list("pk", flat=True)),
+            channel__in=self._station_channel_ids,
             start__range=(self.start, self.end),
         )
         for pk, song_id, start, end, skipped_s, status, kind in plays.values_list(
@@ -153,17 +153,19 @@ class DayInQuestion:
             )
 
     @cached_property
+    def _station_channel_ids(self) -> list[int]:
+        channels = Channel.objects.filter(station__channels=self.channel_id)
+        return list(channels.values_list("pk", flat=True))
+
+    @cached_property
     def _monitored(self) -> Stretches:
-        spans = AirSpan.objects.filter(
-            channel=self.channel_id, end_s__gt=self.start_s, start_s__lt=self.end_s
-        )
-        return Stretches(spans.values_list("start_s", "end_s"))
+        return air_of_channels(self._station_channel_ids, self.start_s, self.end_s).monitored
 
     @cached_property
     def _blocks_behind(self) -> list[tuple[datetime, datetime, datetime, str]]:
         """Those that were last searched before the newest master came, expired or not."""
         blocks = FingerprintBlock.objects.filter(
-            channel=self.channel_id,
+            channel__in=self._station_channel_ids,
             start__range=(self.start, self.end),
             catalogue_revision__lt=CatalogueRevision.current(),
         )

@@ -111,10 +111,9 @@ class Report:
 
     def _of_terms(self) -> Iterator[Concern]:
         for result in filter(lambda result: result.is_short, self.quotas):
-            text = _("%(quota)s on %(channel)s: %(share)s of identified music, under %(least)s%%.")
+            text = _("%(quota)s: %(share)s of identified music, under %(least)s%%.")
             figures = {
                 "quota": result.quota,
-                "channel": result.channel,
                 "share": formats.percent(result.share, 1),
                 "least": formats.plain(result.quota.percent),
             }

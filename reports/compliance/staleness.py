@@ -15,14 +15,16 @@ from typing import NamedTuple
 from django.db.models import BigIntegerField, Count, F, Q, Sum
 
 from catalog.models import Song
+from monitoring.air.coverage import air_of_stations
 from monitoring.matching.past_air import unsearched_blocks
-from monitoring.models import AirSpan, Channel, Play
+from monitoring.models import Channel, Play
 from monitoring.times import from_unix
 from reports.compliance.judging import MARGIN_S
 from reports.compliance.models import ComparedDay, Log
 from reports.compliance.unix_time import DAY_S, UnixSeconds
 
 ChannelDay = tuple[int, int]
+LOGGED = "channel__station__channels"
 
 
 class StaleDay(NamedTuple):
@@ -82,31 +84,27 @@ def stale_days(
     return stale
 
 
-def _starting(start_s: int, ends_s: dict[int, int]) -> Q:
-    each = (
-        Q(channel=channel_id, start__gte=from_unix(start_s), start__lt=from_unix(end_s))
-        for channel_id, end_s in ends_s.items()
-    )
-    return reduce(or_, each)
-
-
-def _plays(start_s: int, ends_s: dict[int, int]) -> dict[tuple[int, int], tuple[int | None, ...]]:
-    """Of each channel's station, by stretch of MARGIN_S: one at noon leaves other days alone."""
+def _of_their_stations(start_s: int, ends_s: dict[int, int]) -> Q:
+    """Rows of any channel of these channels' stations, each joined to the one that has logs."""
     siblings = defaultdict(list)
     pairs = Channel.objects.filter(pk__in=ends_s).values_list("pk", "station__channels")
     for channel_id, sibling_id in pairs:
         siblings[channel_id].append(sibling_id)
-    logged = "channel__station__channels"
     wanted = (
-        Q(**{logged: channel_id}, channel__in=siblings[channel_id], start__lt=from_unix(end_s))
+        Q(**{LOGGED: channel_id}, channel__in=siblings[channel_id], start__lt=from_unix(end_s))
         for channel_id, end_s in ends_s.items()
     )
-    plays = Play.objects.airings().filter(reduce(or_, wanted), start__gte=from_unix(start_s))
+    return reduce(or_, wanted) & Q(start__gte=from_unix(start_s))
+
+
+def _plays(start_s: int, ends_s: dict[int, int]) -> dict[tuple[int, int], tuple[int | None, ...]]:
+    """Of each channel's station, by stretch of MARGIN_S: one at noon leaves other days alone."""
+    plays = Play.objects.airings().filter(_of_their_stations(start_s, ends_s))
     plays = plays.exclude(status=Play.Status.REJECTED)
     spots = Song.objects.exclude(kind=Song.Kind.MUSIC).values("pk")
     # Weighted by the id, so that changes to two plays do not cancel out.
     weight = F("pk") % 1009 + 1
-    sums = plays.values_list(logged, UnixSeconds("start") / MARGIN_S).annotate(
+    sums = plays.values_list(LOGGED, UnixSeconds("start") / MARGIN_S).annotate(
         ids=Sum("pk"),
         accepted=Sum("pk", filter=Q(status=Play.Status.ACCEPTED)),
         spots=Sum("pk", filter=Q(song__in=spots)),
@@ -117,27 +115,26 @@ def _plays(start_s: int, ends_s: dict[int, int]) -> dict[tuple[int, int], tuple[
     return {(channel_id, part): tuple(rest) for channel_id, part, *rest in sums}
 
 
-def _monitored(start_s: int, ends_s: dict[int, int]) -> Counter[ChannelDay]:
-    """Seconds. A channel's coverage only ever grows."""
-    seconds = Counter[ChannelDay]()
-    spans = AirSpan.objects.filter(
-        channel__in=ends_s, end_s__gt=start_s, start_s__lt=max(ends_s.values())
-    )
-    for channel_id, first_s, last_s in spans.values_list("channel", "start_s", "end_s"):
-        for day, part_s in _by_day(max(first_s, start_s), min(last_s, ends_s[channel_id])):
-            seconds[channel_id, day] += part_s
-    return seconds
+def _monitored(start_s: int, ends_s: dict[int, int]) -> dict[ChannelDay, list[tuple[int, int]]]:
+    """The stretches that each channel's station was monitored for."""
+    station_of = dict(Channel.objects.filter(pk__in=ends_s).values_list("pk", "station"))
+    air = air_of_stations(station_of.values(), start_s, max(ends_s.values()))
+    parts = defaultdict(list)
+    for channel_id, station_id in station_of.items():
+        for first_s, last_s in air[station_id].monitored.parts_within(start_s, ends_s[channel_id]):
+            for part in _by_day(int(first_s), int(last_s)):
+                parts[channel_id, part[0] // DAY_S].append(part)
+    return parts
 
 
 def _by_day(start_s: int, end_s: int) -> Iterator[tuple[int, int]]:
     while start_s < end_s:
-        day = start_s // DAY_S
-        next_s = min(end_s, (day + 1) * DAY_S)
-        yield day, next_s - start_s
+        next_s = min(end_s, (start_s // DAY_S + 1) * DAY_S)
+        yield start_s, next_s
         start_s = next_s
 
 
 def _unsearched(start_s: int, ends_s: dict[int, int]) -> dict[ChannelDay, int]:
-    blocks = unsearched_blocks().filter(_starting(start_s, ends_s))
-    counts = blocks.values_list("channel", UnixSeconds("start") / DAY_S).annotate(Count("pk"))
+    blocks = unsearched_blocks().filter(_of_their_stations(start_s, ends_s))
+    counts = blocks.values_list(LOGGED, UnixSeconds("start") / DAY_S).annotate(Count("pk"))
     return {(channel_id, day): count for channel_id, day, count in counts}

@@ -6,12 +6,12 @@ from django.db.models import Model
 from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
 
+from monitoring.air.stretches import Stretches
 from monitoring.models import Station
 from portal import audit
 from portal.models import User
 from reports.compliance.hours import DAY
 from reports.compliance.models import Booking
-from reports.compliance.stretches import Stretches
 
 MAX_BOOKING_DAYS = 366
 

@@ -9,7 +9,7 @@ from django.db import connection, transaction
 from django.db.models import Max, Min, Q, QuerySet
 from django.db.models.functions import TruncDate
 
-from monitoring.models import Channel, Play, Station
+from monitoring.models import Play, Station
 from reports.airplay import locking
 from reports.airplay.health.marking import EVENTS, mark_all_songs, recheck_triggers
 from reports.airplay.models import CountedDay, CountedHour, CountedPlay, Recount
@@ -51,24 +51,18 @@ def mark_plays(plays: QuerySet[Play]) -> None:
     )
 
 
-def note_station_before_saving(instance: Station | Channel, **signal: Any) -> None:
-    """A new time zone moves a station's plays to other hours; a channel takes its plays along."""
-    field = "timezone" if isinstance(instance, Station) else "station_id"
+def note_zone_before_saving(instance: Station, **signal: Any) -> None:
+    """A new time zone moves a station's plays to other hours."""
     saved = signal["update_fields"]
-    if instance.pk and (saved is None or {field, field.removesuffix("_id")} & saved):
-        stored = signal["sender"].objects.filter(pk=instance.pk).values_list(field, flat=True)
-        before = stored.exclude(**{field: getattr(instance, field)}).first()
-        if before is not None:
-            moved = (
-                [instance.pk] if isinstance(instance, Station) else [before, instance.station_id]
-            )
-            vars(instance)["stations_to_recount"] = moved
+    if instance.pk and (saved is None or "timezone" in saved):
+        stored = Station.objects.filter(pk=instance.pk)
+        vars(instance)["has_new_zone"] = stored.exclude(timezone=instance.timezone).exists()
 
 
-def mark_station_after_saving(instance: Station | Channel, **signal: Any) -> None:
-    if stations := vars(instance).pop("stations_to_recount", None):
-        _forget_counts(Q(station__in=stations))
-        mark_plays(Play.objects.filter(channel__station__in=stations))
+def mark_station_after_saving(instance: Station, **signal: Any) -> None:
+    if vars(instance).pop("has_new_zone", False):
+        _forget_counts(Q(station=instance))
+        mark_plays(Play.objects.filter(channel__station=instance))
 
 
 @transaction.atomic

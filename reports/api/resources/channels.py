@@ -1,8 +1,11 @@
+from collections.abc import Callable
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -11,13 +14,23 @@ from monitoring.channels.sources import show_source
 from monitoring.health.channels import status_of
 from monitoring.models import Channel, Station
 from monitoring.models.channels import validate_timezone
+from monitoring.moves.moving import (
+    MovePreview,
+    move_channel,
+    preview_move,
+    preview_undoing,
+    read_move_date,
+    undo_move,
+)
 from reports.api.base import Collection
-from reports.api.inputs import Filters, Flag, Id, Input
+from reports.api.errors import WrongState
+from reports.api.inputs import Filters, Flag, Id, Input, chosen
 from reports.api.outputs import LocalTime
+from reports.api.previews import PreviewSerializer
 
 STATES = (
     *("recordings_only", "paused", "not_listening"),
-    *("connecting", "reconnecting", "listening", "silent"),
+    *("connecting", "reconnecting", "listening", "silent", "moved"),
 )
 
 
@@ -43,10 +56,15 @@ class ChannelSerializer(serializers.ModelSerializer[Channel]):
         help_text="Null but for an operator. Passwords are masked."
     )
     last_audio_at = LocalTime(source="local_last_audio_at", allow_null=True)
+    moved_at = LocalTime(
+        source="local_moved_at",
+        allow_null=True,
+        help_text="When it was moved to another station, where it has another id.",
+    )
 
     class Meta:
         model = Channel
-        fields = ("id", "name", "station", "state", "paused", "source", "last_audio_at")
+        fields = ("id", "name", "station", "state", "paused", "source", "last_audio_at", "moved_at")
         read_only_fields = fields
 
     @extend_schema_field(serializers.ChoiceField(STATES))
@@ -74,6 +92,25 @@ class NewChannelInput(ChannelInput):
 
 class ChannelChangeInput(ChannelInput):
     paused = Flag()
+
+
+class UndoMoveInput(Input):
+    dry_run = Flag(default=False, help_text="Only tell what it would change.")
+    reprice = Flag(default=False, help_text="Needed if closed months change: 409 without it.")
+
+
+class MoveInput(UndoMoveInput):
+    station_id = Id()
+    since = serializers.CharField(
+        max_length=40,
+        default="",
+        help_text="A day or a time, by the clock of the station that it leaves. Default: now.",
+    )
+
+
+class MoveSerializer(serializers.Serializer[Any]):
+    channel = ChannelSerializer(help_text="As it is afterwards.")
+    preview = PreviewSerializer()
 
 
 class ChannelFilters(Filters):
@@ -109,6 +146,39 @@ class Channels(Collection):
         if "source" in values:
             values["source"] = _source(values["source"], channel.source)
         return self.answer(change_channel(self.user, channel, **values))
+
+    @extend_schema(request=MoveInput, responses=MoveSerializer)
+    @action(detail=True, methods=["post"])
+    def move(self, request: Request, pk: str) -> Response:
+        """For an operator: gives the channel to another station, where it has a new id."""
+        self.require_operator()
+        channel, values = self.get_object(), self.sent(MoveInput)
+        station = chosen(Station.objects.all(), values, "station_id")
+        try:
+            since = read_move_date(channel, values["since"])
+        except ValidationError as error:
+            raise ValidationError({"since": error}) from None
+        preview = preview_move(channel, station, since)
+        return self._after(
+            preview, values, lambda: move_channel(self.user, channel, station, since)
+        )
+
+    @extend_schema(request=UndoMoveInput, responses=MoveSerializer)
+    @action(detail=True, methods=["post"], url_path="undo-move")
+    def undo_move(self, request: Request, pk: str) -> Response:
+        """For an operator: takes back the move that gave the channel this id."""
+        self.require_operator()
+        channel, values = self.get_object(), self.sent(UndoMoveInput)
+        return self._after(preview_undoing(channel), values, lambda: undo_move(self.user, channel))
+
+    def _after(
+        self, preview: MovePreview, values: dict[str, Any], change: Callable[[], Channel]
+    ) -> Response:
+        if preview.reprices_closed_months and not (values["reprice"] or values["dry_run"]):
+            raise WrongState(_("This reprices closed months. See `dry_run`, then send `reprice`."))
+        channel = self.get_object() if values["dry_run"] else change()
+        moved = {"channel": channel, "preview": preview}
+        return Response(MoveSerializer(moved, context=self.get_serializer_context()).data)
 
 
 def _source(text: str, previous: str = "") -> str:

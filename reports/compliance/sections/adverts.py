@@ -9,12 +9,13 @@ from django.db.models import TextChoices
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from monitoring.models import AirSpan, Channel, Play
+from monitoring.air.coverage import air_of_stations
+from monitoring.air.stretches import Stretches
+from monitoring.models import Channel, Play
 from monitoring.times import from_unix, midnight
 from reports.compliance.hours import DAY
 from reports.compliance.models import Booking
 from reports.compliance.sections.aired import Aired, read_aired
-from reports.compliance.stretches import Stretches
 
 # Of the advert's length. The edges of a play are seldom found to the second.
 WHOLE_SPOT = 0.8
@@ -85,7 +86,7 @@ class Delivery:
 
 
 def measure_deliveries(bookings: Sequence[Booking]) -> list[Delivery]:
-    """Four queries. The bookings should come with their song and station."""
+    """Five queries. The bookings should come with their song and station."""
     deliveries = [Delivery(booking) for booking in bookings]
     if not deliveries:
         return []
@@ -102,18 +103,13 @@ def measure_deliveries(bookings: Sequence[Booking]) -> list[Delivery]:
     for play in read_aired(candidates):
         plays[stations[play.channel_id], play.song_id].append(play)
 
-    spans = defaultdict(list)
-    stored = AirSpan.objects.filter(channel__in=stations, end_s__gt=start_s, start_s__lt=end_s)
-    for channel_id, first_s, last_s in stored.values_list("channel", "start_s", "end_s"):
-        spans[stations[channel_id]].append((first_s, last_s))
-    monitored = defaultdict(Stretches, {pk: Stretches(each) for pk, each in spans.items()})
-
+    air = air_of_stations((booking.station_id for booking in bookings), int(start_s), int(end_s))
     so_far = Stretches([(start_s, timezone.now().timestamp())])
     for delivery in deliveries:
         booking = delivery.booking
         for play in plays[booking.station_id, booking.song_id]:
             delivery.note(play)
         passed = delivery.hours & so_far
-        heard_s = monitored[booking.station_id].seconds_shared(passed)
+        heard_s = air[booking.station_id].monitored.seconds_shared(passed)
         delivery.monitored_share = heard_s / (passed.total_s or 1)
     return deliveries

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from django.utils.translation import gettext as _
 
+from monitoring.air.stretches import Stretches
 from monitoring.models import Play
 from monitoring.models.plays import PlayQuerySet
 from monitoring.times import midnight
@@ -15,7 +16,6 @@ from reports.compliance.models import BlockedSong, Licence
 from reports.compliance.models.terms import Dated
 from reports.compliance.sections.aired import plays_with_ids, read_aired
 from reports.compliance.sections.scope import Scope, today_at
-from reports.compliance.stretches import Stretches
 
 RENEWAL_NOTICE_DAYS = 30
 

@@ -8,12 +8,12 @@ from django.db.models import Count, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from monitoring.air.stretches import Stretches
 from reports.compliance.comparing.clock import JITTER_S
 from reports.compliance.comparing.outcomes import Kind
 from reports.compliance.findings import current_findings
 from reports.compliance.models import Finding, Log
 from reports.compliance.sections.scope import Scope
-from reports.compliance.stretches import Stretches
 
 MEANINGS = {
     Kind.MATCHED: gettext_lazy("Logged, and heard"),

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, partial
 
-from django.utils import timezone
-
-from monitoring.models import AirSpan, Channel
+from monitoring.air.coverage import air_of_channels, seconds_passed
+from monitoring.air.stretches import Stretches
 from reports.compliance.hours import DAY
 from reports.compliance.models import Quota
 from reports.compliance.sections.aired import MUSIC, Aired, read_aired
 from reports.compliance.sections.scope import Scope
-from reports.compliance.stretches import Stretches
 
 LOCAL, OTHER, UNKNOWN = "local", "other", "unknown"
 
@@ -26,10 +24,7 @@ class Part:
 
 @dataclass(frozen=True)
 class QuotaResult:
-    """For one channel: two that carry the same programme would otherwise count it twice."""
-
     quota: Quota
-    channel: Channel
     local: Part
     other: Part
     unknown: Part  # registered without the country or language that the quota asks about
@@ -67,47 +62,28 @@ def measure_quotas(scope: Scope) -> list[QuotaResult]:
     quotas = list(scope.station.quotas.all())
     if not quotas:
         return []
-    plays = defaultdict(list)
-    for play in read_aired(scope.plays()):
-        plays[play.channel_id].append(play)
-    spans = defaultdict(list)
-    start_s, end_s = scope.start.timestamp(), scope.end.timestamp()
-    stored = AirSpan.objects.filter(
-        channel__in=scope.channel_ids, end_s__gt=start_s, start_s__lt=end_s
-    )
-    for span in stored.values_list("channel", "start_s", "end_s", "silent", named=True):
-        spans[span.channel].append(span)
-
-    passed = Stretches([(start_s, min(end_s, timezone.now().timestamp()))])
+    plays = read_aired(scope.plays())
+    music = [play for play in plays if play.kind == MUSIC and play.copy_of_id is None]
+    identified = Stretches((play.start_s, play.end_s) for play in plays)
+    passed_s = seconds_passed(scope.start, scope.end)
+    air = air_of_channels(scope.channel_ids, *passed_s)
     results = []
-    for channel in [c for c in scope.channels if plays[c.pk] or spans[c.pk]] or scope.channels[:1]:
-        monitored = Stretches((span.start_s, span.end_s) for span in spans[channel.pk])
-        sound = Stretches((s.start_s, s.end_s) for s in spans[channel.pk] if not s.silent)
-        identified = Stretches((play.start_s, play.end_s) for play in plays[channel.pk])
-        music = [play for play in _longest_of_each_airing(plays[channel.pk]) if play.kind == MUSIC]
-        for quota in quotas:
-            days = (scope.first_day - DAY, scope.last_day, scope.station.zone)
-            hours = quota.hours.on_days(*days) & passed
-            heard = sound & hours
-            local, other, unknown = _parts(quota, music, hours)
-            results.append(
-                QuotaResult(
-                    quota,
-                    channel,
-                    local,
-                    other,
-                    unknown,
-                    unidentified_s=heard.total_s - identified.seconds_shared(heard),
-                    monitored_share=monitored.seconds_shared(hours) / (hours.total_s or 1),
-                )
+    for quota in quotas:
+        days = (scope.first_day - DAY, scope.last_day, scope.station.zone)
+        hours = quota.hours.on_days(*days) & Stretches([passed_s])
+        heard = air.sound & hours
+        local, other, unknown = _parts(quota, music, hours)
+        results.append(
+            QuotaResult(
+                quota,
+                local,
+                other,
+                unknown,
+                unidentified_s=heard.total_s - identified.seconds_shared(heard),
+                monitored_share=air.monitored.seconds_shared(hours) / (hours.total_s or 1),
             )
+        )
     return results
-
-
-def _longest_of_each_airing(plays: list[Aired]) -> list[Aired]:
-    """A quota is measured on each channel, where an airing's lead may not be."""
-    shortest_first = sorted(plays, key=lambda play: play.end_s - play.start_s)
-    return list({play.copy_of_id or play.id: play for play in shortest_first}.values())
 
 
 def _parts(quota: Quota, music: list[Aired], hours: Stretches) -> Iterator[Part]:

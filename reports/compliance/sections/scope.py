@@ -5,12 +5,12 @@ from functools import cached_property
 from django.db.models import Q
 from django.utils import timezone
 
+from monitoring.air.stretches import Stretches
 from monitoring.models import Channel, Play, Station
 from monitoring.models.plays import PlayQuerySet
 from monitoring.times import from_unix, midnight
 from reports.compliance.hours import DAY
 from reports.compliance.sections.aired import MUSIC, Aired, read_aired
-from reports.compliance.stretches import Stretches
 
 
 def today_at(station: Station) -> date:

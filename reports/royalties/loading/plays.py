@@ -59,7 +59,12 @@ def load_plays(
     reports.sort(key=lambda report: report.start.replace(tzinfo=None))
     channels = NameBook(Channel.objects.select_related("station"))
     names = {report.channel for report in reports}
-    channel_ids = {channel.pk for name in names for channel in channels.namesakes(name)}
+    channel_ids = {
+        each.pk
+        for name in names
+        for channel in channels.namesakes(name)
+        for each in channel.history
+    }
     station_ids = lock_channels(channel_ids)  # always before the ledger
     lock_ledger()
     counts = Counter(added=0, replaced=0, unchanged=0)
@@ -114,7 +119,7 @@ def _plays(
             table.refuse(report.row, "seconds", doubt)
         elif channel:
             try:
-                play = manual_play(channel, song, report.start, report.seconds)
+                play = manual_play(channel.at(report.start), song, report.start, report.seconds)
             except ValidationError as error:
                 refuse_fields(table, report.row, error)
             else:

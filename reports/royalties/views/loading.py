@@ -68,7 +68,8 @@ def manual_play(request: HttpRequest) -> HttpResponse:
 
     def add(data: dict[str, Any]) -> str:
         actor = signed_in_user(request)
-        play = add_manual_play(actor, data["channel"], data["song"], form.moment, data["seconds"])
+        channel = data["channel"].at(form.moment)
+        play = add_manual_play(actor, channel, data["song"], form.moment, data["seconds"])
         return _("Added %s.") % play
 
     context = {

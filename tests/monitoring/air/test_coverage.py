@@ -10,6 +10,7 @@ from monitoring.air.coverage import (
     station_coverage,
 )
 from monitoring.channels.editing import add_channel
+from monitoring.models import AirSpan
 from monitoring.times import from_unix
 
 LOUD, QUIET = -20, -90
@@ -48,9 +49,26 @@ def test_unbroken_air_is_one_row(channel):
     assert list(channel.spans.values_list("start_s", "end_s")) == [(0, 36)]
 
 
-def test_a_station_sums_its_channels(channel):
-    second = add_channel(None, "City FM Web", station_name="City FM")
-    record_spans(channel.pk, [Span(0, 60, False), Span(60, 70, True)])
-    record_spans(second.pk, [Span(90, 500, False)])
-    coverage = station_coverage(channel.station, from_unix(0), from_unix(100))
-    assert (coverage, coverage.monitored_share) == (Coverage(70, 10, 120), 0.4)
+@settings(max_examples=40, suppress_health_check=list(HealthCheck))
+@given(
+    st.lists(st.lists(st.sampled_from([None, True, False]), max_size=30), min_size=3, max_size=3)
+)
+def test_a_stations_coverage_is_the_union_of_its_channels(channel, signals):
+    AirSpan.objects.all().delete()
+    heard, monitored = set(), set()
+    for number, sounds in enumerate(signals):
+        each = add_channel(None, f"Web {number}", station_name="City FM")
+        known = {second: sound for second, sound in enumerate(sounds) if sound is not None}
+        record_spans(each.pk, [Span(at_s, at_s + 1, not sound) for at_s, sound in known.items()])
+        monitored |= set(known)
+        heard |= {second for second, sound in known.items() if sound}
+    asked = set(range(3, 25))
+    assert station_coverage(channel.station, from_unix(3), from_unix(25)) == Coverage(
+        len(asked & heard), len(asked & monitored - heard), len(asked - monitored)
+    )
+
+
+def test_a_spare_channel_takes_nothing_from_a_station_that_was_heard_throughout(channel):
+    add_channel(None, "Spare", station_name="City FM")
+    record_spans(channel.pk, [Span(0, 100, False)])
+    assert station_coverage(channel.station, from_unix(0), from_unix(100)).monitored_share == 1

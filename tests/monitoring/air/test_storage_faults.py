@@ -15,8 +15,9 @@ from monitoring.air.coverage import channel_coverage
 from monitoring.air.live import close_job
 from monitoring.air.recordings import submit_recording
 from monitoring.air.storage_faults import StorageAwayError
+from monitoring.capture.logger_files import LoggerFileAwayError
 from monitoring.capture.spool import LoggerFile
-from monitoring.capture.storing import LoggerFileAwayError, store_item
+from monitoring.capture.storing import store_item
 from monitoring.channels.editing import change_channel
 from monitoring.health.alerts import check_health
 from monitoring.matching.live import match_channel

@@ -30,6 +30,8 @@ ENTRIES = [
     Route("/api/v1/stations/{station}/", get=STATION),
     Route("/api/v1/channels/", get="accounts", post="operator"),
     Route("/api/v1/channels/{channel}/", get=STATION, patch="operator"),
+    Route("/api/v1/channels/{channel}/move/", post="operator"),
+    Route("/api/v1/channels/{channel}/undo-move/", post="operator"),
     Route("/api/v1/recordings/", get="accounts", post="operator"),
     Route("/api/v1/recordings/{recording}/", get=STATION),
     Route("/api/v1/airings/", get="accounts"),

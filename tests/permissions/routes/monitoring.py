@@ -15,6 +15,8 @@ ENTRIES = [
     Route("/channels/{channel}/edit/", both="operator"),
     Route("/channels/{channel}/delete/", both="operator"),
     Route("/channels/{channel}/test/", post="operator"),
+    Route("/channels/{channel}/move/", both="operator"),
+    Route("/channels/{channel}/undo-move/", both="operator", status=302),
     Route("/channels/{channel}/pause/", post="operator"),
     Route("/channels/{channel}/passed-over/", post="operator"),
     Route("/recordings/", get="accounts"),

@@ -8,8 +8,8 @@ from django.db import connection
 
 from catalog.models import Song
 from monitoring.airings.keeping import regroup_around, regroup_station
-from monitoring.channels.editing import change_channel
 from monitoring.models import Channel, Play
+from monitoring.moves.moving import move_channel, undo_move
 from reports.airplay.counting import recounting, stretches
 from reports.airplay.counting.days import pack_days, rank_all_songs
 from reports.airplay.counting.marking import install_triggers
@@ -148,9 +148,13 @@ def test_a_new_time_zone_or_station_moves_the_counts(scene):
     scene.yangon.station.save()
     assert sorted(row[4] for row in counted()) == [5, 20]
 
-    change_channel(None, scene.london, station=scene.yangon.station)
+    moved = move_channel(None, scene.london, scene.yangon.station, datetime(2026, 3, 1, tzinfo=UTC))
     assert [row[4] for row in counted()] == [5]
     assert set(FirstPlay.objects.values_list("station", flat=True)) == {scene.yangon.station_id}
+    assert counted_hours() == hours_of(as_the_ledger_counts())
+
+    undo_move(None, moved)
+    assert sorted(row[4] for row in counted()) == [5, 20]
     assert counted_hours() == hours_of(as_the_ledger_counts())
 
 

@@ -182,3 +182,14 @@ def test_a_log_is_checked_against_recognised_audio_and_a_later_master(air, tmp_p
     run_tasks()
     assert [each.kind for each in air.findings()] == ["matched", "matched"]
     assert air.findings()[0].clock_offset_s == pytest.approx(240, abs=2)
+
+
+def test_an_entry_is_monitored_if_any_channel_of_its_station_was(air):
+    spare = air.here.station.channels.create(name="Spare")
+    air.log(("06:00:01", air.ours))
+    assert [finding.kind for finding in air.findings()] == ["not_monitored"]
+    start_s = int(air.at("06:00").timestamp())
+    spare.spans.create(start_s=start_s, end_s=start_s + 600, silent=False)
+    assert [finding.kind for finding in air.findings()] == ["not_heard"]
+    spare.spans.update(start_s=start_s + 600, end_s=start_s + 1200)
+    assert [finding.kind for finding in air.findings()] == ["not_monitored"]

@@ -5,6 +5,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from catalog.songs.merging import merge_songs
+from monitoring.airings.keeping import regroup_around
 from monitoring.models import Channel
 from reports.compliance.models import BlockedSong, Booking, Licence, Quota
 from reports.compliance.report import Report
@@ -78,6 +79,18 @@ def test_the_quota_counts_its_hours_and_shows_unidentified_air(air, basis, share
     assert result.unidentified_s == 1800 - 1030
     assert result.bounds == (400 / 1770, 1370 / 1770)
     assert result.monitored_share == pytest.approx(40 / 60 / 31)
+
+
+def test_a_quota_is_measured_once_for_all_channels_of_a_station(air):
+    hours = {"from_time": time(6), "to_time": time(7)}
+    Quota.objects.create(station=air.here.station, languages=["my"], percent=10, **hours)
+    web, song = air.here.station.channels.create(name="Web"), air.song("Local", language="my")
+    air.monitored("06:00", "07:00")
+    air.aired(song, "06:10:00")
+    regroup_around(air.aired(song, "06:10:20", channel=web))
+    air.aired(song, "06:30", channel=web)
+    [result] = report(air).quotas
+    assert (result.local.plays, result.local.seconds, result.monitored_share) == (2, 400, 1 / 31)
 
 
 def test_a_quotas_hours_may_run_past_midnight(air):

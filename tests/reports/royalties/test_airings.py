@@ -10,8 +10,9 @@ import pytest
 from catalog.songs.merging import merge_songs
 from monitoring.airings.checking import check_airings
 from monitoring.airings.keeping import find_misplaced, regroup_around
-from monitoring.channels.editing import add_channel, change_channel
+from monitoring.channels.editing import add_channel
 from monitoring.models import Play
+from monitoring.moves.moving import move_channel
 from monitoring.plays.verdicts import judge_play, mark_background
 from portal.operations.verifying.inspection import Inspection
 from reports.airplay.selection import Selection
@@ -122,7 +123,7 @@ def test_merged_songs_and_moved_channels_are_grouped_anew(books, fm, web, hear):
     hear(fm, 0, 200), hear(web, 20, 200, books.b)
     merge_songs(None, books.b, books.a)
     assert exported("airings", "station") == [("North",)]
-    change_channel(None, web, station=books.south)
+    move_channel(None, web, books.south, NOON)
     assert sorted(exported("airings", "station")) == [("North",), ("South",)]
 
 

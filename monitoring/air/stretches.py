@@ -30,6 +30,14 @@ class Stretches:
     def __and__(self, other: Self) -> Self:
         return type(self)(part for pair in other for part in self.parts_within(*pair))
 
+    def __or__(self, other: Self) -> Self:
+        return type(self)([*self, *other])
+
+    def __sub__(self, other: Self) -> Self:
+        first_s = self._starts[0] if self._starts else 0
+        gaps = zip([first_s, *other._ends], [*other._starts, self.end_s], strict=True)
+        return self & type(self)(gaps)
+
     @property
     def end_s(self) -> float:
         return self._ends[-1] if self._ends else 0

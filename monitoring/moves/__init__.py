@@ -1,0 +1,1 @@
+"""Moving a channel to another station from a date, and undoing that."""
