@@ -4,12 +4,11 @@ from datetime import datetime, timedelta
 from typing import IO, NamedTuple
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from catalog.batches import batched
 from catalog.text.folding import tidy
 from monitoring.channels.locking import lock_channel
 from monitoring.models import Channel, Station
@@ -23,10 +22,16 @@ from portal.tables.preview import Preview, preview_table
 from portal.tasks import enqueue
 from reports.compliance.findings import refresh_findings
 from reports.compliance.logs import layouts
-from reports.compliance.logs.entries import digest_of, distinct_rows, store_entries
+from reports.compliance.logs.entries import (
+    digest_of,
+    distinct_rows,
+    is_stored_as_written,
+    release_entries,
+    store_entries,
+)
 from reports.compliance.logs.layouts import Columns, Layout
 from reports.compliance.logs.reading import LogRow, read_log
-from reports.compliance.models import ComparedDay, Entry, Finding, Log, LogTitle, Mapping
+from reports.compliance.models import ComparedDay, Finding, Log, Mapping
 from reports.compliance.staleness import days_of
 
 MAPPED = "Mapped"
@@ -38,6 +43,7 @@ class Loaded(NamedTuple):
     new: int
     known: int
     untitled: int
+    differing: int  # of the known ones, in their title, artist or ISRC
 
     @property
     def summary(self) -> str:
@@ -56,9 +62,20 @@ class Loaded(NamedTuple):
             "%d rows without a title were left out.",
             self.untitled,
         )
+        differing = ngettext(
+            "%d has another title, artist or ISRC in an earlier log, which stands until that log "
+            "is removed.",
+            "%d have another title, artist or ISRC in an earlier log, which stands until that log "
+            "is removed.",
+            self.differing,
+        )
         head = added % {"count": self.new, "channel": self.log.channel, "layout": self.log.layout}
-        notes = ((known, self.known), (untitled, self.untitled))
-        return " ".join([head, *(text % count for text, count in notes if count)])
+        notes = ((known, self.known), (differing, self.differing), (untitled, self.untitled))
+        lines = [head, *(text % count for text, count in notes if count)]
+        if (then := self.log.channel.at(self.log.start)) != self.log.channel:
+            text = _("It begins before the channel was moved here. Logs of that air go to “%s”.")
+            lines.append(text % then)
+        return " ".join(lines)
 
 
 def load_log(
@@ -96,11 +113,15 @@ def load_log(
                 "is_sample": is_sample,
             },
         )
-        known = store_entries(log, rows, read.precision_s) if is_new else len(rows)
-        if is_new:
+        known = len(rows)
+        if is_new or not is_stored_as_written(log, rows, read.precision_s):
+            if not is_new:
+                _empty(log)
+            known = store_entries(log, rows, read.precision_s)
             audit.record(actor, "log.load", log, channel=channel.name, entries=len(rows))
             enqueue(refresh_findings, [channel.pk], start, end)
-    return Loaded(log, len(rows) - known, known, read.untitled)
+        differing = log.variants.exclude(title=F("entry__title")).count()
+    return Loaded(log, len(rows) - known, known, read.untitled, differing)
 
 
 def check_log(channel: Channel, file: IO[bytes]) -> None:
@@ -114,14 +135,15 @@ def remove_log(actor: User | None, log: Log) -> None:
     """Entries that another log also holds stay."""
     lock_channel(log.channel_id)
     audit.record(actor, "log.remove", log, channel=log.channel.name, entries=log.entry_count)
+    _empty(log)
+    log.delete()
+
+
+def _empty(log: Log) -> None:
     days = {"channel": log.channel_id, "day__range": (days_of(log)[0], days_of(log)[-1])}
     Finding.objects.filter(**days).delete()
     ComparedDay.objects.filter(**days).delete()
-    elsewhere = Entry.logs.through.objects.filter(entry=OuterRef("pk")).exclude(log=log)
-    for ids in batched(list(log.entries.filter(~Exists(elsewhere)).values_list("pk", flat=True))):
-        Entry.objects.filter(pk__in=ids).delete()
-    LogTitle.objects.filter(channel=log.channel_id, entries=None).delete()
-    log.delete()
+    release_entries(log)
 
 
 def _layout(station: Station, previews: list[Preview]) -> Layout:

@@ -1,5 +1,5 @@
 from reports.compliance.models.findings import CatalogueStamp, ComparedDay, Finding
-from reports.compliance.models.logs import Entry, Log, LogTitle, Mapping, PendingLog
+from reports.compliance.models.logs import Entry, Log, LogTitle, Mapping, PendingLog, Variant
 from reports.compliance.models.terms import BlockedSong, Booking, Licence, Quota
 
 __all__ = [
@@ -15,4 +15,5 @@ __all__ = [
     "Mapping",
     "PendingLog",
     "Quota",
+    "Variant",
 ]

@@ -88,6 +88,27 @@ class Entry(models.Model):
         return f"{self.title} at {self.start_s}"
 
 
+class Variant(models.Model):
+    """How one log gives an entry, where that is not how the entry is stored.
+
+    It takes the entry's place when the logs that the entry agrees with are removed.
+    """
+
+    entry = models.ForeignKey(Entry, models.CASCADE, related_name="variants", db_index=False)
+    log = models.ForeignKey(Log, models.CASCADE, related_name="variants")
+    title = models.ForeignKey(LogTitle, models.CASCADE, related_name="variants")
+    start_s = models.BigIntegerField()
+    precision_s = models.PositiveSmallIntegerField()
+    repeat_s = models.PositiveIntegerField()
+    duration_s = models.PositiveIntegerField(null=True)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["entry", "log"], name="variant_once"),)
+
+    def __str__(self) -> str:
+        return f"{self.title} at {self.start_s}, in {self.log}"
+
+
 class Mapping(models.Model):
     """Which column is which, in a station's own layout."""
 

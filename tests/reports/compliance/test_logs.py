@@ -8,7 +8,7 @@ from django.core.management import CommandError, call_command
 from portal.tables import ReadOptions, TableError, write_table
 from reports.compliance.logs.layouts import UnknownLayoutError
 from reports.compliance.logs.loading import load_log, remove_log
-from reports.compliance.models import Entry, Log, Mapping
+from reports.compliance.models import Entry, Log, LogTitle, Mapping, Variant
 
 AZURACAST = """Date,Time,Listeners,Delta,Track,Artist,Playlist,Streamer
 2025-03-04,3:11pm,10,1,Duty Cycle,Duo,default,
@@ -122,6 +122,34 @@ def test_removing_a_log_keeps_what_an_overlapping_one_holds(air):
     assert [time for time, *_ in air.kinds()] == ["06:04", "06:08"]
     remove_log(None, second.log)
     assert air.findings() == []
+
+
+def log_of(air, artist, isrc, time):
+    return air.load(f"start,title,artist,isrc\n2025-03-14 {time},{air.ours.title},{artist},{isrc}")
+
+
+@pytest.mark.parametrize("wrong_first", [True, False])
+def test_nothing_of_a_removed_log_stays_beside_the_corrected_one(air, wrong_first):
+    air.aired(air.ours, "06:00:20")
+    versions = [("Somebody Else", "ZZZZZ2500009", "06:00"), (air.ours.artist_name, "", "06:00:20")]
+    first, second = (log_of(air, *each) for each in versions[:: 1 if wrong_first else -1])
+    assert "1 has another title, artist or ISRC" in second.summary
+    assert len(air.findings()) == (2 if wrong_first else 1)
+    remove_log(None, (first if wrong_first else second).log)
+    [finding] = air.findings()
+    assert (finding.kind, f"{finding.logged_at:%X}") == ("matched", "06:00:20")
+    assert list(LogTitle.objects.values_list("artist", "isrc")) == [(air.ours.artist_name, "")]
+
+
+def test_a_log_whose_words_an_earlier_release_dropped_is_mended_by_loading_it_again(air):
+    air.aired(air.ours, "06:00:20")
+    wrong = log_of(air, "Somebody Else", "", "06:00:20")
+    log_of(air, air.ours.artist_name, "", "06:00:20")
+    Variant.objects.all().delete()
+    remove_log(None, wrong.log)
+    assert {finding.kind for finding in air.findings()} == {"unregistered", "unreported"}
+    log_of(air, air.ours.artist_name, "", "06:00:20")
+    assert [finding.kind for finding in air.findings()] == ["matched"]
 
 
 def test_the_commands_load_a_mapped_log_and_export_its_month(air, tmp_path):
