@@ -17,7 +17,7 @@ def monitoring_metrics() -> Iterator[Metric]:
     recent = Play.objects.filter(start__gte=timezone.now() - timedelta(days=1))
     plays = count_by(recent, "status", Play.Status.values)
     yield gauge("plays_last_day", "Plays that began in the last 24 hours", "status", plays)
-    in_review = Play.objects.filter(status=Play.Status.REVIEW).count()
+    in_review = Play.objects.in_review().count()
     yield GaugeMetricFamily("airtally_plays_in_review", "Plays that await a verdict", in_review)
     if (free := free_bytes()) is not None:
         yield GaugeMetricFamily("airtally_files_free_bytes", "Room for stored files", free)

@@ -54,6 +54,10 @@ class PlayQuerySet(GuardedQuerySet["Play"]):
         """The airings that are counted and paid."""
         return self.airings().accepted()
 
+    def in_review(self) -> Self:
+        """The airings that wait for a verdict."""
+        return self.airings().filter(status=Play.Status.REVIEW)
+
     def with_copies(self) -> Self:
         """For airings whose `airing_plays`, `airing_channels` or `airing_source` are read."""
         copies = Play.objects.select_related("channel")
@@ -166,6 +170,10 @@ class Play(models.Model):
         return self.copy_of or self
 
     @property
+    def airing_id(self) -> int:
+        return self.copy_of_id or self.pk
+
+    @property
     def airing_plays(self) -> list["Play"]:
         """The lead, and then its copies."""
         lead = self.airing
@@ -180,6 +188,12 @@ class Play(models.Model):
         """Heard if any channel heard it, even where a longer manual entry leads."""
         is_heard = any(play.origin == Play.Origin.HEARD for play in self.airing_plays)
         return Play.Origin.HEARD.value if is_heard else self.airing.origin
+
+    @property
+    def last_judged(self) -> "Play | None":
+        """The play that bears the airing's verdict. A copy that was heard later bears none."""
+        judged = [play for play in self.airing_plays if play.verdict_at]
+        return max(judged, key=lambda play: (play.verdict_at, play.own_status), default=None)
 
     @property
     def own_status(self) -> str:

@@ -21,7 +21,9 @@ def monitoring_attention(user: User) -> dict[str, Any]:
         on_air = now_playing(Play.objects.visible_to(user))
         if user.is_station:  # whose channels have tiles
             on_air = on_air.exclude(channel__in=Channel.objects.visible_to(user))
-        context["on_air"] = on_air.select_related("song", "channel__station").order_by("-start")
+        # Not `airings()`: a channel that runs late is still on the air when the lead has ended.
+        plays = on_air.select_related("song", "channel__station").order_by("-start")
+        context["on_air"] = list({play.airing_id: play for play in plays}.values())
     if user.is_operator or user.is_station:
         channels = overviews(Channel.objects.visible_to(user).select_related("station"))
         context["channels"] = sorted(channels, key=lambda each: TONES.index(each.status.tone))
@@ -29,7 +31,7 @@ def monitoring_attention(user: User) -> dict[str, Any]:
         context["live"] = sum(bool(each.status.tone) for each in channels)
     if user.is_operator:
         context["alerts"] = Alert.objects.filter(closed_at=None).select_related("channel")
-        context["in_review"] = Play.objects.filter(status=Play.Status.REVIEW).count()
+        context["in_review"] = Play.objects.in_review().count()
     return context
 
 

@@ -68,11 +68,13 @@ def play_list(request: HttpRequest) -> HttpResponseBase:
     user = signed_in_user(request)
     plays = Play.objects.visible_to(user).select_related("channel__station", "song")
     filters = PlayFilters(request.GET, user)
+    # A channel's own list and the exported file have every play.
+    is_by_airing = not (request.GET.get("channel") or request.GET.get("export"))
     station = "channel__station__key"
     return Listing(
         request,
         "plays",
-        plays,
+        plays.airings().with_copies() if is_by_airing else plays,
         columns=[
             Column(
                 "start", _("Start"), "local_start", sort="start", template="monitoring/_start.html"
@@ -83,6 +85,15 @@ def play_list(request: HttpRequest) -> HttpResponseBase:
             Column("isrc", "ISRC", "song.isrc", on_page=False),
             Column("station", _("Station"), "channel.station.name", sort=station),
             Column("channel", _("Channel"), "channel.name", on_page=False),
+            Column(
+                "channels",
+                _("Channels"),
+                "airing_channels",
+                format=", ".join,
+                wide_only=True,
+                on_page=is_by_airing,
+                in_export=False,
+            ),
             Column(
                 "seconds",
                 _("Duration"),
@@ -95,6 +106,7 @@ def play_list(request: HttpRequest) -> HttpResponseBase:
             Column("status", _("Status"), sort="status", template="monitoring/_status.html"),
             Column("origin", _("Origin"), on_page=False),
             Column("background", _("Background"), on_page=False),
+            Column("airing_id", _("Airing"), on_page=False),
         ],
         empty=Empty(_("No plays yet"), _("A play appears here as soon as it is heard on the air.")),
         sort="-start",

@@ -47,12 +47,13 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponse:
     now = timezone.now()
     week_ago = now - timedelta(days=7)
     plays = Play.objects.filter(channel__in=list(station.channels.all()))
+    latest = plays.airings().with_copies().select_related("channel__station", "song")
     context = {
         "station": station,
         "overviews": overviews(station.channels.select_related("station")),
         "coverage": station_coverage(station, week_ago, now),
         "plays_this_week": plays.counted().filter(start__gte=week_ago).count(),
-        "plays": plays.select_related("channel__station", "song").order_by("-start")[:LATEST_PLAYS],
+        "plays": latest.order_by("-start")[:LATEST_PLAYS],
     }
     return render(request, "monitoring/station.html", context)
 

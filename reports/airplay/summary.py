@@ -15,7 +15,7 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Song
-from monitoring.models import Play, Station
+from monitoring.models import Station
 from monitoring.models.plays import PlayQuerySet
 from portal.ui.charts import Point
 from reports.airplay.comparison import Change, change_in_airtime, change_in_plays
@@ -114,7 +114,7 @@ class Summary:
 
     @cached_property
     def in_review(self) -> int:
-        return self._plays_of_any_status.airings().filter(status=Play.Status.REVIEW).count()
+        return self._plays_of_any_status.in_review().count()
 
     @property
     def timeline_title(self) -> Promise:

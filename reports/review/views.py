@@ -1,4 +1,4 @@
-"""The operator works through the plays in review, oldest first, one to a page."""
+"""The operator works through the airings in review, oldest first, one to a page."""
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -17,7 +17,7 @@ from portal.accounts.access import operator_required, signed_in_user
 
 def waiting_plays() -> QuerySet[Play]:
     """A play that is still on the air may yet gather the evidence that it lacks."""
-    return Play.objects.filter(status=Play.Status.REVIEW, final=True).order_by("start", "pk")
+    return Play.objects.in_review().filter(final=True).order_by("start", "pk")
 
 
 @operator_required

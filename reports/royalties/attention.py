@@ -70,7 +70,7 @@ def _plays(month: date, stations: list[Station]) -> Iterator[Concern]:
     for station in stations:
         start, end = month_bounds(month, station.zone)
         plays = Play.objects.filter(channel__station=station, start__gte=start, start__lt=end)
-        in_review += plays.airings().filter(status=Play.Status.REVIEW).count()
+        in_review += plays.in_review().count()
     if in_review:
         text = ngettext(
             "%s play is in review, and earns nothing until it is accepted.",

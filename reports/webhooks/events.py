@@ -8,7 +8,7 @@ from django.utils.module_loading import import_string
 
 from catalog.batches import batched, fetch_in
 from catalog.models import Song
-from monitoring.models import Channel, Play
+from monitoring.models import Channel, Play, Station
 from portal.models import User
 from reports.royalties.models import FeeStatement, Statement
 from reports.webhooks.models import Bookmark, Message, Topic, Webhook
@@ -26,6 +26,7 @@ class Subject(NamedTuple):
 
 _API = "reports.api.resources"
 SUBJECTS = {
+    "airing": Subject(Topic.AIRINGS, Play, f"{_API}.airings.AiringSerializer"),
     "play": Subject(Topic.PLAYS, Play, f"{_API}.plays.PlaySerializer"),
     "channel": Subject(Topic.CHANNELS, Channel, f"{_API}.channels.ChannelSerializer"),
     "statement": Subject(Topic.STATEMENTS, Statement, f"{_API}.statements.StatementSerializer"),
@@ -47,6 +48,19 @@ def announce(event: str, rows: Sequence[Model], **more: object) -> None:
             Message(webhook=webhook, event=event, data=data)
             for data in _visible(subject, webhook.owner, described)
         )
+
+
+def announce_airings(finished: Sequence[Play], bookmark: Bookmark) -> None:
+    """An airing is news when the first of its plays is. `bookmark` has not passed these yet."""
+    if not (finished and _listening_to(SUBJECTS["airing"])):
+        return
+    leads = Play.objects.filter(pk__in={play.airing_id for play in finished}).with_copies()
+    new = [
+        lead
+        for lead in leads.select_related("channel__station", "song").order_by("pk")
+        if not any(_was_announced(play, bookmark) for play in lead.airing_plays)
+    ]
+    announce("airing.added", new)
 
 
 def may_see(user: User, message: Message) -> bool:
@@ -139,7 +153,9 @@ def _visible(subject: Subject, user: User, described: Sequence[Data]) -> list[Da
         return [data for data in described if data["id"] in ids]
     # The play itself may be gone, or have been dropped as a double when its song was merged.
     songs = among(Song.objects.known_to(user), "song_id")
-    channels = among(Channel.objects.visible_to(user), "channel_id")
-    return [
-        data for data in described if data["song_id"] in songs or data["channel_id"] in channels
-    ]
+    # An airing names no channel by its id.
+    model, key = (
+        (Channel, "channel_id") if subject.topic == Topic.PLAYS else (Station, "station_id")
+    )
+    own = among(model.objects.visible_to(user), key)
+    return [data for data in described if data["song_id"] in songs or data[key] in own]

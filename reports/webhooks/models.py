@@ -17,7 +17,8 @@ IF_LOST = "reports.webhooks.managing.pause_without_secret"
 
 
 class Topic(models.TextChoices):
-    PLAYS = "plays", _("Plays")
+    AIRINGS = "airings", _("Airings")
+    PLAYS = "plays", _("Plays on each channel")
     CHANNELS = "channels", _("Channel state")
     STATEMENTS = "statements", _("Statements")
 

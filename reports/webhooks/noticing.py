@@ -14,7 +14,7 @@ from catalog.batches import batched
 from monitoring.health.channels import status_of
 from monitoring.models import Channel, Play
 from reports.royalties.models import FeeStatement, Period, Statement
-from reports.webhooks.events import announce
+from reports.webhooks.events import announce, announce_airings
 from reports.webhooks.models import Bookmark, Webhook
 from reports.webhooks.sending import queue_due
 
@@ -84,7 +84,7 @@ def _notice_new_plays(bookmark: Bookmark) -> bool:
     plays = _plays(Q(pk__gt=bookmark.last_play_id), PLAYS_AT_ONCE)
     if plays:
         stretch = [bookmark.last_play_id + 1, plays[-1].pk, time.time()]
-        bookmark.awaited_plays += _announce_finished([stretch], plays)
+        bookmark.awaited_plays += _announce_finished(bookmark, [stretch], plays)
         bookmark.last_play_id = plays[-1].pk
     return len(plays) == PLAYS_AT_ONCE
 
@@ -97,7 +97,7 @@ def _notice_awaited_plays(bookmark: Bookmark) -> bool:
         finished = _plays(within & Q(final=True), PLAYS_AT_ONCE)
         is_full = len(finished) == PLAYS_AT_ONCE
         more |= is_full
-        for first, last, since in _announce_finished(stretches, finished):
+        for first, last, since in _announce_finished(bookmark, stretches, finished):
             is_recent = since > time.time() - LONGEST_TRANSACTION_S
             if is_recent or Play.objects.filter(pk__range=(first, last)).exists():
                 awaited.append([first, last, since])
@@ -110,10 +110,13 @@ def _plays(condition: Q, limit: int) -> list[Play]:
     return list(plays.order_by("pk")[:limit])
 
 
-def _announce_finished(stretches: Sequence[list[float]], plays: list[Play]) -> list[list[float]]:
+def _announce_finished(
+    bookmark: Bookmark, stretches: Sequence[list[float]], plays: list[Play]
+) -> list[list[float]]:
     """What is left of the stretches of ids."""
     finished = [play for play in plays if play.final]
     announce("play.added", finished)
+    announce_airings(finished, bookmark)
     ids = [play.pk for play in finished]
     return [piece for stretch in stretches for piece in _without(stretch, ids)]
 

@@ -44,4 +44,4 @@ class Airings(Collection):
     def get_object(self) -> Any:
         """The id of any of its plays finds an airing, so that an id outlasts a change of lead."""
         play = get_object_or_404(Play.objects.visible_to(self.user), pk=self.kwargs["pk"])
-        return get_object_or_404(self.get_queryset(), pk=play.copy_of_id or play.pk)
+        return get_object_or_404(self.get_queryset(), pk=play.airing_id)

@@ -36,13 +36,14 @@ class PlaySerializer(serializers.ModelSerializer[Play]):
     seconds = serializers.FloatField()
     final = serializers.BooleanField(help_text="False while live air may still lengthen the play.")
     background = serializers.BooleanField(help_text="True if it lay mostly under a voice.")
+    airing_id = serializers.IntegerField(help_text="Of the play that leads its airing.")
 
     class Meta:
         model = Play
         fields = (
             *("id", "station", "station_id", "channel", "channel_id"),
             *("song_id", "isrc", "title", "version", "artist", "start", "end", "seconds"),
-            *("status", "origin", "final", "background", "tempo", "pitch", "ber"),
+            *("status", "origin", "final", "background", "tempo", "pitch", "ber", "airing_id"),
         )
         read_only_fields = fields
 

@@ -138,6 +138,7 @@ def _air_around(claim: Claim) -> dict[str, Any]:
     nearby = plays_of(claim.station_id).touching(claim.start - NEARBY, claim.end + NEARBY)
     return {
         "nearby": nearby.airings()
+        .with_copies()
         .select_related("song", "channel__station")
         .order_by("start")[:50],
         "coverage": station_coverage(claim.station, claim.start, claim.end),

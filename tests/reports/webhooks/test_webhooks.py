@@ -8,7 +8,8 @@ from django.utils import timezone
 
 from catalog.songs.merging import absorb_song, merge_songs
 from catalog.songs.moving import move_master
-from monitoring.channels.editing import change_channel
+from monitoring.airings.keeping import regroup_around
+from monitoring.channels.editing import add_channel, change_channel
 from monitoring.models import Channel, Play
 from monitoring.plays import update
 from monitoring.plays.on_air import settle_plays
@@ -62,7 +63,7 @@ def scene(make_user):
 
 @pytest.fixture
 def listen(receiver):
-    def add(user, topics=Topic.values):
+    def add(user, topics=(Topic.PLAYS, Topic.CHANNELS, Topic.STATEMENTS)):
         webhook = Webhook(owner=user)
         save_webhook(user, webhook, f"{receiver.url}/{user.email.partition('@')[0]}", topics)
         return webhook
@@ -122,6 +123,20 @@ def test_a_play_is_told_of_when_finished_then_when_judged_and_removed(scene, lis
     removed = later.pk
     update.discard_play(later)
     assert ids(minute()) == [("play.removed", removed)]
+
+
+@pytest.mark.parametrize("minutes_apart", [0, 1])
+def test_an_airing_is_told_of_once_however_many_channels_hear_it(
+    scene, listen, minute, minutes_apart
+):
+    web = add_channel(None, "Yangon web", station_name=scene.yangon.station.name)
+    for user in (scene.station, scene.stranger):
+        listen(user, [Topic.AIRINGS])
+    first = scene.air()
+    heard = minute() if minutes_apart else []
+    regroup_around(scene.play(scene.ours, web, first.start + timedelta(seconds=20), 400))
+
+    assert [(who, event) for who, event, _ in heard + minute()] == [("station", "airing.added")]
 
 
 def stall(channel):

@@ -70,7 +70,8 @@ class Command(BaseCommand):
         song = name_repeat(None, repeat, **form.cleaned_data)
         find_past_plays(repeat.pk)
         get_recogniser().catch_up()
-        self.stdout.write(f"{repeat} is now “{song}”. Plays so far: {song.plays.count()}.")
+        plays = song.plays.airings().count()
+        self.stdout.write(f"{repeat} is now “{song}”. Plays so far: {plays}.")
 
 
 def _repeat(number: int) -> Repeat:
