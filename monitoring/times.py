@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 YEARS = range(1900, 2200)
+CLOCK_ERROR = timedelta(minutes=10)  # a time that is further ahead has not come yet
 
 
 def from_unix(seconds: float) -> datetime:

@@ -12,6 +12,7 @@ from monitoring.views import (
     proof,
     recordings,
     stations,
+    verdicts,
 )
 
 app_name = "monitoring"
@@ -40,8 +41,9 @@ urlpatterns = [
     path("recordings/upload/", recordings.upload_recording, name="upload"),
     path("plays/", play_list.play_list, name="plays"),
     path("plays/<int:pk>/", plays.play_page, name="play"),
-    path("plays/<int:pk>/verdict/", plays.give_verdict, name="play_verdict"),
-    path("plays/<int:pk>/background/", plays.give_background_mark, name="play_background"),
+    path("plays/<int:pk>/verdict/", verdicts.give_verdict, name="play_verdict"),
+    path("plays/<int:pk>/verdict/undo/", verdicts.take_back_verdict, name="play_undo_verdict"),
+    path("plays/<int:pk>/background/", verdicts.give_background_mark, name="play_background"),
     path("plays/<int:pk>/proof/", proof.proof_panel, name="play_proof"),
     path("plays/<int:pk>/air.mp3", proof.play_audio, name="play_audio"),
     path("plays/<int:pk>/picture.png", proof.play_picture, name="play_picture"),

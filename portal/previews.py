@@ -56,6 +56,10 @@ class Preview:
         return bool(self.charges or self.moves)
 
     @property
+    def adjusts_closed_months(self) -> bool:
+        return any(move.closed for move in (*self.charges, *self.moves))
+
+    @property
     def first_airings(self) -> list[AiringChange]:
         return self.airings[:AIRINGS_SHOWN]
 
@@ -93,7 +97,7 @@ class Preview:
                 )
         if not self.moves_money:
             yield "No money moves."
-        elif any(move.closed for move in (*self.charges, *self.moves)):
+        elif self.adjusts_closed_months:
             yield "Closed months stay as they are: the next close adjusts them."
 
 
@@ -109,4 +113,10 @@ def preview_change(
     The result names every holder's money, and so is for operators.
     """
     preview: Preview = import_string(registry.previewers["change"])(change, reaches, song_ids)
+    return preview
+
+
+def preview_adjustments(change: Callable[[], object], reaches: Collection[Reach]) -> Preview | None:
+    """As `preview_change`, but None unless a closed month's money moves. Quick if none is near."""
+    preview: Preview | None = import_string(registry.previewers["adjustments"])(change, reaches)
     return preview

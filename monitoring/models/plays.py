@@ -114,6 +114,8 @@ class Play(models.Model):
         settings.AUTH_USER_MODEL, models.SET_NULL, related_name="+", null=True, blank=True
     )
     verdict_note = models.CharField(max_length=500, blank=True)
+    # What each verdict replaced, oldest first, as `monitoring.plays.verdicts` writes it.
+    before_verdicts = models.JSONField(null=True, blank=True)
 
     # Written by `monitoring.airings.keeping` alone.
     copy_of = models.ForeignKey(

@@ -128,5 +128,5 @@ def change_play(play: Play, fields: dict[str, object]) -> None:
 
 
 def verdict_of(play: Play) -> dict[str, object]:
-    names = ("verdict_at", "verdict_by_id", "verdict_note")
+    names = ("verdict_at", "verdict_by_id", "verdict_note", "before_verdicts")
     return {"status": play.own_status} | {name: getattr(play, name) for name in names}

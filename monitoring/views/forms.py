@@ -1,4 +1,4 @@
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
@@ -14,9 +14,7 @@ from monitoring.methods.choice import DEFAULT
 from monitoring.models import Channel, Station
 from monitoring.plays.verdicts import VERDICTS
 from monitoring.published.forms import method_field
-from monitoring.times import read_station_time
-
-CLOCK_ERROR = timedelta(minutes=10)
+from monitoring.times import CLOCK_ERROR, read_station_time
 
 
 @cache
@@ -136,3 +134,4 @@ class RecordingForm(forms.Form):
 class VerdictForm(forms.Form):
     status = forms.ChoiceField(choices=[(status.value, status.label) for status in VERDICTS])
     note = forms.CharField(label=_("Note"), max_length=500, required=False)
+    verdict_version = forms.CharField(widget=forms.HiddenInput, required=False)

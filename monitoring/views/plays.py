@@ -1,16 +1,12 @@
-from django.contrib import messages
-from django.core.exceptions import ValidationError
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
 
 from catalog.models import Master, Song
 from monitoring.models import Channel, Play
 from monitoring.plays.on_air import now_playing
-from monitoring.plays.verdicts import judge_play, mark_background
+from monitoring.plays.verdicts import verdict_version, verdicts_on
 from monitoring.views.forms import VerdictForm
-from portal.accounts.access import operator_required, signed_in_user
+from portal.accounts.access import signed_in_user
 
 
 def visible_play(request: HttpRequest, pk: int) -> Play:
@@ -26,44 +22,11 @@ def play_page(request: HttpRequest, pk: int) -> HttpResponse:
         "sees_song": Song.objects.visible_to(user).filter(pk=play.song_id).exists(),
         "sees_channel": Channel.objects.visible_to(user).filter(pk=play.channel_id).exists(),
         "sees_master": Master.objects.visible_to(user).filter(plays=play).exists(),
-        "verdict_form": VerdictForm(),
     }
-    return render(request, "monitoring/play.html", context)
+    return render(request, "monitoring/play.html", context | verdict_context(request, play))
 
 
-@require_POST
-@operator_required
-def give_verdict(request: HttpRequest, pk: int) -> HttpResponse:
-    play, form = visible_play(request, pk), VerdictForm(request.POST)
-    if not form.is_valid():
-        messages.error(
-            request, _("Accept or reject the play, with at most 500 characters of note.")
-        )
-        return redirect(play)
-    try:
-        judge_play(signed_in_user(request), play, **form.cleaned_data)
-    except Play.DoesNotExist:
-        raise Http404 from None
-    except ValidationError as error:
-        messages.error(request, error.messages[0])
-        return redirect(play)
-    accepted = play.status == Play.Status.ACCEPTED
-    messages.success(
-        request, _("The play is accepted.") if accepted else _("The play is rejected.")
-    )
-    return redirect(play)
-
-
-@require_POST
-@operator_required
-def give_background_mark(request: HttpRequest, pk: int) -> HttpResponse:
-    play, answer = visible_play(request, pk), request.POST.get("background")
-    if answer not in ("true", "false"):
-        messages.error(request, _("Say whether the play was in the background."))
-        return redirect(play)
-    try:
-        mark_background(signed_in_user(request), play, answer == "true")
-    except Play.DoesNotExist:
-        raise Http404 from None
-    messages.success(request, _("The mark is saved. Matching will not change it."))
-    return redirect(play)
+def verdict_context(request: HttpRequest, play: Play) -> dict[str, object]:
+    """After a verdict was refused, the form keeps its note and takes the airing's new version."""
+    initial = {"note": request.POST.get("note"), "verdict_version": verdict_version(play)}
+    return {"verdicts": verdicts_on(play), "verdict_form": VerdictForm(initial=initial)}

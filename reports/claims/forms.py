@@ -17,7 +17,13 @@ def _text(label: Any, help_text: Any, required: bool = True) -> forms.CharField:
 
 
 class ObjectionForm(forms.Form):
-    reason = _text(_("What is wrong?"), _("If you know what was really on the air, say so."))
+    reason = _text(
+        _("What is wrong?"),
+        _(
+            "If you know what was really on the air, say so. If the claim is granted, the "
+            "song's label and artists can read this."
+        ),
+    )
 
 
 class MissedPlayForm(AiringForm):

@@ -6,9 +6,10 @@ from typing import Any
 
 from django.db.models import Q
 
+from monitoring.airings.finding import NEARBY
 from monitoring.proof.air import LONGEST_CLIP
 from monitoring.proof.holds import Evidence, Hold
-from reports.claims.models import NEARBY, Claim
+from reports.claims.models import Claim
 
 
 def holds_of_claims(decided_since: datetime, **_signal: Any) -> Iterator[Hold]:

@@ -9,13 +9,13 @@ from django.utils.translation import gettext_lazy as _
 
 from catalog.models import Song
 from catalog.models.access import GuardedQuerySet
+from monitoring.airings.overlap import CHANNEL_DELAY_S
 from monitoring.models import Play, Station
 
 if TYPE_CHECKING:
     from portal.models import User
 
 LONGEST_TEXT = 1000
-NEARBY = timedelta(minutes=10)  # people remember the time of an airing only roughly
 
 
 class ClaimQuerySet(GuardedQuerySet["Claim"]):
@@ -28,6 +28,24 @@ class ClaimQuerySet(GuardedQuerySet["Claim"]):
 
     def open(self) -> Self:
         return self.filter(state=Claim.State.OPEN)
+
+    def about(self, play: Play) -> Self:
+        """Any play of its airing, also one that matching has since replaced."""
+        delay = timedelta(seconds=CHANNEL_DELAY_S)
+        replaced = Q(
+            Q(song=play.song_id) | Q(song__merged_into=play.song_id),
+            play=None,
+            station=play.channel.station_id,
+            start__range=(play.start - delay, play.start + delay),
+        )
+        return self.filter(Q(play__in=play.airing_plays) | replaced).order_by("pk")
+
+    def granted_objections(self, user: "User", play: Play) -> Self:
+        """Whoever loses a play by a claim may read its reason, though not who made it."""
+        kinds = [Claim.Kind.DISPUTE]
+        if Song.objects.visible_to(user).filter(pk=play.song_id).exists():
+            kinds.append(Claim.Kind.NOT_MINE)
+        return self.about(play).filter(state=Claim.State.GRANTED, kind__in=kinds)
 
 
 class Claim(models.Model):

@@ -9,10 +9,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from catalog.models import Song
-from monitoring.airings.finding import airing_at
+from monitoring.airings.finding import airing_named
 from monitoring.models import Play, Station
 from portal import audit
 from portal.models import User
+from portal.ui import formats
 from reports.claims.models import Claim
 from reports.royalties.manual_plays import manual_play
 
@@ -34,7 +35,7 @@ def object_to_play(actor: User, play: Play, reason: str) -> Claim:
     kind = kind_of_objection(actor, play)
     if kind is None:
         raise ValidationError(_("This play is not counted, or not yours to object to."))
-    if actor.claims.filter(play=play, kind=kind, state=Claim.State.OPEN).exists():
+    if Claim.objects.about(play).open().filter(claimant=actor, kind=kind).exists():
         raise ValidationError(_("You have an open claim about this already."))
     airing = {"song": play.song, "station": play.channel.station, "start": play.start}
     return _open(actor, Claim(kind=kind, play=play, seconds=play.seconds, reason=reason, **airing))
@@ -44,15 +45,24 @@ def claim_missed_play(
     actor: User, song: Song, station: Station, start: datetime, seconds: Decimal, reason: str
 ) -> Claim:
     """A start without an offset is the station's local time."""
+    play, known = missing_play(song, station, start, seconds)
+    airing = {"song": song, "station": station, "start": play.start, "seconds": play.seconds}
+    return _open(actor, Claim(kind=Claim.Kind.MISSED, play=known, reason=reason, **airing))
+
+
+def missing_play(
+    song: Song, station: Station, start: datetime, seconds: Decimal
+) -> tuple[Play, Play | None]:
+    """The claimed play, unsaved, and the airing that it means if one is stored but not counted."""
     channel = station.channels.first()
     if channel is None:
         raise ValidationError({"station": _("This station has no channel yet.")})
     play = manual_play(channel, song, start, seconds)
-    known = airing_at(station.pk, song.merged_into_id or song.pk, play.start, play.end)
+    known = airing_named(station.pk, song.merged_into_id or song.pk, play.start, play.end)
     if known and known.status == Play.Status.ACCEPTED:
-        raise ValidationError(_("This play is counted already."))
-    airing = {"song": song, "station": station, "start": play.start, "seconds": play.seconds}
-    return _open(actor, Claim(kind=Claim.Kind.MISSED, reason=reason, **airing))
+        text = _("This play is counted already, at %s. For another, give its start to the second.")
+        raise ValidationError(text % formats.clock(known.local_start))
+    return play, known
 
 
 @transaction.atomic

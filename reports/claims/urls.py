@@ -6,6 +6,7 @@ urlpatterns = [
     path("", claims.claim_list, name="claims"),
     path("<int:pk>/", claims.claim_page, name="play_claim"),
     path("<int:pk>/withdraw/", claims.withdraw, name="withdraw_claim"),
+    path("<int:pk>/reopen/", claims.reopen, name="reopen_claim"),
     path("<int:pk>/air.mp3", claims.claim_air, name="claim_air"),
     path("missed/", opening.choose_missed_song, name="missed_song"),
     path("missed/<int:pk>/", opening.missed_play, name="missed_play"),

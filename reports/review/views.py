@@ -1,7 +1,6 @@
 """The operator works through the airings in review, oldest first, one to a page."""
 
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -9,10 +8,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from monitoring.models import Play
-from monitoring.plays.verdicts import judge_play
-from monitoring.views.forms import VerdictForm
-from monitoring.views.plays import visible_play
-from portal.accounts.access import operator_required, signed_in_user
+from monitoring.views.plays import verdict_context, visible_play
+from monitoring.views.verdicts import take_verdict
+from portal.accounts.access import operator_required
+from portal.ui.asking import may_ask
 
 
 def waiting_plays() -> QuerySet[Play]:
@@ -28,6 +27,7 @@ def review_queue(request: HttpRequest) -> HttpResponse:
 
 
 @operator_required
+@may_ask
 def review_play(request: HttpRequest, pk: int) -> HttpResponse:
     play = visible_play(request, pk)
     later = Q(start__gt=play.start) | Q(start=play.start, pk__gt=play.pk)
@@ -35,22 +35,18 @@ def review_play(request: HttpRequest, pk: int) -> HttpResponse:
     next_url = reverse("reports:review")
     if following:
         next_url = reverse("reports:review_play", args=[following.pk], query={"after": play.pk})
-    form = VerdictForm(request.POST or None)
-    if form.is_valid():
+    if request.method == "POST":
         try:
-            judge_play(signed_in_user(request), play, **form.cleaned_data)
+            if take_verdict(request, play):
+                return redirect(next_url)
         except Play.DoesNotExist:
             messages.warning(request, _("That play has just been joined to another."))
-        except ValidationError as error:
-            messages.error(request, error.messages[0])
-            return redirect(request.get_full_path())
-        else:
-            messages.success(request, f"{play.get_status_display()}: {play}")
-        return redirect(next_url)
+            return redirect(next_url)
+        play = visible_play(request, pk)
     previous = request.GET.get("after", "")
     context = {
         "play": play,
-        "form": form,
+        **verdict_context(request, play),
         "waiting": waiting_plays().count(),
         "next_url": next_url,
         "previous": int(previous) if previous.isdecimal() and len(previous) < 19 else None,

@@ -73,6 +73,13 @@ class ReplacingUploadForm(TableUploadForm):
     )
 
 
+class PlaysUploadForm(ReplacingUploadForm):
+    remove = forms.BooleanField(
+        label=_("Remove the manual plays that the rows name, instead of adding them (--remove)"),
+        required=False,
+    )
+
+
 class AiringForm(forms.Form):
     """When something aired, and for how long."""
 

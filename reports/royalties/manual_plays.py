@@ -13,14 +13,13 @@ from monitoring.airings.keeping import regroup_around
 from monitoring.channels.locking import lock_channel
 from monitoring.models import Channel, Play
 from monitoring.plays.manual import describe, refuse_double
-from monitoring.times import read_station_time
+from monitoring.times import CLOCK_ERROR, read_station_time
 from portal import audit
 from portal.models import User
 from reports.royalties.ledger.lock import lock_ledger
 
 LONGEST_MANUAL_PLAY = timedelta(hours=6)
 MILLISECOND = Decimal("0.001")
-CLOCK_ERROR = timedelta(days=1)  # enough for any mistaken time zone
 
 
 def manual_play(channel: Channel, song: Song, start: datetime, seconds: Decimal) -> Play:
@@ -58,3 +57,21 @@ def add_manual_play(
     play.refresh_from_db()
     audit.record(actor, "play.add", play, seconds=play.seconds)
     return play
+
+
+@transaction.atomic
+def remove_manual_play(actor: User | None, play: Play) -> None:
+    """The other plays of its airing stay as they would be had it never been entered."""
+    if play.origin != Play.Origin.MANUAL:
+        raise ValidationError(_("Only a play that was entered manually can be removed."))
+    lock_channel(play.channel_id)  # always before the ledger
+    lock_ledger()
+    if stored := Play.objects.filter(pk=play.pk).first():
+        delete_entry(actor, stored)
+        regroup_around(stored)
+
+
+def delete_entry(actor: User | None, play: Play) -> None:
+    """The audit log keeps what it takes to enter the play again."""
+    audit.record(actor, "play.remove", play, seconds=play.seconds, status=play.own_status)
+    play.delete()

@@ -55,6 +55,15 @@ def try_change(
     )
 
 
+def try_in_closed_months(
+    change: Callable[[], object], reaches: Collection[Reach]
+) -> Preview | None:
+    if not Period.objects.filter(month__in=_months_of(list(reaches))).exists():
+        return None
+    preview = try_change(change, reaches, ())
+    return preview if preview.adjusts_closed_months else None
+
+
 def _reaches_of_songs(song_ids: Collection[int]) -> Iterator[Reach]:
     spans = Play.objects.order_by().values_list("channel__station")
     return map(Reach._make, fetch_in(spans.annotate(Min("start"), Max("start")), "song", song_ids))

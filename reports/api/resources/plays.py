@@ -1,4 +1,5 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from django.db.models import QuerySet
@@ -12,11 +13,22 @@ from rest_framework.response import Response
 from catalog.search import search
 from catalog.text.identifiers import parse_isrc
 from monitoring.models import Play
-from monitoring.plays.verdicts import VERDICTS, judge_play
+from monitoring.plays.previews import reach_of
+from monitoring.plays.verdicts import (
+    VERDICTS,
+    StaleVerdictError,
+    Standing,
+    judge_play,
+    undo_verdict,
+    verdict_version,
+)
 from monitoring.views.proof import play_audio
+from portal.previews import preview_change
 from reports.api.base import Collection
+from reports.api.errors import WrongState
 from reports.api.inputs import Filters, Flag, Id, Input, Moment, Parsed, Words
 from reports.api.outputs import LocalTime
+from reports.api.previews import PreviewSerializer
 
 ORDERS = {"-start": ("-start", "-id"), "start": ("start", "id"), "id": ("id",)}
 
@@ -79,7 +91,22 @@ class PlayFilters(AiredFilters):
     lookups = {**AiredFilters.lookups, "channel": "channel", "origin": "origin"}
 
 
-class VerdictInput(Input):
+class VerdictSerializer(serializers.Serializer[Any]):
+    status = serializers.ChoiceField(Play.Status.choices)
+    verdict_at = serializers.DateTimeField(allow_null=True, help_text="Null without a verdict.")
+    note = serializers.CharField(source="verdict_note", allow_blank=True)
+    verdict_version = serializers.CharField(help_text="Differs whenever the verdict does.")
+
+
+class VersionInput(Input):
+    verdict_version = serializers.CharField(
+        max_length=40,
+        required=False,
+        help_text="As last read, or `none`. The answer is 409 if the verdict has changed since.",
+    )
+
+
+class VerdictInput(VersionInput):
     status = serializers.ChoiceField([status.value for status in VERDICTS])
     note = serializers.CharField(max_length=500, required=False, allow_blank=True)
 
@@ -105,7 +132,39 @@ class Plays(Collection):
     @action(detail=True, methods=["post"])
     def verdict(self, request: Request, pk: str) -> Response:
         """For an operator: accepts or rejects the play's airing, whatever matching finds later."""
+        return self._decide(judge_play, VerdictInput)
+
+    @extend_schema(responses=VerdictSerializer)
+    @verdict.mapping.get
+    def read_verdict(self, request: Request, pk: str) -> Response:
+        """For an operator: the verdict on the play's airing."""
         self.require_operator()
         play = self.get_object()
-        judge_play(self.user, play, **self.sent(VerdictInput))
+        standing = asdict(Standing.of(play.last_judged or play.airing))
+        return Response(
+            VerdictSerializer(standing | {"verdict_version": verdict_version(play)}).data
+        )
+
+    @extend_schema(request=VerdictInput, responses=PreviewSerializer)
+    @action(detail=True, methods=["post"], url_path="verdict/preview")
+    def preview_verdict(self, request: Request, pk: str) -> Response:
+        """For an operator: how much money this verdict would move, and whose. Stores nothing."""
+        self.require_operator()
+        reach = reach_of(self.get_object())
+        preview = preview_change(lambda: self._decide(judge_play, VerdictInput), [reach])
+        return Response(PreviewSerializer(preview).data)
+
+    @extend_schema(request=VersionInput)
+    @action(detail=True, methods=["post"], url_path="verdict/undo")
+    def undo_verdict(self, request: Request, pk: str) -> Response:
+        """For an operator: puts the airing back as it was before its last verdict."""
+        return self._decide(undo_verdict, VersionInput)
+
+    def _decide(self, decide: Callable[..., None], shape: type[Input]) -> Response:
+        self.require_operator()
+        play = self.get_object()
+        try:
+            decide(self.user, play, **self.sent(shape))
+        except StaleVerdictError as error:
+            raise WrongState(error.messages[0]) from None
         return self.answer(play)

@@ -1,4 +1,6 @@
+from collections.abc import Callable, Sequence
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -14,19 +16,32 @@ from django.views.decorators.http import require_POST
 
 from catalog.models import Master
 from monitoring.air.coverage import station_coverage
+from monitoring.airings.finding import NEARBY
 from monitoring.airings.keeping import plays_of
 from monitoring.models import Play, Segment
+from monitoring.plays.previews import reach_of
+from monitoring.plays.verdicts import verdicts_on
 from monitoring.proof.air import segments_of
 from portal.accounts.access import operator_required, signed_in_user
 from portal.http.ranges import ranged_response
+from portal.previews import preview_adjustments
 from portal.ui import formats
+from portal.ui.asking import ask_first, may_ask
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing
-from portal.ui.submitting import form_page, posted
-from reports.claims.deciding import grant_missed_play, grant_objection, refuse_claim
+from portal.ui.submitting import form_page, posted, report_outcome
+from reports.claims.deciding import (
+    grant_missed_play,
+    grant_objection,
+    play_of,
+    refuse_claim,
+    reopen_claim,
+)
+from reports.claims.doubts import doubts_about_counting, doubts_about_overturning
 from reports.claims.forms import AnswerForm, GrantPlayForm
-from reports.claims.models import NEARBY, Claim
+from reports.claims.models import Claim
 from reports.claims.opening import withdraw_claim
+from reports.royalties.manual_plays import manual_play
 from reports.royalties.views.shared import search_songs
 
 LISTEN_AROUND = timedelta(minutes=2)
@@ -72,12 +87,15 @@ def claim_list(request: HttpRequest) -> HttpResponseBase:
     ).respond("reports/claims/claims.html", {"title": _("Claims")})
 
 
+@may_ask
 def claim_page(request: HttpRequest, pk: int) -> HttpResponse:
     user, claim = signed_in_user(request), _visible_claim(request, pk)
-    context: dict[str, Any] = {
-        "claim": claim,
-        "play": Play.objects.visible_to(user).filter(claims=claim).first(),
-    }
+    play = play_of(claim)
+    context: dict[str, Any] = {"claim": claim}
+    if play and Play.objects.visible_to(user).filter(pk=play.pk).exists():
+        context["play"] = play
+        context["objections"] = Claim.objects.granted_objections(user, play).exclude(pk=pk)
+        context["verdicts"] = verdicts_on(play) if user.is_operator else []
     if not user.is_operator or claim.state != Claim.State.OPEN:
         if request.method == "POST":
             messages.error(request, _("This claim is closed, or not yours to decide."))
@@ -95,16 +113,66 @@ def claim_page(request: HttpRequest, pk: int) -> HttpResponse:
             refuse_claim(user, claim, data["answer"])
             return _("The claim is refused.")
         if isinstance(form, GrantPlayForm):
-            airing = (data["channel"], form.moment, data["seconds"])
-            grant_missed_play(user, claim, data["answer"], *airing)
+            _grant_missed(request, claim, form)
         else:
-            grant_objection(user, claim, data["answer"])
+            _grant_objection(request, claim, data["answer"])
         return _("The claim is granted. A month that is closed is adjusted in the next one.")
 
     if is_missed:
         context |= _air_around(claim)
     open_claims = reverse("reports:claims", query={"state": Claim.State.OPEN.value})
     return form_page(request, form, decide, open_claims, context, "reports/claims/claim.html")
+
+
+def _grant_missed(request: HttpRequest, claim: Claim, form: GrantPlayForm) -> None:
+    user, data = signed_in_user(request), form.cleaned_data
+    channel, start, seconds = data["channel"], form.moment, data["seconds"]
+    wanted = manual_play(channel, claim.surviving_song, start, seconds)
+    _confirm_and_do(
+        request,
+        claim,
+        lambda own: grant_missed_play(user, own, data["answer"], channel, start, seconds),
+        wanted,
+        _("Grant, and count the play?"),
+        doubts_about_counting(user, wanted),
+    )
+
+
+def _grant_objection(request: HttpRequest, claim: Claim, answer: str) -> None:
+    play = play_of(claim)
+    doubts = doubts_about_overturning(play, Play.Status.REJECTED) if play else []
+    grant = partial(grant_objection, signed_in_user(request), answer=answer)
+    _confirm_and_do(request, claim, grant, play, _("Grant, and reject the play?"), doubts)
+
+
+def _confirm_and_do(
+    request: HttpRequest,
+    claim: Claim,
+    decide: Callable[[Claim], None],
+    play: Play | None,
+    title: str,
+    doubts: Sequence[str] = (),
+) -> None:
+    def change() -> None:
+        decide(Claim.objects.get(pk=claim.pk))
+
+    preview = preview_adjustments(change, [reach_of(play)] if play else [])
+    ask_first(request, title, claim.get_absolute_url(), doubts, preview)
+    change()
+
+
+@require_POST
+@operator_required
+@may_ask
+def reopen(request: HttpRequest, pk: int) -> HttpResponse:
+    claim = _visible_claim(request, pk)
+    undo, title = partial(reopen_claim, signed_in_user(request)), _("Reopen the claim?")
+    report_outcome(
+        request,
+        lambda: _confirm_and_do(request, claim, undo, play_of(claim), title),
+        _("The claim is open again, and its decision is undone."),
+    )
+    return redirect(claim)
 
 
 @require_POST

@@ -1,43 +1,60 @@
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from portal.accounts.access import operator_required, signed_in_user
+from portal.accounts.access import operator_required
 from portal.tables import Column, TableError, table_response
 from portal.tables.forms import TableUploadForm
+from portal.ui.asking import may_ask
 from portal.ui.listing import Text
-from portal.ui.submitting import form_page, posted
-from reports.royalties.forms import ManualPlayForm, ReplacingUploadForm
+from portal.ui.submitting import posted
+from reports.royalties.forms import PlaysUploadForm, ReplacingUploadForm
 from reports.royalties.loading import payouts, plays, tariffs
-from reports.royalties.manual_plays import add_manual_play
+from reports.royalties.views.manual_plays import load_table
 
 
 class Kind(NamedTuple):
     title: Text
-    load: Callable[..., str]
+    load: Callable[[HttpRequest, TableUploadForm], str]
     columns: Sequence[Column]
     back: str
     form: type[TableUploadForm] = TableUploadForm
 
 
+def _plainly(load: Callable[..., str]) -> Callable[[HttpRequest, TableUploadForm], str]:
+    def load_upload(request: HttpRequest, form: TableUploadForm) -> str:
+        data = form.cleaned_data
+        extra = {"replace": True} if data.get("replace") else {}
+        return load(data["file"], form.read_options(), actor=request.user, **extra)
+
+    return load_upload
+
+
 KINDS = {
     "tariffs": Kind(
-        _("Load tariffs"), tariffs.load_tariffs, tariffs.COLUMNS, "tariffs", ReplacingUploadForm
+        _("Load tariffs"),
+        _plainly(tariffs.load_tariffs),
+        tariffs.COLUMNS,
+        "tariffs",
+        ReplacingUploadForm,
     ),
-    "plays": Kind(
-        _("Load manual plays"), plays.load_plays, plays.COLUMNS, "periods", ReplacingUploadForm
+    "plays": Kind(_("Load manual plays"), load_table, plays.COLUMNS, "periods", PlaysUploadForm),
+    "payments": Kind(
+        _("Load payments"), _plainly(payouts.load_payments), payouts.PAYMENT_COLUMNS, "payouts"
     ),
-    "payments": Kind(_("Load payments"), payouts.load_payments, payouts.PAYMENT_COLUMNS, "payouts"),
-    "terms": Kind(_("Load payout terms"), payouts.load_terms, payouts.TERMS_COLUMNS, "payouts"),
+    "terms": Kind(
+        _("Load payout terms"), _plainly(payouts.load_terms), payouts.TERMS_COLUMNS, "payouts"
+    ),
 }
 
 
 @operator_required
+@may_ask
 def load(request: HttpRequest, kind: str) -> HttpResponseBase:
     if kind not in KINDS:
         raise Http404
@@ -47,10 +64,8 @@ def load(request: HttpRequest, kind: str) -> HttpResponseBase:
     back_url = reverse(f"reports:{table.back}")
     form = table.form(posted(request), request.FILES or None)
     if form.is_valid():
-        data = form.cleaned_data
-        extra = {"replace": True} if data.get("replace") else {}
         try:
-            done = table.load(data["file"], form.read_options(), actor=request.user, **extra)
+            done = table.load(request, form)
         except TableError as error:
             form.report(error)
         else:
@@ -60,20 +75,3 @@ def load(request: HttpRequest, kind: str) -> HttpResponseBase:
     return render(
         request, "reports/royalties/load.html", context | {"form": form, "cancel_url": back_url}
     )
-
-
-@operator_required
-def manual_play(request: HttpRequest) -> HttpResponse:
-    form = ManualPlayForm(posted(request))
-
-    def add(data: dict[str, Any]) -> str:
-        actor = signed_in_user(request)
-        channel = data["channel"].at(form.moment)
-        play = add_manual_play(actor, channel, data["song"], form.moment, data["seconds"])
-        return _("Added %s.") % play
-
-    context = {
-        "title": _("Add a manual play"),
-        "lead": _("For air that was not monitored. The play is marked as entered manually."),
-    }
-    return form_page(request, form, add, reverse("reports:periods"), context)

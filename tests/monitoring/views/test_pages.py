@@ -42,6 +42,7 @@ ACCESS = [
     ("plays", None, "get", EVERYONE),
     ("play", "play", "get", OF_THE_PLAY),
     ("play_verdict", "play", "post", OPERATOR),
+    ("play_undo_verdict", "play", "post", OPERATOR),
     ("play_background", "play", "post", OPERATOR),
     ("play_proof", "play", "get", OF_THE_PLAY),
     ("play_audio", "play", "get", OF_THE_PLAY),

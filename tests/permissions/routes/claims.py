@@ -5,6 +5,7 @@ ENTRIES = [
     Route("/claims/{objection}/", both="operator artist"),
     Route("/claims/{dispute}/", both="operator station"),
     Route("/claims/{objection}/withdraw/", post="artist"),
+    Route("/claims/{objection}/reopen/", post="operator"),
     Route("/claims/{missed}/", both="operator label"),
     Route("/claims/{missed}/air.mp3", get="operator"),
     Route("/claims/missed/", get="accounts"),

@@ -26,6 +26,7 @@ ENTRIES = [
     Route("/plays/?song={song}&channel={channel}", get="accounts"),
     Route("/plays/{play}/", get=INVOLVED),
     Route("/plays/{play}/verdict/", post="operator"),
+    Route("/plays/{play}/verdict/undo/", post="operator"),
     Route("/plays/{play}/background/", post="operator"),
     Route("/plays/{play}/proof/", get=INVOLVED),
     Route("/plays/{play}/air.mp3", get=INVOLVED),

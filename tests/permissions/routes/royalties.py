@@ -8,6 +8,7 @@ ENTRIES = [
     Route("/periods/{month}/unpriced/recording/", get="operator"),
     Route("/periods/{month}/shares/", get="operator"),
     Route("/periods/manual-play/", both="operator"),
+    Route("/periods/manual-play/{play}/remove/", post="operator"),
     Route("/statements/", get="accounts"),
     Route("/statements/{label_statement}/", get="operator label"),
     Route("/statements/{artist_statement}/", get="operator artist"),

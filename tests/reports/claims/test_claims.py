@@ -17,6 +17,7 @@ from reports.claims.deciding import grant_missed_play, grant_objection, refuse_c
 from reports.claims.models import Claim
 from reports.claims.opening import claim_missed_play, object_to_play
 from tests.monitoring.studio import LENGTH_S, at
+from tests.portal.asking import confirm
 from tests.reports.royalties.books import A
 
 ONE_PLAY_OF_A = {"Label": "0.45", "Singer": "0.45", "fee": "0.10"}
@@ -48,7 +49,7 @@ def test_not_my_song_is_taken_back_in_the_next_period(
     claim = Claim.objects.get(kind="not_mine")
     assert january.close("2026-02") == {}
 
-    post(client, operator, claim.get_absolute_url(), grant="", answer="So it is.")
+    confirm(client, post(client, operator, claim.get_absolute_url(), grant="", answer="So it is."))
     assert january.close("2026-03") == LESS_ONE_PLAY_OF_A
     assert AuditEntry.objects.get(action="claim.close").actor == operator
     run_tasks()
@@ -95,7 +96,7 @@ def test_a_missed_play_is_entered_at_the_operators_time_and_paid(client, january
     )
     claim = Claim.objects.get(kind="missed")
     exact = rough | {"start": "09:02:10", "channel": january.north.channels.get().pk}
-    post(client, operator, claim.get_absolute_url(), grant="", **exact)
+    confirm(client, post(client, operator, claim.get_absolute_url(), grant="", **exact))
     claim.refresh_from_db()
     assert (claim.play.origin, f"{claim.play.start:%d %H:%M:%S}") == ("manual", "15 09:02:10")
     assert january.close("2026-02") == ONE_PLAY_OF_A
