@@ -150,6 +150,9 @@ def test_the_operator_decides_a_claim_by_keyboard(visit, width):
     tab_to(page, page.get_by_label("Answer"))
     page.keyboard.type("Heard 1 and 2 side by side.")
     press_enter_on(page, control(page, "Grant, and"))
+    # The demo's sample plays follow today's date, so one of the song may lie near the claim.
+    if page.get_by_role("button", name="Confirm").is_visible():
+        press_enter_on(page, control(page, "Confirm"))
     see(page, "The claim is granted")
 
     page.goto(claim)

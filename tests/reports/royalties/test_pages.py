@@ -172,7 +172,7 @@ def test_a_background_mark_is_adjusted_and_explained(january, as_):
     january.load("tariffs", "North,play,1.00,USD,2026-01-01,30,10,,,25", flags=["--replace"])
     january.close("2026-01")
     play = january.a.plays.earliest("start")
-    marked = as_.operator.post(f"/plays/{play.pk}/background/", {"background": "true"}, follow=True)
+    marked = confirm(as_.operator, f"/plays/{play.pk}/background/", {"background": "true"})
     assert "Yes, under a voice marked by an operator" in text(marked)
     january.close("2026-02")
     page = text(as_.north.get(Charge.objects.get(reason="plays").get_absolute_url()))
