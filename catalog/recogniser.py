@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from importlib import import_module
+from io import RawIOBase
 from typing import BinaryIO, NamedTuple, Protocol, cast
 
 from django.core.exceptions import ImproperlyConfigured
@@ -22,6 +23,11 @@ class Twin(NamedTuple):
     shared_s: float
 
 
+class Playable(NamedTuple):
+    file: BinaryIO | RawIOBase  # closing it closes the master's
+    content_type: str
+
+
 class Recogniser(Protocol):
     def sample(self, file: BinaryIO) -> None:
         """Decode a moment of the file. Raises DeliveryError if it is not audio."""
@@ -31,6 +37,9 @@ class Recogniser(Protocol):
 
     def find_twins(self, master_ids: Sequence[int]) -> list[Twin]:
         """The twins of these masters, among themselves and among those that may match."""
+
+    def playable(self, file: BinaryIO, duration_s: float) -> Playable:
+        """A master's audio in a format that every browser plays."""
 
     def is_lost(self, sha256: str) -> bool:
         """Whether neither this master's fingerprint nor its audio can be read."""

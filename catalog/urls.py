@@ -41,6 +41,7 @@ urlpatterns = [
     path("songs/<int:pk>/shares/", shares.edit_shares, name="edit_shares"),
     path("songs/<int:pk>/shares/delete/", shares.delete_shares, name="delete_shares"),
     path("masters/<int:pk>/audio/", masters.master_audio, name="master_audio"),
+    path("masters/<int:pk>/preview/", masters.master_preview, name="master_preview"),
     path("masters/<int:pk>/withdraw/", masters.withdraw_master, name="withdraw_master"),
     path("artists/", artists.artist_list, name="artists"),
     path("artists/<int:pk>/", artists.artist_page, name="artist"),

@@ -1,13 +1,16 @@
 import mimetypes
+from typing import BinaryIO, cast
 
+from django.core.files import File
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from catalog.models import Master
+from catalog.recogniser import get_recogniser
 from catalog.songs.withdrawing import set_master_withdrawn
 from portal.accounts.access import signed_in_user
-from portal.http.ranges import stored_file_response
+from portal.http.ranges import ranged_response, stored_file_or_404, stored_file_response
 
 
 def master_audio(request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -16,6 +19,13 @@ def master_audio(request: HttpRequest, pk: int) -> HttpResponseBase:
     # The name is the uploader's, and must not make a browser run the file as a page.
     content_type = guessed if guessed.startswith("audio/") else "application/octet-stream"
     return stored_file_response(request, str(master.file), content_type)
+
+
+def master_preview(request: HttpRequest, pk: int) -> HttpResponseBase:
+    master = get_object_or_404(Master.objects.visible_to(signed_in_user(request)), pk=pk)
+    stored = cast(BinaryIO, stored_file_or_404(str(master.file)))
+    file, content_type = get_recogniser().playable(stored, master.duration_s)
+    return ranged_response(request, File(cast(BinaryIO, file)), content_type)
 
 
 @require_POST

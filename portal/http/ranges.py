@@ -12,11 +12,14 @@ ONE_RANGE = re.compile(r"bytes=(?=.*\d)(\d{0,18})-(\d{0,18})", re.ASCII)
 
 
 def stored_file_response(request: HttpRequest, name: str, content_type: str) -> HttpResponseBase:
+    return ranged_response(request, stored_file_or_404(name), content_type)
+
+
+def stored_file_or_404(name: str) -> File:
     try:
-        file = default_storage.open(name)
+        return default_storage.open(name)
     except FileNotFoundError:
         raise Http404 from None
-    return ranged_response(request, file, content_type)
 
 
 def ranged_response(request: HttpRequest, file: File, content_type: str) -> HttpResponseBase:

@@ -20,6 +20,7 @@ ENTRIES = [
     Route("/songs/{other_song}/merge/{song}/"),
     Route("/songs/{song}/withdraw/", both=OWNER),
     Route("/masters/{master}/audio/", get=OWNER),
+    Route("/masters/{master}/preview/", get=OWNER),
     Route("/masters/{master}/withdraw/", post=OWNER),
     Route("/artists/", get="accounts"),
     Route("/artists/{artist}/", get=CREDITED),
