@@ -18,17 +18,19 @@ def export_catalogue(period: date | None = None) -> tuple[list[str], Iterator[li
 
 
 def sheet_rows(songs: QuerySet[Song], reader: User | None = None) -> Iterator[list[Any]]:
-    """A row for each song. File names are private to the label that sent them."""
+    """A row for each song, with the files that are not withdrawn and that `reader` has sent."""
     masters = Master.objects.visible_to(reader) if reader else Master.objects.all()
     own = Song.objects.editable_by(reader) if reader else Song.objects.all()
     for ids in batched(songs.order_by("pk").values_list("pk", flat=True)):
         batch = Song.objects.filter(pk__in=ids).select_related("label", "album").order_by("pk")
         files: dict[int, list[str]] = {pk: [] for pk in ids}
-        for pk, file_name in masters.filter(song__in=ids).values_list("song", "file_name"):
-            files[pk].append(file_name)
-        own_ids = set(own.filter(pk__in=ids).values_list("pk", flat=True))
+        may_wait = set(own.filter(pk__in=ids).values_list("pk", flat=True))
+        stored = masters.filter(song__in=ids).values_list("song", "file_name", "withdrawn_at")
+        for pk, file_name, withdrawn_at in stored:
+            files[pk] += [] if withdrawn_at else [file_name]
+            may_wait.discard(pk)
         for song, values in zip(batch, describe_songs(batch).values(), strict=True):
-            first, *others = files[song.pk] or [song.expected_file if song.pk in own_ids else ""]
+            first, *others = files[song.pk] or [song.expected_file if song.pk in may_wait else ""]
             values |= {
                 "file": first,
                 "other_files": FILE_SEPARATOR.join(others),

@@ -1,6 +1,6 @@
 """The catalogue's door to the engine, which lives in an app above it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from importlib import import_module
 from io import RawIOBase
 from typing import BinaryIO, NamedTuple, Protocol, cast
@@ -37,6 +37,14 @@ class Recogniser(Protocol):
 
     def find_twins(self, master_ids: Sequence[int]) -> list[Twin]:
         """The twins of these masters, among themselves and among those that may match."""
+
+    def find_shared_sound(
+        self, files: Iterable[tuple[str, Analysis | None]], masters: Collection[str]
+    ) -> tuple[list[str], dict[str, list[str]]]:
+        """The masters that are lost, and for each file the others that it has sound in common with.
+
+        All go by their hashes. A file without an analysis is a master too.
+        """
 
     def playable(self, file: BinaryIO, duration_s: float) -> Playable:
         """A master's audio in a format that every browser plays."""

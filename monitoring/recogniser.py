@@ -14,10 +14,19 @@ from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerpri
 from monitoring.masters.fingerprints import is_lost
 from monitoring.masters.index import merge_segments
 from monitoring.masters.playable import playable
-from monitoring.masters.twins import find_twins
+from monitoring.masters.twins import find_shared_sound, find_twins
 from monitoring.matching.restored_masters import renew
 
-__all__ = ["analyse", "catch_up", "find_twins", "is_lost", "playable", "renew", "sample"]
+__all__ = [
+    "analyse",
+    "catch_up",
+    "find_shared_sound",
+    "find_twins",
+    "is_lost",
+    "playable",
+    "renew",
+    "sample",
+]
 
 WAVEFORM_BARS = 160
 PAST_AIR_BUDGET_S = 60

@@ -55,7 +55,10 @@ class Identifier:
                         self._by_file[narrowed].append(pk)
 
     def identify(self, identities: list[Identity]) -> None:
-        for clue in (self._by_identifiers, self._by_audio, self._by_file_name, self._by_title):
+        for identity in identities:
+            self._by_identifiers(identity)
+        self._by_exchanged_files(identities)
+        for clue in (self._by_audio, self._by_file_name, self._by_title):
             for identity in identities:
                 if not identity.song and not identity.lost:
                     clue(identity)
@@ -93,6 +96,43 @@ class Identifier:
         stated = {search_text(zawgyi.read(title).text) for title in titles if title}
         return bool(stated) and search_text(holder.title) not in stated
 
+    def _by_exchanged_files(self, identities: list[Identity]) -> None:
+        """A row that describes one song and names the file of another row's song moves that file.
+
+        Going by the file would swap the songs' titles, and leave their shares under the wrong ones.
+        """
+        rows = [each for each in identities if not each.record.is_loose and not each.lost]
+        described = {each: each.song or self._described(each) for each in rows}
+        claims = Counter(song.pk for song in described.values() if song)
+        row_of = {s.pk: each for each, s in described.items() if s and claims[s.pk] == 1}
+        for pk, identity in row_of.items():
+            holders = self._holders_of_files(identity.record)
+            if len(holders) == 1 and pk not in holders and holders <= row_of.keys():
+                for song_id in (pk, *holders):
+                    if not row_of[song_id].song:
+                        self._take(row_of[song_id], self._known.songs[song_id])
+
+    def _described(self, identity: Identity) -> Song | None:
+        """The only song that has the row's title, version and artist, if it has one."""
+        record = identity.record
+        artist = self._artist_keys.get(record.values.get("artist", ""), "")
+        version = name_key(zawgyi.read(record.values.get("version", "")).text)
+        keys = title_keys(record) if "title" in record.values else set()
+        groups = [(key, version, artist) if artist else key for key in keys]
+        ids = {pk for group in groups for pk in self._by_description.get(group, [])[:2]}
+        song = next(self._own(identity, ids), None) if len(ids) == 1 else None
+        if song and not song.merged_into_id and name_key(song.version) == version:
+            return song if self._isrcs_agree(identity, song) else None
+        return None
+
+    def _holders_of_files(self, record: Record) -> set[int]:
+        known = self._known
+        if record.audio:
+            hashes = known.masters.keys() & {audio.sha256 for audio in record.audio}
+            return {known.masters[sha256].song_id for sha256 in hashes}
+        groups = (known.by_master_name.get(file_key(name), []) for name in record.file_names)
+        return {pk for ids in groups for pk in ids[:_MOST_NAMESAKES]}
+
     def _by_audio(self, identity: Identity) -> None:
         known = self._known
         for audio in identity.record.audio:
@@ -102,12 +142,23 @@ class Identifier:
             song = next(self._own(identity, ids), None)
             if not song:
                 identity.lost = bool(master.label and master.label.key == identity.label_key)
+            elif master.withdrawn_at and self._describes_another(identity, song):
+                # It was withdrawn as the wrong file, and this row says whose it is.
+                if (right := self._described(identity)) and self._is_free(identity, right):
+                    self._take(identity, right)
+                return
             # Under its old name, a file with a new ISRC is a correction; else it is a second song.
             elif self._is_free(identity, song) and (
                 master.file_key == file_key(audio.source.name) or self._isrcs_agree(identity, song)
             ):
                 self._take(identity, song)
                 return
+
+    def _describes_another(self, identity: Identity, song: Song) -> bool:
+        record = identity.record
+        if record.is_loose or not _differ(record.values.get("title", ""), song.title):
+            return False
+        return bool(self._described(identity)) or not self._isrcs_agree(identity, song)
 
     def _by_file_name(self, identity: Identity) -> None:
         record = identity.record

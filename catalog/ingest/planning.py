@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from catalog.ingest.identity import Identifier, Identity
 from catalog.ingest.known import Known
 from catalog.ingest.lengths import settle_length
+from catalog.ingest.master_changes import MasterPlan
 from catalog.ingest.pairing import combine_rows, pair_files
 from catalog.ingest.problems import Problem
 from catalog.ingest.records import Audio, Record
@@ -49,6 +50,7 @@ class Step:
     new: Values
     old: Values
     isrc_holder: Song | None = None
+    label_key: str = ""  # of the label that the record names, if it does
     album: Album | None = None  # as a preview foresees it, if the step says anything of it
 
     @property
@@ -62,11 +64,13 @@ class Plan:
     problems: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
     known_hashes: set[str] = field(default_factory=set)
+    masters: MasterPlan = field(default_factory=MasterPlan)
+    is_written: bool = False
 
 
 def plan_import(records: list[Record], audio: list[Audio], sender: Sender) -> Plan:
     plan = Plan()
-    records = combine_rows(records, plan.problems)
+    records = combine_rows([record.copy() for record in records], plan.problems)
     loose = pair_files(records, audio, plan.problems)
     records += [Record(each.source.name, audio=[each]) for each in loose]
     _add_hints(records)
@@ -86,6 +90,7 @@ def plan_import(records: list[Record], audio: list[Audio], sender: Sender) -> Pl
     for identity in identities:
         plan.notes += settle_length(identity.record, identity.song, known)
         step = _step(identity, known, artist_keys)
+        step.label_key = identity.label_key
         plan.steps.append(step)
         if identity.song and not identity.was_merged:
             for name, note in _other_spellings(step.record, known.values[identity.song.pk]):

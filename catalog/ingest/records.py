@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import BinaryIO
+from dataclasses import dataclass, field, replace
+from typing import Any, BinaryIO
 from uuid import UUID
 
 from django.utils.translation import gettext as _
@@ -47,6 +47,13 @@ class Record:
 
     def get(self, name: str) -> str:
         return str(self.values.get(name) or self.hints.get(name) or "")
+
+    def copy(self) -> "Record":
+        """For planning to fill in, so that the delivery can be planned again."""
+        parts: dict[str, Any] = {
+            name: getattr(self, name).copy() for name in ("values", "hints", "file_names", "audio")
+        }
+        return replace(self, **parts)
 
     @property
     def is_loose(self) -> bool:

@@ -2,6 +2,7 @@
 
 import errno
 import logging
+from collections.abc import Collection
 from typing import NamedTuple
 
 from django.core.files import File
@@ -18,6 +19,7 @@ from catalog.ingest.records import Audio
 from catalog.models import DeliveryFile, Master, Revision, Song
 from catalog.recogniser import Analysis, get_recogniser
 from catalog.songs.audio_facts import follow_audio
+from catalog.songs.withdrawing import set_master_withdrawn
 from catalog.text.file_names import file_key
 from portal import audit
 from portal.storage.errors import StorageError
@@ -59,12 +61,16 @@ def prepare_master(audio: Audio, keep: bool = True) -> Analysis | DeliveryError:
 
 @transaction.atomic
 def register_master(
-    audio: Audio, analysis: Analysis | None, sender: Sender, song_id: int | None = None
+    audio: Audio,
+    analysis: Analysis | None,
+    sender: Sender,
+    song_id: int | None = None,
+    replaces: Collection[int] = (),
 ) -> Outcome:
     """Record a prepared file under its row's song, or else under the song that its tags describe.
 
     `analysis` may be None for a file that is a master already. A new master waits for
-    `check_new_masters` before it can match.
+    `check_new_masters` before it can match. The masters that it `replaces` are withdrawn.
     """
     Revision.lock()
     if song_id:
@@ -84,6 +90,8 @@ def register_master(
     assert analysis is not None
     _create_master(song, audio, analysis)
     audit.record(sender.actor, "master.register", song, file=audio.source.file_name)
+    for replaced in song.masters.filter(pk__in=replaces) if replaces else ():
+        set_master_withdrawn(sender.actor, replaced, withdrawn=True)
     return Outcome(State.REGISTERED, song=song)
 
 

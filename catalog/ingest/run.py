@@ -6,15 +6,18 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from catalog.conflicts.checking import check_new_masters
-from catalog.ingest.applying import import_metadata, preview_import
+from catalog.ingest.applying import import_metadata
 from catalog.ingest.folders import find_sources, source_at
+from catalog.ingest.foreseeing import foresee_import, songs_in_moves, try_moves
+from catalog.ingest.master_changes import Change, Digest, Likeness, NewAudio, Wishes
 from catalog.ingest.parallel import map_in_order
 from catalog.ingest.planning import Action, Plan, Sender, Step
 from catalog.ingest.problems import DeliveryError, Problem
-from catalog.ingest.reading import is_metadata, read_audio, read_metadata
+from catalog.ingest.reading import Metadata, is_metadata, read_audio, read_metadata
 from catalog.ingest.records import Audio
 from catalog.ingest.registering import (
     Outcome,
@@ -26,9 +29,11 @@ from catalog.ingest.registering import (
 )
 from catalog.ingest.restoring import damaged_masters, restore_master
 from catalog.ingest.sources import Kind, Source, close_archives
+from catalog.models import Revision
 from catalog.recogniser import Analysis, get_recogniser
 from portal.configuration.environment import usable_cores
 from portal.operations.progress import progress_bar
+from portal.previews import Preview, preview_change
 from portal.tables import ReadOptions
 
 CHECK_EVERY = 200  # masters: a long ingest is monitored as it goes
@@ -40,6 +45,9 @@ class Report:
     stopped_by: list[Problem] = field(default_factory=list)  # if any, nothing was written
     refused: list[Problem] = field(default_factory=list)
     files: list[tuple[str, Outcome]] = field(default_factory=list)
+    # What happens to stored masters, as it was put into words beforehand.
+    master_lines: list[tuple[str, Problem]] = field(default_factory=list)
+    money: Preview | None = None  # if masters move
 
     @property
     def ok(self) -> bool:
@@ -56,12 +64,13 @@ def ingest_paths(
     sheet: Path | None = None,
     *,
     dry_run: bool = False,
+    new_audio: str = NewAudio.BY_SOUND,
     options: ReadOptions | None = None,
     jobs: int | None = None,
     on_refusal: Callable[[Problem], None] = lambda problem: None,
 ) -> Report:
     """Register files, folders, ZIPs and DDEX deliveries. Running it again finishes the work."""
-    run = _Run(Sender(label=label), jobs or usable_cores(), dry_run, on_refusal)
+    run = _Run(Sender(label=label), Wishes(new_audio), jobs or usable_cores(), dry_run, on_refusal)
     try:
         run.ingest([Path(path) for path in paths], sheet and Path(sheet), options or ReadOptions())
     finally:
@@ -72,11 +81,14 @@ def ingest_paths(
 @dataclass
 class _Run:
     sender: Sender
+    wishes: Wishes
     jobs: int
     dry_run: bool
     on_refusal: Callable[[Problem], None]
     report: Report = field(default_factory=Report)
     restored: set[Audio] = field(default_factory=set)
+    moved: set[str] = field(default_factory=set)
+    replacing: dict[str, list[int]] = field(default_factory=dict)
 
     def ingest(self, paths: list[Path], sheet: Path | None, options: ReadOptions) -> None:
         report = self.report
@@ -99,12 +111,35 @@ class _Run:
         )
         if not documents and not audio and not report.refused:
             self._refuse(Problem(", ".join(map(str, paths)), _("holds no audio and no metadata")))
-        write = preview_import if self.dry_run else import_metadata
-        report.plan = write(metadata, audio, self.sender)
+        report.plan = self._write_songs(metadata, audio)
         report.stopped_by = [Problem(name, str(question)) for name, question in metadata.questions]
         report.stopped_by += report.plan.problems
         if not report.stopped_by:
             self._register(audio)
+
+    def _write_songs(self, metadata: Metadata, audio: list[Audio]) -> Plan:
+        """Most deliveries only add to the catalogue, and are written at the first attempt."""
+        delivery = (metadata, audio, self.sender, self.wishes)
+        likeness: Likeness | None = None
+        foreseen: Digest = []
+        while True:
+            if not self.dry_run:
+                plan = import_metadata(*delivery, likeness, foreseen)
+                if plan.is_written or plan.problems or metadata.questions:
+                    return plan
+            plan, likeness = foresee_import(*delivery, self.jobs)
+            foreseen = plan.masters.digest
+            if not plan.problems:
+                self._foresee_masters(plan)
+            if self.dry_run:
+                return plan
+
+    def _foresee_masters(self, plan: Plan) -> None:
+        self.report.master_lines, self.report.money = list(plan.masters.lines()), None
+        if song_ids := songs_in_moves(plan):
+            with transaction.atomic():
+                Revision.lock()  # before the stations are, as in the move itself
+                self.report.money = preview_change(partial(try_moves, plan), song_ids=song_ids)
 
     def _sources(self, paths: list[Path]) -> Iterator[Source]:
         for found in find_sources(paths):
@@ -127,6 +162,8 @@ class _Run:
     def _register(self, audio: list[Audio]) -> None:
         plan, files = self.report.plan, self.report.files
         steps = {each: step for step in plan.steps for each in step.record.audio}
+        self.moved = {move.master.sha256 for move in plan.masters.of_kind(Change.MOVE)}
+        self.replacing = plan.masters.replaced_by_new_files()
         audio = list(self._restore(audio))
         files += [(a.source.name, lost_outcome()) for a in audio if steps[a].action is Action.LOST]
         audio = [each for each in audio if steps[each].action is not Action.LOST]
@@ -172,7 +209,10 @@ class _Run:
             outcome = Outcome(State.REGISTERED if analysis else State.UNCHANGED, song=step.song)
         else:
             song_id = None if step.record.is_loose else step.song.pk
-            outcome = register_master(audio, analysis, self.sender, song_id)
+            replaces = self.replacing.get(audio.sha256, ())
+            outcome = register_master(audio, analysis, self.sender, song_id, replaces)
+        if audio.sha256 in self.moved:
+            outcome = outcome._replace(state=State.MOVED)
         return outcome._replace(state=State.RESTORED) if audio in self.restored else outcome
 
     def _refuse(self, problem: Problem) -> None:

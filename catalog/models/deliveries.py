@@ -26,8 +26,11 @@ class Delivery(models.Model):
     song = models.ForeignKey(
         "catalog.Song", models.CASCADE, related_name="+", null=True, blank=True
     )
+    replaces = models.ForeignKey(
+        "catalog.Master", models.SET_NULL, related_name="+", null=True, blank=True
+    )
     state = models.CharField(max_length=9, choices=State, default=State.RECEIVING)
-    answers = models.JSONField(default=dict, blank=True)  # to the table reader's questions
+    answers = models.JSONField(default=dict, blank=True)  # to the preview's questions
     preview = models.JSONField(default=dict, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     updated_at = models.DateTimeField(auto_now=True)
@@ -55,6 +58,7 @@ class DeliveryFile(models.Model):
         REGISTERED = "registered", _("Registered")
         UNCHANGED = "unchanged", _("Already registered")
         RESTORED = "restored", _("Restored")
+        MOVED = "moved", _("Moved")
         DUPLICATE = "duplicate", _("Duplicate")
         CONFLICT = "conflict", _("Conflict")
         REFUSED = "refused", _("Refused")
@@ -71,6 +75,10 @@ class DeliveryFile(models.Model):
     song = models.ForeignKey(
         "catalog.Song", models.SET_NULL, related_name="+", null=True, blank=True
     )
+    # What the import has settled for it: the ids of the masters that it replaces, and whether it
+    # was a master of another song.
+    replaces = models.JSONField(default=list, blank=True)
+    was_moved = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         ordering = ("pk",)

@@ -17,6 +17,11 @@ class MasterQuerySet(GuardedQuerySet["Master"]):
     def matchable(self) -> Self:
         return self.in_force().filter(state=Master.State.READY)
 
+    def with_unconfirmed_plays(self) -> Self:
+        """Withdrawn files whose plays may not be their song's. Each has its `play_count`."""
+        unasked = self.filter(withdrawn_at__isnull=False, plays_confirmed=False)
+        return unasked.annotate(play_count=models.Count("plays")).filter(play_count__gt=0)
+
     def _owned_by(self, user: "User") -> models.Q:
         return models.Q(label__in=user.labels.all(), song__label__in=user.labels.all())
 
@@ -46,6 +51,8 @@ class Master(models.Model):
     state = models.CharField(max_length=8, choices=State, default=State.READY, db_index=True)
     created_at = models.DateTimeField(auto_now_add=True)
     withdrawn_at = models.DateTimeField(null=True, blank=True)
+    # Since it was withdrawn, a person has said that the plays which it heard are this song's.
+    plays_confirmed = models.BooleanField(default=False, db_default=False)
 
     objects = MasterQuerySet.as_manager()
 

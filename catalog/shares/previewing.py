@@ -1,4 +1,4 @@
-"""What money a change of some songs' shares would move, as far as their label may know."""
+"""What money a change of songs' shares or masters would move, as far as their label may know."""
 
 from collections.abc import Callable, Collection
 
@@ -7,6 +7,8 @@ from django.utils.translation import gettext as _
 
 from catalog.batches import fetch_in
 from catalog.models import Revision, Share
+from catalog.songs.correcting import Correction, correct_master
+from portal.models import User
 from portal.previews import MoneyMove, preview_change
 
 
@@ -25,6 +27,12 @@ def preview_money(song_ids: Collection[int], change: Callable[[], object]) -> li
 
     moves = preview_change(change_and_look, song_ids=song_ids).moves
     return [move for move in moves if move.payee in payees]
+
+
+def preview_correction(actor: User, correction: Correction) -> list[MoneyMove]:
+    song_ids = {master.song_id for master in correction.masters(actor)}
+    song_ids |= {correction.song_id} if correction.song_id else set()
+    return preview_money(song_ids, lambda: correct_master(actor, correction))
 
 
 def _holder_names(song_ids: Collection[int]) -> set[str]:

@@ -32,7 +32,7 @@ def set_master_withdrawn(actor: User | None, master: Master, withdrawn: bool) ->
     Revision.advance()
     row = Master.objects.filter(pk=master.pk)
     when = timezone.now() if withdrawn else None
-    if row.filter(withdrawn_at__isnull=withdrawn).update(withdrawn_at=when):
+    if row.filter(withdrawn_at__isnull=withdrawn).update(withdrawn_at=when, plays_confirmed=False):
         if not withdrawn:
             check_again(row.filter(state=Master.State.READY))
         master.refresh_from_db()

@@ -2,6 +2,7 @@
 
 from django.utils.translation import gettext as _
 
+from catalog.ingest.master_changes import NewAudio, Wishes
 from catalog.ingest.planning import Sender
 from catalog.ingest.problems import Problem
 from catalog.ingest.reading import Metadata, read_metadata
@@ -10,6 +11,8 @@ from catalog.ingest.sources import Source
 from catalog.models import Delivery, DeliveryFile
 from portal.storage.stored_files import is_intact
 from portal.tables.options import read_options
+
+NEW_AUDIO_OPTION = "masters"
 
 
 def source_of(file: DeliveryFile) -> Source:
@@ -29,6 +32,13 @@ def fault_of(file: DeliveryFile) -> str:
 
 def sender_of(delivery: Delivery) -> Sender:
     return Sender(delivery.created_by, delivery.label.name)
+
+
+def wishes_of(delivery: Delivery) -> Wishes:
+    song = delivery.song
+    song_id = song.merged_into_id or song.pk if song else None
+    new_audio = delivery.answers.get(NEW_AUDIO_OPTION, NewAudio.BY_SOUND)
+    return Wishes(new_audio, song_id, delivery.replaces_id)
 
 
 def contents_of(delivery: Delivery) -> tuple[Metadata, dict[Audio, DeliveryFile]]:

@@ -5,6 +5,7 @@ from django.db import transaction
 from catalog.batches import batched
 from catalog.conflicts.checking import check_new_masters
 from catalog.ingest.applying import import_metadata
+from catalog.ingest.master_changes import Change, Likeness
 from catalog.ingest.planning import Action, Sender
 from catalog.ingest.problems import DeliveryError
 from catalog.ingest.registering import (
@@ -17,8 +18,8 @@ from catalog.ingest.registering import (
 from catalog.ingest.restoring import restore_master
 from catalog.ingest.sources import close_archives
 from catalog.models import Delivery, DeliveryFile, Master
-from catalog.uploads.contents import audio_of, contents_of, sender_of
-from catalog.uploads.previewing import describe, show_preview
+from catalog.uploads.contents import audio_of, contents_of, sender_of, wishes_of
+from catalog.uploads.previewing import read_again
 from catalog.uploads.receiving import delete_uploads, locked
 from portal.models import User
 from portal.tasks import enqueue
@@ -68,10 +69,19 @@ def register_files(delivery_id: int, file_ids: list[int]) -> None:
 
 def _write_songs(delivery: Delivery) -> None:
     metadata, files = contents_of(delivery)
-    plan = import_metadata(metadata, list(files), sender_of(delivery))
-    if plan.problems or metadata.questions:  # the catalogue has changed since the preview
-        show_preview(delivery, describe(metadata, plan))
+    heard, foreseen = delivery.preview.get("likeness"), delivery.preview.get("master_changes", [])
+    sender, wishes = sender_of(delivery), wishes_of(delivery)
+    likeness = Likeness(*heard) if heard else None
+    plan = import_metadata(metadata, list(files), sender, wishes, likeness, foreseen)
+    if not plan.is_written:  # the catalogue has changed since the preview
+        read_again(delivery)
         return
+    moved = {move.master.sha256 for move in plan.masters.of_kind(Change.MOVE)}
+    replacing = plan.masters.replaced_by_new_files()
+    for audio, file in files.items():
+        if audio.sha256 in moved or audio.sha256 in replacing:
+            file.was_moved, file.replaces = audio.sha256 in moved, replacing.get(audio.sha256, [])
+            file.save(update_fields=["was_moved", "replaces"])
     for step in plan.steps:
         queued = Outcome(State.QUEUED, song=None if step.record.is_loose else step.song)
         for audio in step.record.audio:
@@ -93,11 +103,13 @@ def _register(file: DeliveryFile, sender: Sender) -> None:
         if isinstance(analysis, DeliveryError):
             _note(file, Outcome(State.REFUSED, str(analysis)))
             return
-        outcome = register_master(audio, analysis, sender, file.song_id)
+        outcome = register_master(audio, analysis, sender, file.song_id, file.replaces)
         if outcome.state == State.REGISTERED:
             outcome = outcome._replace(state=State.CHECKING)
         elif outcome.state == State.UNCHANGED and is_damaged:
             outcome = outcome._replace(state=State.RESTORED)
+        elif file.was_moved:
+            outcome = outcome._replace(state=State.MOVED)
         _note(file, outcome)
 
 

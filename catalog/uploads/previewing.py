@@ -3,13 +3,17 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from catalog.ingest.applying import preview_import
 from catalog.ingest.archives import list_archive
+from catalog.ingest.foreseeing import foresee_import, songs_in_moves, try_moves
+from catalog.ingest.master_changes import Change, NewAudio
 from catalog.ingest.planning import Action, Plan, Step
 from catalog.ingest.problems import DeliveryError, Problem
 from catalog.ingest.reading import Metadata, is_metadata, read_audio
@@ -24,8 +28,17 @@ from catalog.ingest.summary import (
 )
 from catalog.models import Delivery, DeliveryFile
 from catalog.recogniser import get_recogniser
-from catalog.uploads.contents import contents_of, fault_of, sender_of, source_of
+from catalog.shares.previewing import preview_money
+from catalog.uploads.contents import (
+    NEW_AUDIO_OPTION,
+    contents_of,
+    fault_of,
+    sender_of,
+    source_of,
+    wishes_of,
+)
 from catalog.uploads.receiving import OPEN_STATES, locked
+from portal.previews import MoneyMove
 from portal.tasks import enqueue
 
 State = DeliveryFile.State
@@ -42,9 +55,14 @@ class PreviewRow(NamedTuple):
 def request_preview(delivery: Delivery, answers: Mapping[str, str] | None = None) -> None:
     if current := locked(delivery.pk, *OPEN_STATES):
         current.answers |= answers or {}
-        current.state, current.preview = Delivery.State.READING, {}
-        current.save()
-        enqueue(prepare_preview, delivery.pk)
+        read_again(current)
+
+
+def read_again(delivery: Delivery) -> None:
+    """Call with the delivery locked."""
+    delivery.state, delivery.preview = Delivery.State.READING, {}
+    delivery.save()
+    enqueue(prepare_preview, delivery.pk)
 
 
 def prepare_preview(delivery_id: int) -> None:
@@ -56,18 +74,36 @@ def prepare_preview(delivery_id: int) -> None:
             for file in files:
                 _read(file)
         metadata, audio = contents_of(delivery)
+        sender, wishes = sender_of(delivery), wishes_of(delivery)
+        plan, likeness = foresee_import(metadata, list(audio), sender, wishes)
     finally:
         close_archives()
-    plan = preview_import(metadata, list(audio), sender_of(delivery))
-    preview = describe(metadata, plan)  # which reads stored masters, so nothing is locked yet
+    # This reads stored masters, so nothing is locked yet.
+    preview = _describe(metadata, plan) | {"likeness": likeness}
     with transaction.atomic():
         if locked(delivery_id, Delivery.State.READING):
-            show_preview(delivery, preview)
+            delivery.state, delivery.preview = Delivery.State.PREVIEW, preview
+            delivery.save()
 
 
-def show_preview(delivery: Delivery, preview: dict[str, Any]) -> None:
-    delivery.state, delivery.preview = Delivery.State.PREVIEW, preview
-    delivery.save()
+def money_of(preview: Mapping[str, Any]) -> list[MoneyMove]:
+    return [
+        MoneyMove(payee, currency, Decimal(closed), Decimal(running))
+        for payee, currency, closed, running in preview.get("money", ())
+    ]
+
+
+def choices_for_new_audio(delivery: Delivery) -> list[tuple[str, str]]:
+    """Empty unless a song that has masters gets another. A song's page has a button for each."""
+    is_asked = delivery.preview.get("has_choice") and not delivery.song_id
+    return [(value, str(label)) for value, label in NewAudio.choices] if is_asked else []
+
+
+def offered_answers(delivery: Delivery) -> dict[str, list[str]]:
+    """By option."""
+    choices = {each["option"]: each["choices"] for each in delivery.preview.get("questions", ())}
+    choices[NEW_AUDIO_OPTION] = choices_for_new_audio(delivery)
+    return {option: list(dict(pairs)) for option, pairs in choices.items()}
 
 
 def _read(file: DeliveryFile) -> None:
@@ -109,7 +145,7 @@ def _unpack(archive: DeliveryFile, source: Source) -> None:
             DeliveryFile.objects.bulk_create(entries)
 
 
-def describe(metadata: Metadata, plan: Plan) -> dict[str, Any]:
+def _describe(metadata: Metadata, plan: Plan) -> dict[str, Any]:
     actions = Counter(step.action for step in plan.steps)
     hashes = {audio.sha256 for step in plan.steps for audio in step.record.audio}
     wanted = [each for s in plan.steps if s.action is not Action.LOST for each in s.record.audio]
@@ -122,13 +158,29 @@ def describe(metadata: Metadata, plan: Plan) -> dict[str, Any]:
             "without_audio": sum(map(waits_for_audio, plan.steps)),
             "new_masters": len(hashes - plan.known_hashes),
             "restored_masters": len(damaged),
+            "moved_masters": len(plan.masters.of_kind(Change.MOVE)),
+            "replaced_masters": len(plan.masters.of_kind(Change.REPLACE)),
         },
+        "masters": [_line(line) for _verb, line in plan.masters.lines()],
+        "money": [list(map(str, move)) for move in _money(plan)],
+        "has_choice": bool(plan.masters.rivals),
+        "master_changes": plan.masters.digest,
         "questions": [{"file": name, **asdict(question)} for name, question in metadata.questions],
         "refused": [_line(problem) for problem in plan.problems],
         "notes": [_line(problem) for problem in (*notes, *cautions(plan))],
         "changed": [line for step in plan.steps for line in _changes(step)],
         "created": [_creation(step) for step in plan.steps if step.action is Action.CREATE],
     }
+
+
+def _money(plan: Plan) -> list[MoneyMove]:
+    song_ids = songs_in_moves(plan)
+    if not song_ids or plan.problems:
+        return []
+    try:
+        return preview_money(song_ids, partial(try_moves, plan))
+    except ValidationError:
+        return []  # the catalogue has just changed, which the import will notice
 
 
 def _line(problem: Problem) -> PreviewRow:

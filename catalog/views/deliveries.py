@@ -14,8 +14,15 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from catalog.models import Delivery, DeliveryFile
+from catalog.uploads.contents import wishes_of
 from catalog.uploads.importing import accept_preview
-from catalog.uploads.previewing import PreviewRow, request_preview
+from catalog.uploads.previewing import (
+    PreviewRow,
+    choices_for_new_audio,
+    money_of,
+    offered_answers,
+    request_preview,
+)
 from catalog.uploads.receiving import OPEN_STATES, discard_delivery, remove_file
 from portal.accounts.access import signed_in_user
 from portal.tables import table_response
@@ -25,6 +32,7 @@ State = DeliveryFile.State
 LINES_SHOWN = 100
 SECTIONS = {
     "refused": gettext_lazy("To correct"),
+    "masters": gettext_lazy("Masters"),
     "notes": gettext_lazy("Worth knowing"),
     "changed": gettext_lazy("Changes"),
     "created": gettext_lazy("New songs"),
@@ -49,6 +57,9 @@ def delivery_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         "is_working": is_reading or delivery.state == Delivery.State.IMPORTING,
         "is_stopped": is_stopped,
         "counts": delivery.preview.get("counts"),
+        "moves": money_of(preview),
+        "new_audio": wishes_of(delivery).new_audio,
+        "new_audio_choices": choices_for_new_audio(delivery),
         "states": dict(states),
         "tabs": [(state, states[state]) for state in State if states[state]],
         "total": states.total(),
@@ -56,7 +67,7 @@ def delivery_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         "sections": [
             (title, len(lines), [PreviewRow(*line) for line in lines[:LINES_SHOWN]])
             for name, title in SECTIONS.items()
-            if (lines := preview.get(name)) and not (is_stopped and name in ("changed", "created"))
+            if (lines := preview.get(name)) and (name in ("refused", "notes") or not is_stopped)
         ],
     }
     columns = [
@@ -87,9 +98,9 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
         accept_preview(signed_in_user(request), delivery)
     else:
         answers = {
-            question["option"]: answer
-            for question in delivery.preview.get("questions", ())
-            if (answer := request.POST.get(question["option"], "")) in dict(question["choices"])
+            option: answer
+            for option, choices in offered_answers(delivery).items()
+            if (answer := request.POST.get(option, "")) in choices
         }
         request_preview(delivery, answers)
     return redirect(delivery)

@@ -1,13 +1,16 @@
 import mimetypes
 from typing import BinaryIO, cast
 
+from django.contrib import messages
 from django.core.files import File
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from catalog.models import Master
 from catalog.recogniser import get_recogniser
+from catalog.songs.correcting import confirm_plays
 from catalog.songs.withdrawing import set_master_withdrawn
 from portal.accounts.access import signed_in_user
 from portal.http.ranges import ranged_response, stored_file_or_404, stored_file_response
@@ -33,4 +36,13 @@ def withdraw_master(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in_user(request)
     master = get_object_or_404(Master.objects.editable_by(user), pk=pk)
     set_master_withdrawn(user, master, "reinstate" not in request.POST)
+    return redirect(master.song)
+
+
+@require_POST
+def keep_plays(request: HttpRequest, pk: int) -> HttpResponse:
+    user = signed_in_user(request)
+    master = get_object_or_404(Master.objects.editable_by(user), pk=pk)
+    confirm_plays(user, master)
+    messages.success(request, _("The plays stay with this song."))
     return redirect(master.song)

@@ -31,6 +31,7 @@ def song_page(request: HttpRequest, pk: int) -> HttpResponse:
         "may_edit": may_edit,
         "credits": song.credits.select_related("artist").order_by("role", "position"),
         "masters": Master.objects.visible_to(user).filter(song=song),
+        "unconfirmed": Master.objects.editable_by(user).filter(song=song).with_unconfirmed_plays(),
         "share_sets": share_history(Share.objects.visible_to(user).filter(song=song)),
         "unlinked": unlinked if may_edit else (),
         "is_own_share_unlinked": not may_edit

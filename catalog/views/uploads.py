@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from catalog.models import Delivery, Label
+from catalog.models import Delivery, Label, Master
 from catalog.uploads.previewing import request_preview
 from catalog.uploads.receiving import receive_file
 from portal.accounts.access import signed_in_user
@@ -22,6 +22,7 @@ RECENT_SHOWN = 15
 class UploadForm(forms.Form):
     label = forms.ModelChoiceField(Label.objects.none(), label=_("Label"))
     song = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    replaces = forms.IntegerField(required=False, widget=forms.HiddenInput)
 
 
 def upload(request: HttpRequest) -> HttpResponse:
@@ -37,7 +38,11 @@ def upload(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         label, song_id = form.cleaned_data["label"], form.cleaned_data["song"]
         song = get_object_or_404(label.songs.current(), pk=song_id) if song_id else None
-        delivery = Delivery.objects.create(label=label, song=song, created_by=user)
+        delivery = Delivery(label=label, song=song, created_by=user)
+        if master_id := form.cleaned_data["replaces"]:
+            masters = Master.objects.editable_by(user).filter(song=song)
+            delivery.replaces = get_object_or_404(masters, pk=master_id)
+        delivery.save()
         return _receive(request, delivery)
     recent = Delivery.objects.visible_to(user).select_related("label").defer("preview")
     context = {"form": form, "labels": labels, "recent": recent.order_by("-pk")[:RECENT_SHOWN]}

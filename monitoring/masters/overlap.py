@@ -73,6 +73,11 @@ def is_same_recording(shorter: Side, longer: Side, both_music: bool) -> bool:
     return both_music and (is_excerpt or 2 * shorter.shared_s >= longer.sounding_s)
 
 
+def have_sound_in_common(shorter: Side) -> bool:
+    """As an edit has with its song, even where it is not the same recording."""
+    return shorter.shared_s > min(SHORTEST_EXCERPT_S, shorter.sounding_s / 3)
+
+
 def _refine(one: Words, other: Words, offset: WordOffset) -> tuple[float, int]:
     """The lowest error rate near the offset, and the shift that gives it."""
     best = (1.0, offset.shift)

@@ -11,6 +11,7 @@ from reports.api.resources import (
     channels,
     compliance,
     identify,
+    masters,
     plays,
     recordings,
     roster,
@@ -21,6 +22,7 @@ from reports.api.resources import (
 
 router = SimpleRouter()
 router.register("songs", songs.Songs, "song")
+router.register("masters", masters.Masters, "master")
 router.register("albums", roster.Albums, "album")
 router.register("artists", roster.Artists, "artist")
 router.register("labels", roster.Labels, "label")

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
+from catalog.ingest.master_changes import Change, NewAudio
 from catalog.ingest.planning import Action
 from catalog.ingest.problems import Problem
 from catalog.ingest.registering import State
@@ -33,6 +34,11 @@ class Command(BaseCommand):
             help="the label of songs for which no sheet or message names one",
         )  # fmt: skip
         parser.add_argument("--sheet", type=Path, metavar="FILE", help="CSV, TSV or XLSX metadata")
+        parser.add_argument(
+            "--masters", choices=NewAudio.values, default=NewAudio.BY_SOUND.value,
+            help="when a song gets another file: replace its masters, add to them, "
+            "or (auto) replace those that sound different",
+        )  # fmt: skip
         parser.add_argument("--dry-run", action="store_true", help="say what would happen")
         parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
         add_read_arguments(parser)
@@ -46,6 +52,7 @@ class Command(BaseCommand):
                 options["label"],
                 options["sheet"],
                 dry_run=options["dry_run"],
+                new_audio=options["masters"],
                 options=read_options(options),
                 jobs=options["jobs"],
                 on_refusal=self._complain,
@@ -73,16 +80,21 @@ class Command(BaseCommand):
         refused = {problem.file for problem in report.refused}
         for step in report.plan.steps:
             where = " ".join(filter(None, [step.record.file, step.record.place]))
-            if step.action is Action.CHANGE:
+            if step.action is Action.CHANGE and step.new:
                 changes = "; ".join(f"{n}: “{old}” → “{new}”" for n, old, new in differences(step))
                 self.stdout.write(f"{'change':<11}{where}: {stored_title(step)} ({changes})")
             elif step.action is Action.CREATE and dry_run and where not in refused:
                 song = ", ".join(filter(None, [stored_title(step), album_in_words(step)]))
                 self.stdout.write(f"{'create':<11}{where}: {song}")
+        for verb, line in report.master_lines:
+            where = " ".join(filter(None, [line.file, line.place]))
+            self.stdout.write(f"{verb:<11}{where}: {line.cause}")
+        if report.money:
+            self.stdout.write(report.money.as_text())
         for name, outcome in report.files:
             if dry_run and outcome.state == State.RESTORED:
                 self.stdout.write(f"{'restore':<11}{name}: {outcome.song}")
-            elif outcome.state != State.UNCHANGED and not dry_run:
+            elif outcome.state not in (State.UNCHANGED, State.MOVED) and not dry_run:
                 self.stdout.write(f"{outcome.state:<11}{name}: {outcome.message or outcome.song}")
 
 
@@ -95,6 +107,11 @@ def _summary(report: Report, dry_run: bool) -> str:
             "of them waiting for audio": sum(map(waits_for_audio, rows)),
             "changed": actions[Action.CHANGE],
             "unchanged": actions[Action.KEEP],
+        },
+        "Masters": {
+            "moved": len(report.plan.masters.of_kind(Change.MOVE)),
+            "replaced": len(report.plan.masters.of_kind(Change.REPLACE)),
+            "reinstated": len(report.plan.masters.of_kind(Change.REINSTATE)),
         },
         "Files": {
             "registered": states[State.REGISTERED],

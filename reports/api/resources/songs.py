@@ -14,16 +14,10 @@ from catalog.songs.fields import PARSERS, separate_featured
 from reports.api.base import Collection
 from reports.api.inputs import Filters, Flag, Id, Input, Parsed, chosen
 from reports.api.outputs import NamedSerializer
+from reports.api.resources.masters import MasterSerializer
 from reports.api.resources.roster import Search
 
 DETAILS = ("producer", "studio", "engineer", "composers", "iswc", "genre", "language", "country")
-
-
-class MasterSerializer(serializers.ModelSerializer[Master]):
-    class Meta:
-        model = Master
-        fields = ("id", "file_name", "sha256", "duration_s", "state", "withdrawn_at")
-        read_only_fields = fields
 
 
 class CreditSerializer(serializers.Serializer[Credit]):

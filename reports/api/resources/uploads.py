@@ -9,13 +9,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from catalog.models import Delivery, DeliveryFile, Label
+from catalog.models import Delivery, DeliveryFile, Label, Master
 from catalog.uploads.importing import accept_preview
-from catalog.uploads.previewing import PreviewRow, request_preview
+from catalog.uploads.previewing import PreviewRow, money_of, offered_answers, request_preview
 from catalog.uploads.receiving import OPEN_STATES, discard_delivery, receive_file
 from reports.api.base import Collection
 from reports.api.errors import WrongState
 from reports.api.inputs import Filters, Id, Input, chosen
+from reports.api.resources.masters import MoneyMoveSerializer
 
 
 class PreviewLineSerializer(serializers.Serializer[Any]):
@@ -45,6 +46,8 @@ class PreviewSerializer(serializers.Serializer[Any]):
     notes = PreviewLineSerializer(many=True)
     changed = PreviewLineSerializer(many=True)
     created = PreviewLineSerializer(many=True)
+    masters = PreviewLineSerializer(many=True, help_text="Those moved, replaced or added to.")
+    money = MoneyMoveSerializer(many=True, help_text="What goes with the masters that move.")
 
 
 class UploadBriefSerializer(serializers.ModelSerializer[Delivery]):
@@ -64,8 +67,10 @@ class UploadSerializer(UploadBriefSerializer):
 
     @extend_schema_field(PreviewSerializer(allow_null=True))
     def get_preview(self, delivery: Delivery) -> Any:
-        is_shown = delivery.state == Delivery.State.PREVIEW
-        return PreviewSerializer(delivery.preview).data if is_shown else None
+        if delivery.state != Delivery.State.PREVIEW:
+            return None
+        preview = {"masters": []} | delivery.preview  # an earlier release's has none
+        return PreviewSerializer(preview | {"money": money_of(preview)}).data
 
 
 class UploadedFileSerializer(serializers.ModelSerializer[DeliveryFile]):
@@ -87,6 +92,8 @@ class FilesInput(Input):
 
 class UploadInput(FilesInput):
     label_id = Id()
+    song_id = Id(required=False, help_text="The files are this song's, whatever their tags.")
+    replaces_id = Id(required=False, help_text="The master of that song whose place they take.")
 
 
 class AnswersInput(Input):
@@ -94,6 +101,10 @@ class AnswersInput(Input):
     decimal = serializers.CharField(required=False)
     encoding = serializers.CharField(required=False)
     worksheet = serializers.CharField(required=False, trim_whitespace=False)
+    masters = serializers.CharField(
+        required=False,
+        help_text="`replace`, `add` or `auto`, if a song that has masters gets another file.",
+    )
 
 
 class UploadFilters(Filters):
@@ -123,7 +134,13 @@ class Uploads(Collection):
         self.require_label()
         values = self.sent(UploadInput)
         label = chosen(Label.objects.editable_by(self.user), values, "label_id")
-        delivery = Delivery.objects.create(label=label, created_by=self.user)
+        delivery = Delivery(label=label, created_by=self.user)
+        if "song_id" in values:
+            delivery.song = chosen(label.songs.current(), values, "song_id")
+        if "replaces_id" in values:
+            masters = Master.objects.editable_by(self.user).filter(song=delivery.song)
+            delivery.replaces = chosen(masters, values, "replaces_id")
+        delivery.save()
         return self._receive(delivery, values["files"])
 
     def destroy(self, request: Request, pk: str) -> Response:
@@ -147,9 +164,9 @@ class Uploads(Collection):
     @extend_schema(request=AnswersInput, responses={202: UploadSerializer})
     @action(detail=True, methods=["post"], parser_classes=Collection.parser_classes)
     def answers(self, request: Request, pk: str) -> Response:
-        """Answers the preview's questions about an ambiguous sheet."""
+        """Answers the preview's questions about an ambiguous sheet, or about a song's masters."""
         delivery, answers = self._in_state(Delivery.State.PREVIEW), self.sent(AnswersInput)
-        asked = {q["option"]: dict(q["choices"]) for q in delivery.preview["questions"]}
+        asked = offered_answers(delivery)
         for option, answer in answers.items():
             if answer not in asked.get(option, ()):
                 message = _("The preview does not offer this answer.")

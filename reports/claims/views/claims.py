@@ -204,6 +204,7 @@ def _visible_claim(request: HttpRequest, pk: int) -> Claim:
 
 def _air_around(claim: Claim) -> dict[str, Any]:
     nearby = plays_of(claim.station_id).touching(claim.start - NEARBY, claim.end + NEARBY)
+    masters = Master.objects.filter(song=claim.surviving_song)
     return {
         "nearby": nearby.airings()
         .with_copies()
@@ -211,7 +212,7 @@ def _air_around(claim: Claim) -> dict[str, Any]:
         .order_by("start")[:50],
         "coverage": station_coverage(claim.station, claim.start, claim.end),
         "is_audible": _witness(claim) is not None,
-        "master": Master.objects.filter(song=claim.surviving_song).first(),
+        "master": masters.filter(withdrawn_at=None).first() or masters.first(),
     }
 
 

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from catalog.models import Master, Song
+from catalog.models import Duplicate, Master, Song
 from monitoring.airings.keeping import regroup_around
 from monitoring.models import Play
 from tests.catalog.deliveries import load, track
@@ -10,6 +10,8 @@ from tests.reports.royalties.books import A, B, Books
 
 SWAPPED = f"isrc,title,file\n{A},Song A,b.wav\n{B},Song B,a.wav"
 CORRECTED = f"isrc,title,file\n{A},Song A,a.wav\n{B},Song B,b.wav"
+WRONG = {"Song A": ["b.wav"], "Song B": ["a.wav"]}
+RIGHT = {"Song A": ["a.wav"], "Song B": ["b.wav"]}
 
 
 class Mixup(Books):
@@ -27,6 +29,11 @@ class Mixup(Books):
             self.hear(name, day)
         self.a.refresh_from_db()
         self.b.refresh_from_db()
+
+    def withdraw_and_offer_to_merge(self):
+        """As release 0.1.0 left them, once both were withdrawn and added to their right songs."""
+        Master.objects.update(withdrawn_at=datetime(2026, 2, 1, tzinfo=UTC))
+        Duplicate.objects.create(song=self.a, first_song=self.b, shared_s=8)
 
     def hear(self, name, day, channel=None, late_s=0, **fields):
         heard_by = master(name)

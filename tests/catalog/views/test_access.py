@@ -22,7 +22,7 @@ WHO_MAY = {
     **dict.fromkeys(["withdraw_artist", "withdraw_album"], OWNERS),
     **dict.fromkeys(["edit_song", "edit_shares", "song_encoding", "merge_song"], OWNERS),
     **dict.fromkeys(["withdraw_song", "master_audio", "withdraw_master", "keep_apart"], OWNERS),
-    **dict.fromkeys(["master_preview"], OWNERS),
+    **dict.fromkeys(["master_preview", "move_master", "keep_master_plays"], OWNERS),
     **dict.fromkeys(["edit_artist", "merge_artist", "edit_album", "merge_album"], OWNERS),
     **dict.fromkeys(["label", "withdraw_label", "holder", "delivery", "preview_table"], OWNERS),
     **dict.fromkeys(["decide_delivery", "add_files", "remove_file"], OWNERS),

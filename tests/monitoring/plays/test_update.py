@@ -6,6 +6,8 @@ from django.utils import timezone
 
 from catalog.models import Master, Song
 from catalog.signals import song_merged
+from catalog.songs.moving import move_master
+from catalog.songs.withdrawing import set_master_withdrawn
 from monitoring.models import FingerprintBlock, Match, Play
 from monitoring.plays.update import update_plays
 from monitoring.plays.verdicts import judge_play, mark_background
@@ -123,6 +125,31 @@ def test_an_airing_that_was_entered_manually_is_not_paid_twice(hear, channel):
     hear("Harbour", 0, 200)
     (airing,) = Play.objects.counted()
     assert [play.origin for play in airing.airing_plays] == ["manual", "heard"]
+
+
+def test_a_moved_masters_play_grows_under_its_new_song(hear, operator):
+    hear("Harbour", 0, 100, began_s=0)
+    judge_play(operator, Play.objects.get(), "rejected")
+    play, master, right = (
+        Play.objects.get(),
+        Master.objects.get(),
+        Song.objects.create(title="Right"),
+    )
+    move_master(None, master, right)
+    Match.objects.update(end=at(200))
+    update_plays(play.channel_id, at(100).timestamp(), at(200).timestamp())
+    assert (stored_plays(), statuses()) == ([("Right", 0, 200)], [("Right", "rejected")])
+    assert Play.objects.get() == play
+
+
+def test_air_that_both_songs_had_is_one_play_after_a_move(hear):
+    hear("Wrong", 0, 200, per_second=5)
+    wrong = Master.objects.get()
+    set_master_withdrawn(None, wrong, withdrawn=True)
+    hear("Right", 1, 200)
+    assert statuses() == [("Wrong", "accepted"), ("Right", "review")]
+    move_master(None, wrong, Song.objects.get(title="Right"))
+    assert statuses() == [("Right", "accepted")]
 
 
 def merge(source, target):

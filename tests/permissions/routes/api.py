@@ -4,6 +4,8 @@ STAFF, LABEL, STATION = "operator labels", "operator label", "operator station"
 CREDITED, INVOLVED = "operator label artist", "operator label artist station"
 SONG = {"title": "New", "label_id": "{label}"}
 UPLOAD = {"label_id": "{label}", "files": ("sheet.csv", "title\nNew\n")}
+REPLACEMENT = UPLOAD | {"song_id": "{song}", "replaces_id": "{master}"}
+MOVE = {"song_id": "{unaired}"}
 LOG = {"channel_id": "{channel}", "file": ("log.csv", "start,title\n2024-03-05 12:00:00,Tune\n")}
 
 ENTRIES = [
@@ -21,6 +23,9 @@ ENTRIES = [
     Route("/api/v1/artists/{artist}/", get=CREDITED),
     Route("/api/v1/labels/", get="accounts"),
     Route("/api/v1/labels/{label}/", get=LABEL),
+    Route("/api/v1/masters/", get="accounts"),
+    Route("/api/v1/masters/{master}/", get=LABEL, patch=LABEL),
+    Route("/api/v1/masters/{master}/move/", post=LABEL),
     Route("/api/v1/uploads/", get="accounts", post=STAFF),
     Route("/api/v1/uploads/{delivery}/", get=LABEL, delete=LABEL),
     Route("/api/v1/uploads/{delivery}/files/", both=LABEL),
@@ -58,6 +63,9 @@ ENTRIES = [
     Route("/api/v1/identify/", post="accounts"),
     Posted("/api/v1/songs/", "label", SONG, {"label_id": "{other_label}"}, "json"),
     Posted("/api/v1/songs/{song}/", "label", SONG, {"label_id": "{other_label}"}, "patch"),
+    Posted("/api/v1/masters/{master}/move/", "label", MOVE, {"song_id": "{other_song}"}, "json"),
+    Posted("/api/v1/uploads/", "label", REPLACEMENT, {"song_id": "{other_song}"}),
+    Posted("/api/v1/uploads/", "label", REPLACEMENT, {"replaces_id": "{other_master}"}),
     Posted("/api/v1/uploads/", "label", UPLOAD, {"label_id": "{other_label}"}),
     Posted("/api/v1/compliance/logs/", "station", LOG, {"channel_id": "{other_channel}"}),
 ]

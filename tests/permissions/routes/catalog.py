@@ -2,6 +2,7 @@ from tests.permissions.matrix import Posted, Route
 
 STAFF, OWNER, CREDITED = "operator labels", "operator label", "operator label artist"
 SONG = {"title": "New", "kind": "music", "label": "{label}"}
+REPLACEMENT = {"label": "{label}", "song": "{song}", "replaces": "{master}"}
 SHARES = "isrc,right,holder,role,percent\nZZAAA240000%d,composition,Writer,writer,50\n"
 
 ENTRIES = [
@@ -21,6 +22,8 @@ ENTRIES = [
     Route("/songs/{song}/withdraw/", both=OWNER),
     Route("/masters/{master}/audio/", get=OWNER),
     Route("/masters/{master}/preview/", get=OWNER),
+    Route("/masters/{master}/move/", both=OWNER),
+    Route("/masters/{master}/keep-plays/", post=OWNER),
     Route("/masters/{master}/withdraw/", post=OWNER),
     Route("/artists/", get="accounts"),
     Route("/artists/{artist}/", get=CREDITED),
@@ -65,5 +68,6 @@ ENTRIES = [
     Posted("/songs/new/", "label", SONG, {"label": "{other_label}"}),
     Posted("/songs/{song}/edit/", "label", SONG, {"label": "{other_label}"}),
     Posted("/upload/", "label", {"label": "{label}"}, {"label": "{other_label}"}),
+    Posted("/upload/", "label", REPLACEMENT, {"replaces": "{other_master}"}),
     Posted("/songs/shares/", "label", {"file": ("a", SHARES % 1)}, {"file": ("a", SHARES % 2)}),
 ]
