@@ -19,14 +19,15 @@ class Pace:
     def __init__(self) -> None:
         self.held: list[tuple[float, Packet]] = []
         self.origin_s = math.inf
-        self.vouched = 0  # how many of the held packets `origin_s` is known to date
+        # How many of the held packets `origin_s` is known to date. Journals pickle this name.
+        self.vouched = 0
         self._audio_s = 0.0
         self._last_origin_s = math.inf
         self._level_s = math.inf
         self._level_since_s = 0.0
 
     def add(self, at_s: float, packet: Packet) -> bool:
-        """Hold a packet, and say whether it is time to date the ones vouched for."""
+        """Hold a packet, and say whether it is time to date those that can be."""
         self._audio_s += packet.duration_s
         origin_s = at_s - self._audio_s
         # Only the last packet of a lump came without waiting for its fellows.

@@ -96,8 +96,8 @@ def try_again(passed_over: QuerySet[PassedOver]) -> int:
     stretches = list(passed_over.select_related("job"))
     for air in stretches:
         if air.work == Work.LIVE:
-            aside = air.job.segments.filter(start=air.start, stage=Segment.Stage.SET_ASIDE)
-            aside.update(stage=Segment.Stage.PREVIEWED)  # which, unlike waiting, raises no alert
+            set_aside = air.job.segments.filter(start=air.start, stage=Segment.Stage.SET_ASIDE)
+            set_aside.update(stage=Segment.Stage.PREVIEWED)  # unlike waiting, this raises no alert
             tasks.add(("monitoring.matching.live.match_channel", (air.job.channel_id,)))
         elif air.work == Work.RECORDING:
             CaptureJob.objects.filter(pk=air.job_id).update(

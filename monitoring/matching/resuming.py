@@ -15,8 +15,8 @@ from portal.tasks import enqueue
 
 def retry_set_aside() -> None:
     """The engine may have been mended. Air that is due to expire is left to retention."""
-    aside = Segment.objects.filter(stage=Segment.Stage.SET_ASIDE)
-    expired = aside.filter(stored_at__lt=timezone.now() - timedelta(days=conf.AUDIO_DAYS))
+    set_aside = Segment.objects.filter(stage=Segment.Stage.SET_ASIDE)
+    expired = set_aside.filter(stored_at__lt=timezone.now() - timedelta(days=conf.AUDIO_DAYS))
     with transaction.atomic():
         for segment in expired:
             within = (segment.start, segment.end)
@@ -24,7 +24,7 @@ def retry_set_aside() -> None:
         expired.update(stage=Segment.Stage.DONE)
     try_again(PassedOver.objects.all())
     # An earlier release set segments aside without a record.
-    unrecorded = aside.filter(job__kind=CaptureJob.Kind.LIVE)
+    unrecorded = set_aside.filter(job__kind=CaptureJob.Kind.LIVE)
     for channel_id in set(unrecorded.values_list("channel", flat=True)):
         unrecorded.filter(channel=channel_id).update(stage=Segment.Stage.PREVIEWED)
         enqueue(MATCH_CHANNEL, channel_id, live=True)

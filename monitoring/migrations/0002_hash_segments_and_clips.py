@@ -1,9 +1,11 @@
 """The new columns may be null, so that SQLite adds them without copying a month of segments."""
 
+from typing import Any
+
 from django.db import migrations, models
 
 
-def copy_hashes_of_recordings(apps, schema_editor):
+def copy_hashes_of_recordings(apps: Any, schema_editor: Any) -> None:
     """A recording's hash was taken when it was given, and kept with its job."""
     jobs = apps.get_model("monitoring", "CaptureJob").objects.exclude(sha256="")
     of_job = jobs.filter(pk=models.OuterRef("job")).values("sha256")

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import datetime, timedelta
 from enum import Flag, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
@@ -40,7 +40,9 @@ class Holds:
 
     def __init__(self, evidence: Evidence) -> None:
         self._by_channel: dict[int, list[Hold]] = defaultdict(list)
-        answers = signals.collecting_holds.send(Holds, decided_since=decided_since())
+        answers: list[tuple[Any, Any]] = signals.collecting_holds.send(
+            Holds, decided_since=decided_since()
+        )
         for _receiver, holds in answers:
             for hold in holds:
                 if evidence in hold.evidence:

@@ -12,7 +12,7 @@ FROM_BACKUP = "only a backup has it"
 
 
 def advise_on_segment(pk: str) -> str:
-    job = CaptureJob.objects.filter(segments=pk, kind=CaptureJob.Kind.RECORDING).first()
+    job = CaptureJob.objects.filter(segments=int(pk), kind=CaptureJob.Kind.RECORDING).first()
     if job is None:
         return FROM_BACKUP
     place = f"--channel {shlex.quote(job.channel.name)} --at {job.local_start.isoformat()}"

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from monitoring import conf
 from monitoring.repeats.forgetting import forget_airings, forget_passages
-from monitoring.repeats.lease import BusyError, Lease
+from monitoring.repeats.lease import Lease, LeaseTakenError
 from portal.tasks import enqueue
 
 # One turn; then the search goes to the back of the queue, so that uploads need not wait for it.
@@ -16,7 +16,7 @@ TURN_S = 60.0
 def find_repeats() -> None:
     if not conf.REPEAT_HOURS:
         return
-    with suppress(BusyError):
+    with suppress(LeaseTakenError):
         if not take_turn(TURN_S):
             enqueue(find_repeats)
 
@@ -24,7 +24,7 @@ def find_repeats() -> None:
 def take_turn(
     budget_s: float = float("inf"), advance: Callable[[int], object] = lambda blocks: None
 ) -> bool:
-    """Works for about this long. True if nothing is left; BusyError beside another search."""
+    """Works for about this long. True if nothing is left; LeaseTakenError beside another search."""
     from monitoring.repeats.audio import cut_audio
     from monitoring.repeats.searching import merge_indexes, search_batch
 

@@ -16,7 +16,7 @@ TERM = timedelta(minutes=3)
 RENEW_EVERY_S = 20
 
 
-class BusyError(Exception):
+class LeaseTakenError(Exception):
     """Another search is running, or has taken over from this one."""
 
 
@@ -30,7 +30,7 @@ class Lease:
             held_until = Search.lock().held_until
             # A lease that runs for much longer is from before the clock was set back.
             if held_until and timedelta() < held_until - timezone.now() < 2 * TERM:
-                raise BusyError
+                raise LeaseTakenError
             Search.objects.update(holder=self._holder, held_until=timezone.now() + TERM)
         return self
 
@@ -52,5 +52,5 @@ class Lease:
 
     def _renew(self) -> None:
         if not Search.objects.filter(holder=self._holder).update(held_until=timezone.now() + TERM):
-            raise BusyError
+            raise LeaseTakenError
         self._renewed_s = time.monotonic()

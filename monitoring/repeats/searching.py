@@ -29,7 +29,7 @@ from monitoring.repeats.clustering import listening, spans
 from monitoring.repeats.clustering.echoes import join_echoes, later_airings
 from monitoring.repeats.clustering.spans import LONGEST_SPOT_S, Span, without
 from monitoring.repeats.counting import heard_plays, recount
-from monitoring.repeats.lease import BusyError, Lease
+from monitoring.repeats.lease import Lease, LeaseTakenError
 from monitoring.repeats.models import Echo, Passage, Repeat
 from monitoring.repeats.regrouping import add_known_airing, regroup
 from monitoring.times import from_unix
@@ -84,7 +84,7 @@ def search_batch(lease: Lease) -> int:
 
 
 def _search(blocks: Sequence[FingerprintBlock], known: Index, lease: Lease) -> None:
-    with blaming_the_air(apart_from=BusyError):
+    with blaming_the_air(apart_from=LeaseTakenError):
         blocks = _readable(blocks, lease)
         batch = [_hear(span, known, lease) for span in _passages(blocks)]
         new = [heard for heard in batch if heard.passage.unidentified]

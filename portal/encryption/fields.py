@@ -19,25 +19,25 @@ class SecretField(_TextField):
         super().__init__(*args, **options)
         self.if_lost = if_lost
 
-    def seal(self, text: str) -> str:
+    def to_stored(self, text: str) -> str:
         return encrypt(text) if text else ""
 
-    def unseal(self, stored: str, secret_key: str = "") -> str:
+    def from_stored(self, stored: str, secret_key: str = "") -> str:
         token = stored.rpartition("\n")[2]
         return decrypt(token, secret_key) if token.startswith(PREFIX) else stored
 
     def get_db_prep_save(self, value: Any, connection: Any) -> Any:
         return super().get_db_prep_save(
-            self.seal(value) if isinstance(value, str) else value, connection
+            self.to_stored(value) if isinstance(value, str) else value, connection
         )
 
     def from_db_value(self, value: str | None, expression: Any, connection: Any) -> str | None:
-        return value and self.unseal(value)
+        return value and self.from_stored(value)
 
 
 class SecretUrlField(SecretField):
     """A URL with a password or token is stored masked, to search and sort by, and encrypted."""
 
-    def seal(self, text: str) -> str:
+    def to_stored(self, text: str) -> str:
         masked = redact(text) if "://" in text else text
         return text if masked == text else f"{masked}\n{encrypt(text)}"

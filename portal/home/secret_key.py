@@ -22,7 +22,7 @@ from portal.whole_files import replacing
 KEY_VARIABLE = "AIRTALLY_SECRET_KEY"
 
 
-class Sealed(NamedTuple):
+class StoredSecret(NamedTuple):
     field: SecretField
     pk: int
     stored: str
@@ -33,7 +33,7 @@ class Sealed(NamedTuple):
     def read(self, secret_keys: Sequence[str] = ()) -> str | None:
         for secret_key in ("", *secret_keys):
             with suppress(WrongKeyError):
-                return self.field.unseal(self.stored, secret_key)
+                return self.field.from_stored(self.stored, secret_key)
         return None
 
     def write(self, text: str) -> None:
@@ -71,24 +71,24 @@ def _is_key_missing() -> bool:
 
 def check_key() -> None:
     """Raises WrongKeyError now, so that no page or task meets it later."""
-    if any(sealed.read() is None for sealed in _sealed_values(per_field=1)):
+    if any(secret.read() is None for secret in _stored_secrets(per_field=1)):
         raise WrongKeyError
 
 
-def unreadable_secrets() -> list[Sealed]:
-    return [sealed for sealed in _sealed_values() if sealed.read() is None]
+def unreadable_secrets() -> list[StoredSecret]:
+    return [secret for secret in _stored_secrets() if secret.read() is None]
 
 
 @transaction.atomic
 def rekey(old_keys: Sequence[str], forget: bool = False) -> Rekeyed:
     """All or nothing: raises WrongKeyError if no key reads some secret, unless told to forget."""
-    texts = {sealed: sealed.read(old_keys) for sealed in unreadable_secrets()}
-    lost = [sealed for sealed, text in texts.items() if text is None]
+    texts = {secret: secret.read(old_keys) for secret in unreadable_secrets()}
+    lost = [secret for secret, text in texts.items() if text is None]
     if lost and not forget:
         raise WrongKeyError
     store_missing_key()
-    for sealed, text in texts.items():
-        sealed.write(text or "")
+    for secret, text in texts.items():
+        secret.write(text or "")
     to_do = [
         import_string(field.if_lost)(pk=pk, field=field.name, masked=stored.rpartition("\n")[0])
         for field, pk, stored in lost
@@ -97,10 +97,10 @@ def rekey(old_keys: Sequence[str], forget: bool = False) -> Rekeyed:
     return Rekeyed(len(texts) - len(lost), to_do)
 
 
-def _sealed_values(per_field: int | None = None) -> Iterator[Sealed]:
+def _stored_secrets(per_field: int | None = None) -> Iterator[StoredSecret]:
     for model in apps.get_models():
         for field in model._meta.local_fields:
             if isinstance(field, SecretField):
                 rows: Any = model._base_manager.filter(**{f"{field.name}__contains": PREFIX})
                 stored = rows.order_by("pk").values_list("pk", Cast(field.name, TextField()))
-                yield from (Sealed(field, *row) for row in stored[:per_field])
+                yield from (StoredSecret(field, *row) for row in stored[:per_field])

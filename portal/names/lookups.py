@@ -25,14 +25,14 @@ class _FoldedLookup(Lookup):
 
     def as_sqlite(self, compiler: Any, connection: Any) -> Sql:
         column, parameters = self.process_lhs(compiler, connection)
-        folded, parameters = _fold_in_sqlite(column, [*parameters])
-        return self.on_sqlite.format(folded), [*parameters, fold_loosely(self.rhs)]
+        folded, arguments = _fold_in_sqlite(column, [*parameters])
+        return self.on_sqlite.format(folded), [*arguments, fold_loosely(self.rhs)]
 
     def as_postgresql(self, compiler: Any, connection: Any) -> Sql:
         column, parameters = self.process_lhs(compiler, connection)
         wanted = fold_loosely(self.rhs)
-        folded, parameters = _fold_in_postgresql(column, [*parameters], wanted, connection)
-        return self.on_postgresql.format(folded), [*parameters, wanted]
+        folded, arguments = _fold_in_postgresql(column, [*parameters], wanted, connection)
+        return self.on_postgresql.format(folded), [*arguments, wanted]
 
 
 class FoldedExact(_FoldedLookup):
@@ -55,9 +55,12 @@ class Caseless(Func):
 
     arity = 1
 
-    def as_sqlite(self, compiler: Any, connection: Any, **extra: Any) -> Sql:
+    def as_sqlite(
+        self, compiler: Any, connection: Any, **extra: Any
+    ) -> tuple[str, tuple[Any, ...]]:
         column, parameters = compiler.compile(self.get_source_expressions()[0])
-        return _fold_in_sqlite(column, [*parameters])
+        folded, arguments = _fold_in_sqlite(column, [*parameters])
+        return folded, tuple(arguments)
 
     def as_postgresql(self, compiler: Any, connection: Any, **extra: Any) -> Sql:
         column, parameters = compiler.compile(self.get_source_expressions()[0])

@@ -1,5 +1,8 @@
+from typing import Any
+
 from django.apps import apps
 from django.conf import settings
+from django.db.models import QuerySet
 from django.urls import reverse
 
 from portal.models import User
@@ -13,6 +16,7 @@ def check_names(inspection: Inspection) -> str:
     for model in apps.get_models():
         if not issubclass(model, UniquelyNamed):
             continue
+        rows: QuerySet[Any]
         if issubclass(model, User):
             rows = model.objects.filter(is_active=True)
             advice = "Give one the memberships of both, and lock the other: `airtally user disable`"

@@ -16,7 +16,7 @@ from monitoring.models import CaptureJob, Play, Segment
 from monitoring.plays.verdicts import judge_play
 from monitoring.repeats import regrouping, searching
 from monitoring.repeats.finding import find_repeats, take_turn
-from monitoring.repeats.lease import BusyError, Lease
+from monitoring.repeats.lease import Lease, LeaseTakenError
 from monitoring.repeats.models import Airing, Echo, Passage, Repeat, Search
 from monitoring.repeats.naming import dismiss_repeat
 from tests.monitoring.studio import START, at, live_job
@@ -112,7 +112,7 @@ def test_a_search_that_dies_or_is_replaced_stores_nothing(air, monkeypatch):
     with Lease() as stalled:
         find_repeats()  # leaves the work to the first
         Search.objects.update(held_until=timezone.now())
-        with Lease(), pytest.raises(BusyError):
+        with Lease(), pytest.raises(LeaseTakenError):
             searching.search_batch(stalled)
     assert not Passage.objects.exists()
     find_repeats()

@@ -11,7 +11,7 @@ from catalog.text.folding import name_key
 from monitoring import conf
 from monitoring.repeats.finding import take_turn
 from monitoring.repeats.forms import NameForm
-from monitoring.repeats.lease import BusyError
+from monitoring.repeats.lease import LeaseTakenError
 from monitoring.repeats.models import Repeat
 from monitoring.repeats.naming import SPOT_KINDS, dismiss_repeat, find_past_plays, name_repeat
 from portal.operations.progress import progress_bar
@@ -52,7 +52,7 @@ class Command(BaseCommand):
         try:
             with progress_bar("Searching for repeats", waiting_blocks().count()) as advance:
                 take_turn(advance=advance)
-        except BusyError:
+        except LeaseTakenError:
             raise CommandError(
                 "another search is running; one that was killed is forgotten within 3 minutes"
             ) from None
