@@ -22,7 +22,7 @@ from tests.reports.api.calling import close_march
 EXAMPLES = whole_number("FUZZ_EXAMPLES", 4)  # of each operation, in each mode
 
 
-def test_the_schema_is_valid_and_its_page_needs_no_other_host(client):
+def test_the_schema_is_valid_and_its_page_needs_no_other_host(client, db):
     validate_schema(client.get("/api/v1/schema/").json())
     assert not GENERATOR_STATS  # nothing had to be guessed
 
