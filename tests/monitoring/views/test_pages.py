@@ -37,6 +37,7 @@ ACCESS = [
     ("channel_edit", "channel", "get", OPERATOR),
     ("source_test", "channel", "post", OPERATOR),
     ("channel_pause", "channel", "post", OPERATOR),
+    ("channel_passed_over", "channel", "post", OPERATOR),
     ("recordings", None, "get", EVERYONE),
     ("upload", None, "post", OPERATOR),
     ("plays", None, "get", EVERYONE),
