@@ -77,9 +77,9 @@ class _Follower:
         for part in _recent(playlist.parts):
             yield self._take(part)
         last = playlist.parts[-1].sequence if playlist.parts else -1
-        wait_s = max(conf.stall_s(), STALE_TARGETS * playlist.target_s)
+        stale_after_s = max(conf.stall_s(), STALE_TARGETS * playlist.target_s)
         heard_s, poll_at_s = time.monotonic(), 0.0
-        while time.monotonic() - heard_s < wait_s:
+        while time.monotonic() - heard_s < stale_after_s:
             yield Arrival(steady_time_s(), [])
             if (wait_s := poll_at_s - steady_time_s()) > 0:
                 time.sleep(min(wait_s, POLL_S))
