@@ -33,6 +33,7 @@ class CatalogConfig(AppConfig):
         )
         registry.register_exporter("shares", "catalog.shares.loading.export_shares", "every share")
         registry.register_schedule("catalog.conflicts.checking.check_new_masters", minutes=10)
+        registry.register_schedule("catalog.conflicts.telling.mail_notices", minutes=10)
         registry.register_schedule("catalog.uploads.receiving.discard_abandoned_deliveries", 1440)
         registry.register_bookkeeping("catalog.Revision")
         advise = "catalog.ingest.restoring.advise_on_master"

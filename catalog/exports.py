@@ -18,16 +18,18 @@ def export_catalogue(period: date | None = None) -> tuple[list[str], Iterator[li
 
 
 def sheet_rows(songs: QuerySet[Song], reader: User | None = None) -> Iterator[list[Any]]:
-    """A row for each song, with the files that are not withdrawn and that `reader` has sent."""
+    """A row for each song, with the files that stand and that `reader` has sent."""
     masters = Master.objects.visible_to(reader) if reader else Master.objects.all()
     own = Song.objects.editable_by(reader) if reader else Song.objects.all()
     for ids in batched(songs.order_by("pk").values_list("pk", flat=True)):
         batch = Song.objects.filter(pk__in=ids).select_related("label", "album").order_by("pk")
         files: dict[int, list[str]] = {pk: [] for pk in ids}
         may_wait = set(own.filter(pk__in=ids).values_list("pk", flat=True))
-        stored = masters.filter(song__in=ids).values_list("song", "file_name", "withdrawn_at")
-        for pk, file_name, withdrawn_at in stored:
-            files[pk] += [] if withdrawn_at else [file_name]
+        stored = masters.filter(song__in=ids).values_list(
+            "song", "file_name", "withdrawn_at", "state"
+        )
+        for pk, file_name, withdrawn_at, state in stored:
+            files[pk] += [] if withdrawn_at or state == Master.State.LOST else [file_name]
             may_wait.discard(pk)
         for song, values in zip(batch, describe_songs(batch).values(), strict=True):
             first, *others = files[song.pk] or [song.expected_file if song.pk in may_wait else ""]

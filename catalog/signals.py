@@ -11,6 +11,9 @@ song_merged = Signal()
 # master: Master, source: Song, target: Song, actor. The master is now the target's.
 master_moved = Signal()
 
+# master: Master. It is about to be another label's, and its plays stay where they are.
+master_given_up = Signal()
+
 # source: Label, target: Label, actor. All that is the source's is about to become the target's.
 labels_merging = Signal()
 

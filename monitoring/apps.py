@@ -30,6 +30,7 @@ class MonitoringConfig(AppConfig):
         signals.masters_matchable.connect(note_new_masters)
         signals.song_merged.connect(_move_plays)
         signals.master_moved.connect(_move_heard_plays)
+        signals.master_given_up.connect(_leave_plays_behind)
 
         register_what_is_stored()
         registry.register_exporter("plays", "monitoring.plays.exports.export_plays", "every play")
@@ -71,3 +72,9 @@ def _move_heard_plays(**signal: Any) -> None:
     from monitoring.plays.moving import move_plays
 
     move_plays(signal["source"], signal["target"], heard_by=signal["master"])
+
+
+def _leave_plays_behind(**signal: Any) -> None:
+    from monitoring.plays.moving import leave_plays_behind
+
+    leave_plays_behind(signal["master"])

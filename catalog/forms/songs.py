@@ -94,7 +94,7 @@ class SongFilters(FilterForm):
         conditions = {
             "": Q(),
             "monitored": Q(Exists(ready), withdrawn_at=None),
-            "no_audio": Q(~Exists(masters)),
+            "no_audio": Q(~Exists(masters.standing())),
             "no_isrc": Q(isrc=""),
             "no_shares": Q(
                 ~Exists(Share.objects.filter(song=OuterRef("pk"))), kind=Song.Kind.MUSIC

@@ -5,7 +5,7 @@ from collections import Counter
 from django.db import transaction
 from django.utils import timezone
 
-from catalog.conflicts.opening import open_conflict
+from catalog.conflicts.opening import note_same_isrc
 from catalog.ingest.master_changes import Change, Digest, Likeness, MasterPlan, Wishes
 from catalog.ingest.placing import place_masters
 from catalog.ingest.planning import Action, Plan, Sender, Step, plan_import
@@ -13,6 +13,7 @@ from catalog.ingest.reading import Metadata
 from catalog.ingest.records import Audio
 from catalog.models import Revision
 from catalog.songs.albums import AlbumPlan
+from catalog.songs.lapsing import follow_isrcs
 from catalog.songs.moving import move_masters
 from catalog.songs.withdrawing import set_master_withdrawn
 from catalog.songs.writing import write_songs
@@ -99,8 +100,13 @@ def apply_steps(steps: list[Step], sender: Sender) -> None:
             written.append(step)
     if written:
         write_songs((step.song, step.new) for step in written)
+    stored = (step for step in steps if step.action in (Action.CHANGE, Action.KEEP))
+    follow_isrcs(
+        sender.actor,
+        {s.song: s.record.get("isrc") for s in stored if s.isrc_holder or "isrc" in s.new},
+    )
     for step in steps:
         if step.action is Action.CHANGE and step.new:
             audit.record(sender.actor, "song.import", step.song, old=step.old, new=step.new)
         if step.isrc_holder:
-            open_conflict(sender.actor, step.song, step.isrc_holder, isrc=step.record.get("isrc"))
+            note_same_isrc(sender.actor, step.song, step.isrc_holder, step.record.get("isrc"))

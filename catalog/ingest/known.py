@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from django.db.models import F
+
 from catalog.batches import fetch_in
 from catalog.ingest.records import Record
 from catalog.models import Conflict, Master, Song
@@ -26,7 +28,7 @@ class Known:
         }
         self.disputes = {
             **self._disputes("isrc", self.by_isrc),
-            **self._disputes("sha256", self.masters),
+            **self._disputes("contested__master__sha256", self.masters),
         }
         keys = [file_key(name) for record in records for name in names_of(record)]
         self.by_expected_file = self._index(Song, "expected_file_key", keys)
@@ -55,8 +57,9 @@ class Known:
     def _disputes(self, field: str, wanted: Iterable[str]) -> dict[str, list[int]]:
         """Both sides of the conflicts over an ISRC or a file: only one of them holds it."""
         sides: dict[str, list[int]] = defaultdict(list)
-        rows = Conflict.objects.values_list(field, "song", "first_song")
-        for value, *songs in fetch_in(rows, field, wanted):
+        conflicts = Conflict.objects.exclude(outcome=Conflict.Outcome.WITHDRAWN)
+        rows = conflicts.annotate(matter=F(field)).values_list("matter", "song", "first_song")
+        for value, *songs in fetch_in(rows, "matter", wanted):
             sides[value] += songs
         return sides
 

@@ -207,7 +207,7 @@ class _Placer:
         return [
             master
             for master in listing.stored
-            if not master.withdrawn_at and master.label_id == master.song.label_id
+            if master.is_standing and master.label_id == master.song.label_id
             if not listing.claims(master) and master not in self._changed
         ]
 

@@ -11,14 +11,16 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from catalog import storage
-from catalog.conflicts.opening import note_same_sound
+from catalog.conflicts.opening import note_same_file
+from catalog.conflicts.wording import is_challenger, is_left_wanting, standing_of
 from catalog.ingest.applying import apply_steps
 from catalog.ingest.planning import Action, Sender, plan_import
 from catalog.ingest.problems import DeliveryError
 from catalog.ingest.records import Audio
-from catalog.models import DeliveryFile, Master, Revision, Song
+from catalog.models import Conflict, DeliveryFile, Master, Revision, Song
 from catalog.recogniser import Analysis, get_recogniser
 from catalog.songs.audio_facts import follow_audio
+from catalog.songs.taking_over import is_free_for, take_over
 from catalog.songs.withdrawing import set_master_withdrawn
 from catalog.text.file_names import file_key
 from portal import audit
@@ -83,16 +85,24 @@ def register_master(
         apply_steps(plan.steps, sender)
         song = plan.steps[0].song
     if master := Master.objects.filter(sha256=audio.sha256).select_related("song").first():
-        if master.song != song:
-            copy = (audio.sha256, audio.source.file_name)
-            note_same_sound(sender.actor, song, master.song, master.duration_s, copy)
-        return Outcome(State.UNCHANGED, song=song)
-    assert analysis is not None
-    _create_master(song, audio, analysis)
+        if master.song == song:
+            return Outcome(State.UNCHANGED, song=song)
+        if not is_free_for(song, master):
+            return _note_copy(sender, song, master, audio.source.file_name)
+        take_over(sender.actor, master, song, audio.source.file_name)
+    else:
+        assert analysis is not None
+        _create_master(song, audio, analysis)
     audit.record(sender.actor, "master.register", song, file=audio.source.file_name)
     for replaced in song.masters.filter(pk__in=replaces) if replaces else ():
         set_master_withdrawn(sender.actor, replaced, withdrawn=True)
     return Outcome(State.REGISTERED, song=song)
+
+
+def _note_copy(sender: Sender, song: Song, master: Master, name: str) -> Outcome:
+    if conflict := note_same_file(sender.actor, song, master, name):
+        return Outcome(State.CONFLICT, standing_of(song, conflict), song)
+    return Outcome(State.UNCHANGED, song=song)
 
 
 def _create_master(song: Song, audio: Audio, analysis: Analysis) -> None:
@@ -122,13 +132,10 @@ def with_findings(outcome: Outcome) -> Outcome:
         if not found.message:
             return outcome
         return found._replace(message=_("restored; %(finding)s") % {"finding": found.message})
-    for conflict in song.conflicts.all():
-        if conflict.is_open or (conflict.outcome == conflict.Outcome.FIRST and conflict.shared_s):
-            return Outcome(State.CONFLICT, conflict.summary_for_later_label, song)
-    if song.challenges.filter(outcome="open").exists() and song.masters.filter(state="held"):
-        return Outcome(
-            State.CONFLICT, _("another label has this sound: the operator will decide"), song
-        )
+    for conflict in Conflict.objects.of(song):
+        is_waiting = conflict.is_open and is_challenger(song, conflict)
+        if is_waiting or (conflict.shared_s and is_left_wanting(song, conflict)):
+            return Outcome(State.CONFLICT, standing_of(song, conflict), song)
     if offer := song.duplicates.filter(dismissed=False).select_related("first_song").first():
         cause = _("it sounds the same as “%(song)s”: merge them on the song's page")
         return Outcome(State.DUPLICATE, cause % {"song": offer.first_song}, song)

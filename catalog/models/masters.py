@@ -14,6 +14,10 @@ class MasterQuerySet(GuardedQuerySet["Master"]):
     def in_force(self) -> Self:
         return self.filter(withdrawn_at__isnull=True, song__withdrawn_at__isnull=True)
 
+    def standing(self) -> Self:
+        """Those that count as their song's audio: neither withdrawn nor lost in a conflict."""
+        return self.filter(withdrawn_at__isnull=True).exclude(state=Master.State.LOST)
+
     def matchable(self) -> Self:
         return self.in_force().filter(state=Master.State.READY)
 
@@ -33,6 +37,7 @@ class Master(models.Model):
         CHECKING = "checking", _("Checking for duplicates")
         READY = "ready", _("Monitored")
         HELD = "held", _("Held by a conflict")
+        LOST = "lost", _("Not monitored: ruled another label's")
 
     song = models.ForeignKey("catalog.Song", models.PROTECT, related_name="masters")
     # Who supplied the file. It stays private to them even if a conflict moves it to another song.
@@ -61,6 +66,14 @@ class Master(models.Model):
 
     def __str__(self) -> str:
         return self.file_name
+
+    @property
+    def is_standing(self) -> bool:
+        return not self.withdrawn_at and self.state != self.State.LOST
+
+    @property
+    def is_in_force(self) -> bool:
+        return not self.withdrawn_at and not self.song.withdrawn_at
 
     def is_intact(self) -> bool:
         return is_intact(str(self.file), self.sha256)

@@ -5,12 +5,12 @@ from django.db import models, transaction
 from django.db.models import F
 from django.utils.translation import gettext as _
 
-from catalog.conflicts.opening import note_same_sound
+from catalog.conflicts.checking import check_again
+from catalog.conflicts.opening import offer_merge
 from catalog.models import Album, Artist, Conflict, Label, Master, Revision, Song
 from catalog.models.named import Aliased
 from catalog.roster.sponsoring import hand_over_sponsorships, pause_outgrown
 from catalog.signals import labels_merging
-from catalog.songs.withdrawing import check_again
 from catalog.songs.writing import refresh_songs
 from portal import audit
 from portal.accounts.invitations import is_offered_by_operator, move_invitations
@@ -73,8 +73,9 @@ def merge_labels(actor: User | None, source: Label, target: Label) -> None:
     for conflict in inner.filter(outcome__in=[Conflict.Outcome.OPEN, Conflict.Outcome.FIRST]):
         songs = (conflict.song, conflict.first_song)
         if not any(song.merged_into_id for song in songs):
-            note_same_sound(actor, *songs, conflict.shared_s)
-        check_again(Master.objects.filter(song__in=songs, state=Master.State.HELD))
+            offer_merge(*songs, conflict.shared_s)
+        kept_out = [Master.State.HELD, Master.State.LOST]
+        check_again(Master.objects.filter(song__in=songs, state__in=kept_out))
         conflict.delete()
 
 

@@ -10,8 +10,8 @@ def follow_audio(song: Song, departed: Master | None = None) -> None:
     """Call after a master of the song was added, withdrawn or reinstated, or has `departed`."""
     song.refresh_from_db(fields=["duration_s", "expected_file", "expected_file_key"])
     masters = list(song.masters.defer("waveform"))
-    live = [master for master in masters if not master.withdrawn_at]
-    gone = [master for master in masters if master.withdrawn_at] + ([departed] if departed else [])
+    live = [master for master in masters if master.is_standing]
+    gone = [master for master in masters if master not in live] + ([departed] if departed else [])
     song.duration_s = _length_s(song.duration_s, live, gone, has_files=bool(masters))
     if departed and departed.file_key == song.expected_file_key:
         song.expected_file = song.expected_file_key = ""

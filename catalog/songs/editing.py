@@ -4,10 +4,11 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from catalog.conflicts.opening import open_conflict
+from catalog.conflicts.opening import note_same_isrc
 from catalog.models import Artist, Revision, Song
 from catalog.songs.capitals import respell_album, respell_artists
 from catalog.songs.fields import ALBUM_FIELDS, CREDIT_FIELDS, Values, describe_song
+from catalog.songs.lapsing import follow_isrcs
 from catalog.songs.writing import SPELLED_FIELDS, read_field, write_songs
 from catalog.text.credits import split_names
 from portal import audit
@@ -39,8 +40,10 @@ def save_song(actor: User | None, song: Song, values: Values, *, respell: bool =
     if new and describe_song(song) != old:
         before = {name: old[name] for name in new if name in old}
         audit.record(actor, "song.change" if old else "song.add", song, old=before, new=new)
+    if old and (holder or "isrc" in new):
+        follow_isrcs(actor, {song: values["isrc"]})
     if holder:
-        open_conflict(actor, song, holder.merged_into or holder, isrc=holder.isrc)
+        note_same_isrc(actor, song, holder.merged_into or holder, holder.isrc)
     return song
 
 

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from catalog import signals
-from catalog.models import Conflict, Duplicate, Revision, Share, Song
+from catalog.models import Duplicate, Revision, Share, Song
 from catalog.songs.albums import remove_empty_albums
 from catalog.songs.fields import ALBUM_FIELDS, describe_song
 from catalog.songs.writing import write_songs
@@ -32,12 +32,12 @@ def merge_songs(actor: User | None, source: Song, target: Song) -> None:
     for share in shares:
         share.pk, share.song = None, target
     Share.objects.bulk_create(shares)
-    absorb_song(actor, source, target)
+    _absorb(actor, source, target)
     if shares:
         signals.shares_changed.send(Share, song_ids=[target.pk], actor=actor)
 
 
-def absorb_song(actor: User | None, source: Song, target: Song) -> None:
+def _absorb(actor: User | None, source: Song, target: Song) -> None:
     """Move the masters and plays. The source stays behind, pointing at the target."""
     if source.withdrawn_at and not target.withdrawn_at:
         source.masters.filter(withdrawn_at=None).update(withdrawn_at=timezone.now())
@@ -46,8 +46,9 @@ def absorb_song(actor: User | None, source: Song, target: Song) -> None:
     source.merged_into = target
     if remove_empty_albums(actor, [source.album_id]):
         source.album = None
-    _hand_over(Duplicate, source, target, keep=source.label_id == target.label_id)
-    _hand_over(Conflict, source, target, keep=True)
+    _hand_over_offers(source, target)
+    source.conflicts.exclude(first_song=target).update(song=target)
+    source.challenges.exclude(song=target).update(first_song=target)
     Revision.advance()
     audit.record(actor, "song.merge", target, source=str(source), source_id=source.pk)
     signals.song_merged.send(Song, source=source, target=target, actor=actor)
@@ -70,28 +71,16 @@ def _fill_blanks(source: Song, target: Song) -> None:
     write_songs([(target, values)])
 
 
-def _hand_over(model: type[Duplicate | Conflict], source: Song, target: Song, keep: bool) -> None:
-    """What stood between the source and a third song now concerns the target."""
-    for pair in model.objects.filter(Q(song=source) | Q(first_song=source)):
+def _hand_over_offers(source: Song, target: Song) -> None:
+    """What sounded like the source now sounds like the target."""
+    for pair in Duplicate.objects.filter(Q(song=source) | Q(first_song=source)):
         side = "song" if pair.song_id == source.pk else "first_song"
         third = pair.first_song if side == "song" else pair.song
-        if isinstance(pair, Conflict) and (third == target or third.merged_into_id):
-            continue  # the record of how it came to this
-        taken = model.objects.filter(
+        taken = Duplicate.objects.filter(
             Q(song=target, first_song=third) | Q(song=third, first_song=target)
         )
-        if keep and third != target and not taken.exists():
+        if third != target and not taken.exists():
             setattr(pair, side, target)
             pair.save()
-        elif isinstance(pair, Duplicate):
+        else:
             pair.delete()
-        elif pair.is_open:
-            _fold_into(taken.get(), pair)  # type: ignore[arg-type]
-
-
-def _fold_into(kept: Conflict, folded: Conflict) -> None:
-    kept.shared_s = max(kept.shared_s, folded.shared_s)
-    kept.isrc = kept.isrc or folded.isrc
-    kept.outcome = Conflict.Outcome.OPEN
-    kept.save()
-    folded.delete()

@@ -8,10 +8,9 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from catalog import signals
-from catalog.conflicts.checking import offer_duplicates
+from catalog.conflicts.checking import check_again, offer_duplicates
 from catalog.models import Conflict, Duplicate, Master, Revision, Song
 from catalog.songs.audio_facts import follow_audio
-from catalog.songs.withdrawing import check_again
 from portal import audit
 from portal.models import User
 from portal.tasks import enqueue
@@ -19,9 +18,7 @@ from portal.tasks import enqueue
 
 def is_contested(master: Master) -> bool:
     """Whether a ruling on its song's sound is awaited, until which its label cannot move it."""
-    either_side = Q(song=master.song_id) | Q(first_song=master.song_id)
-    conflicts = Conflict.objects.filter(either_side, outcome=Conflict.Outcome.OPEN)
-    return conflicts.exclude(shared_s=0).exists()
+    return Conflict.objects.open().of(master.song).exclude(shared_s=0).exists()
 
 
 def move_master(actor: User | None, master: Master, target: Song) -> None:

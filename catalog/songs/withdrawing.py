@@ -5,12 +5,15 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from catalog.batches import batched
-from catalog.conflicts.checking import check_new_masters
+from catalog.conflicts.checking import check_again
 from catalog.models import Master, Revision, Song
 from catalog.songs.audio_facts import follow_audio
+from catalog.songs.lapsing import review_conflicts
 from portal import audit
 from portal.models import User
-from portal.tasks import enqueue
+
+# A file that a ruling has gone against stays out, whatever its label does with it.
+_TO_CHECK = (Master.State.READY, Master.State.HELD)
 
 
 @transaction.atomic
@@ -21,9 +24,11 @@ def set_songs_withdrawn(actor: User | None, songs: QuerySet[Song], withdrawn: bo
         when = timezone.now() if withdrawn else None
         Song.objects.filter(pk__in=[song.pk for song in batch]).update(withdrawn_at=when)
         if not withdrawn:
-            check_again(Master.objects.filter(song__in=batch, state=Master.State.READY))
+            check_again(Master.objects.filter(song__in=batch, state__in=_TO_CHECK))
     for song in changing:
         audit.record(actor, "song.withdraw" if withdrawn else "song.reinstate", song)
+    if withdrawn:
+        review_conflicts(actor, changing)
     return len(changing)
 
 
@@ -34,14 +39,10 @@ def set_master_withdrawn(actor: User | None, master: Master, withdrawn: bool) ->
     when = timezone.now() if withdrawn else None
     if row.filter(withdrawn_at__isnull=withdrawn).update(withdrawn_at=when, plays_confirmed=False):
         if not withdrawn:
-            check_again(row.filter(state=Master.State.READY))
+            check_again(row.filter(state__in=_TO_CHECK))
         master.refresh_from_db()
         follow_audio(master.song)
         action = "master.withdraw" if withdrawn else "master.reinstate"
         audit.record(actor, action, master.song, file=master.file_name)
-
-
-def check_again(masters: QuerySet[Master]) -> None:
-    """While these were not matching, somebody else may have registered the same sound."""
-    if masters.update(state=Master.State.CHECKING):
-        enqueue(check_new_masters)
+        if withdrawn:
+            review_conflicts(actor, [master.song])

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 from django import template
 from django.utils.translation import gettext as _
 
+from catalog.conflicts.wording import standing_of
 from catalog.models import Album, Conflict, Duplicate, Holder, Master, Song
 from catalog.songs.lengths import fits_audio
 from catalog.text.places import country_names, language_names
@@ -23,7 +24,7 @@ class Badge(NamedTuple):
 def song_status(song: Song) -> Badge:
     if song.withdrawn_at:
         return Badge(_("Withdrawn"))
-    states = {master.state for master in song.masters.all() if not master.withdrawn_at}
+    states = {master.state for master in song.masters.all() if master.is_standing}
     if Master.State.READY in states:
         return Badge(_("Monitored"), "good")
     if Master.State.CHECKING in states:
@@ -40,6 +41,11 @@ def belie_length_of(masters: Iterable[Master], song: Song) -> bool:
 @register.filter
 def performer(album: Album) -> str:
     return album.performer(album.songs.current())
+
+
+@register.filter
+def standing_in(song: Song, conflict: Conflict) -> str:
+    return standing_of(song, conflict)
 
 
 @register.filter
@@ -70,7 +76,7 @@ def audible_masters(song: Song, user: User) -> Any:
 @register.simple_tag
 def open_overlaps(user: User) -> dict[str, int]:
     """An operator decides conflicts; a label, its duplicates."""
-    conflicts = Conflict.objects.visible_to(user).filter(outcome=Conflict.Outcome.OPEN).count()
+    conflicts = Conflict.objects.visible_to(user).open().count()
     duplicates = Duplicate.objects.visible_to(user).filter(dismissed=False).count()
     return {"conflicts": conflicts, "duplicates": duplicates}
 

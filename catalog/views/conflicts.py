@@ -1,17 +1,31 @@
+from typing import Any, NamedTuple
+
 from django import forms
 from django.core.exceptions import PermissionDenied
 from django.db.models import Case, When
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
 
-from catalog.models import Conflict, Song
+from catalog.conflicts.checking import compare_sides
+from catalog.models import Conflict, Revision
 from catalog.search import search
-from catalog.songs.rulings import possible_outcomes, settle_conflict
+from catalog.songs.retracting import retracting_song, withdraw_conflict
+from catalog.songs.rulings import possible_outcomes, reopen_conflict, settle_conflict, why_final
 from portal.accounts.access import signed_in_user
+from portal.models import User
+from portal.previews import Preview, preview_change
+from portal.ui.confirming import confirmation_page
 from portal.ui.listing import Column, Empty, Listing
-from portal.ui.submitting import edit_page, posted
+from portal.ui.submitting import posted, report_outcome
+
+
+class RulingPreview(NamedTuple):
+    outcome: str
+    effects: list[str]
+    change: Preview
 
 
 class RulingForm(forms.Form):
@@ -27,13 +41,7 @@ class RulingForm(forms.Form):
 
 def conflict_list(request: HttpRequest) -> HttpResponseBase:
     user = signed_in_user(request)
-    labels = set(user.labels.values_list("pk", flat=True))
-
-    def own_song(conflict: Conflict) -> Song:
-        is_later_label = user.is_operator or conflict.song.label_id in labels
-        return conflict.song if is_later_label else conflict.first_song
-
-    columns = [Column("song", _("Song"), own_song, link=True)]
+    columns = [Column("song", _("Song"), lambda conflict: conflict.own_side(user), link=True)]
     if user.is_operator:
         columns += [
             Column("later", _("Then registered by"), "song.label"),
@@ -61,28 +69,82 @@ def conflict_list(request: HttpRequest) -> HttpResponseBase:
 def conflict_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = signed_in_user(request)
     conflict = get_object_or_404(Conflict.objects.visible_to(user), pk=pk)
-    if request.method == "POST" and not user.is_operator:
-        raise PermissionDenied
     form = RulingForm(posted(request))
     choices = [(outcome.value, outcome.label) for outcome in possible_outcomes(conflict)]
     form.fields["outcome"].choices = choices  # type: ignore[attr-defined]
+    if request.method == "POST":
+        return _rule(request, conflict, form)
     labels = set(user.labels.all())
-    sides = [
-        (_("First registration"), conflict.first_song),
-        (_("Later registration"), conflict.song),
-    ]
-    return edit_page(
+    headings = (_("First registration"), _("Later registration"))
+    context = {
+        "conflict": conflict,
+        "form": form,
+        "own_song": conflict.own_side(user),
+        "sides": [
+            (heading, song if user.is_operator or song.label in labels else None)
+            for heading, song in zip(headings, conflict.sides, strict=True)
+        ],
+        "contested_ids": set(conflict.contested.values_list("master", flat=True)),
+        "is_same_file": conflict.contested.exclude(copy_name="").exists(),
+        "retracting_song": retracting_song(user, conflict),
+        "why_final": why_final(conflict),
+    }
+    return render(request, "catalog/conflict.html", context)
+
+
+@require_POST
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    user = signed_in_user(request)
+    conflict = get_object_or_404(Conflict.objects.visible_to(user), pk=pk)
+    report_outcome(request, lambda: withdraw_conflict(user, conflict), _("The claim is withdrawn."))
+    return redirect(conflict)
+
+
+@require_POST
+def reopen(request: HttpRequest, pk: int) -> HttpResponse:
+    conflict = get_object_or_404(Conflict.objects.visible_to(signed_in_user(request)), pk=pk)
+    user = _operator(request)
+    done = _("Reopened. Nothing moves until you rule again.")
+    report_outcome(request, lambda: reopen_conflict(user, conflict), done)
+    return redirect(conflict)
+
+
+def _rule(request: HttpRequest, conflict: Conflict, form: RulingForm) -> HttpResponse:
+    user = _operator(request)
+
+    def settle(data: dict[str, Any]) -> list[str]:
+        return settle_conflict(user, Conflict.objects.get(pk=conflict.pk), **data)
+
+    def preview(data: dict[str, Any]) -> RulingPreview:
+        effects: list[str] = []
+        song_ids = [song.pk for song in conflict.sides]
+        change = preview_change(lambda: effects.extend(settle(data)), song_ids=song_ids)
+        return RulingPreview(str(Conflict.Outcome(data["outcome"]).label), effects, change)
+
+    def act(data: dict[str, Any], _preview: RulingPreview) -> str:
+        settle(data)
+        return _("Settled. Both labels are told by email.")
+
+    if conflict.is_open:
+        compare_sides(conflict)
+    title = _("Settle conflict %d") % conflict.pk
+    return confirmation_page(
         request,
         form,
-        lambda: settle_conflict(user, conflict, **form.cleaned_data),
-        conflict,
-        "catalog/conflict.html",
-        conflict=conflict,
-        sides=[
-            (side, song if user.is_operator or song.label in labels else None)
-            for side, song in sides
-        ],
+        preview,
+        act,
+        conflict.get_absolute_url(),
+        {"title": title, "submit": _("Settle"), "conflict": conflict},
+        "catalog/ruling.html",
+        lock=Revision.lock,
     )
+
+
+def _operator(request: HttpRequest) -> User:
+    user = signed_in_user(request)
+    if not user.is_operator:
+        raise PermissionDenied
+    return user
 
 
 def _grounds(conflict: Conflict) -> str:

@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from catalog.conflicts.wording import is_left_wanting
 from catalog.forms.songs import SongForm
 from catalog.models import Conflict, Duplicate, Holder, Master, Share, Song
 from catalog.shares.history import share_history
@@ -21,6 +22,11 @@ def song_page(request: HttpRequest, pk: int) -> HttpResponse:
     visible = Song.objects.visible_to(user).select_related("label", "album")
     if survivor := visible.filter(absorbed=pk).first():
         return redirect(survivor)
+    conflicts = Conflict.objects.visible_to(user).select_related("song", "first_song")
+    # A ruling of release 0.1.0 merged the loser's song into the winner's.
+    taken = Song.objects.known_to(user).filter(pk=pk, merged_into__isnull=False).first()
+    if taken and (ruling := conflicts.of(taken).last()):
+        return redirect(ruling)
     song = get_object_or_404(visible, pk=pk)
     may_edit = Song.objects.editable_by(user).filter(pk=pk).exists()
     either_side = Q(song=song) | Q(first_song=song)
@@ -38,7 +44,7 @@ def song_page(request: HttpRequest, pk: int) -> HttpResponse:
         and any(
             found.get("artist") in user.artists.all() for _holder, found in namesakes_of(unlinked)
         ),
-        "conflicts": Conflict.objects.visible_to(user).filter(either_side, outcome="open"),
+        "conflicts": [c for c in conflicts.of(song) if c.is_open or is_left_wanting(song, c)],
         "duplicates": duplicates.select_related("song", "first_song"),
         "doubts": encoding_doubts(song) if may_edit else {},
     }

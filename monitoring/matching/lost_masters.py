@@ -2,8 +2,8 @@
 
 from django.db import transaction
 
+from catalog.conflicts.checking import check_again
 from catalog.models import Master, Revision
-from catalog.songs.withdrawing import check_again
 from monitoring.masters.fingerprints import is_lost
 from monitoring.masters.twins import find_twins
 from monitoring.matching.past_air import note_new_masters

@@ -9,7 +9,7 @@ from catalog.models import Master, Song
 from monitoring.airings.keeping import regroup_station
 from monitoring.airings.overlap import Window, same_air
 from monitoring.channels.locking import lock_channels
-from monitoring.models import Channel, Play
+from monitoring.models import Channel, Match, Play
 from monitoring.plays.manual import double_of, manual_plays_over
 from monitoring.plays.update import change_play, discard_play, update_plays, verdict_of
 from monitoring.plays.verdicts import record_verdict
@@ -48,6 +48,13 @@ def move_plays(source: Song, target: Song, heard_by: Master | None = None) -> No
     for station_id in station_ids:
         for song in (source, target):
             regroup_station(station_id, song.pk)
+
+
+def leave_plays_behind(master: Master) -> None:
+    """Its plays stand without it, as a withdrawn file's do, and it starts with no evidence."""
+    lock_channels(Channel.objects.values_list("pk", flat=True))
+    Match.objects.filter(master=master).delete()
+    Play.objects.filter(master=master).update(master=None)
 
 
 def _doubled(plays: QuerySet[Play], target: Song) -> Iterator[Play]:

@@ -10,6 +10,7 @@ from reports.api.resources import (
     airplay,
     channels,
     compliance,
+    conflicts,
     identify,
     masters,
     plays,
@@ -26,6 +27,7 @@ router.register("masters", masters.Masters, "master")
 router.register("albums", roster.Albums, "album")
 router.register("artists", roster.Artists, "artist")
 router.register("labels", roster.Labels, "label")
+router.register("conflicts", conflicts.Conflicts, "conflict")
 router.register("uploads", uploads.Uploads, "upload")
 router.register("stations", channels.Stations, "station")
 router.register("channels", channels.Channels, "channel")

@@ -16,7 +16,7 @@ WHOLE = Decimal("99.9999995")  # shares have six places, and SQLite sums them as
 
 
 def without_audio(songs: QuerySet[Song]) -> QuerySet[Song]:
-    return songs.exclude(Exists(Master.objects.filter(song=OuterRef("pk"), withdrawn_at=None)))
+    return songs.exclude(Exists(Master.objects.standing().filter(song=OuterRef("pk"))))
 
 
 def without_isrc(songs: QuerySet[Song]) -> QuerySet[Song]:
@@ -57,7 +57,7 @@ def short_of_shares(songs: QuerySet[Song], compositions_charged: bool) -> QueryS
 
 
 def in_conflict(songs: QuerySet[Song]) -> QuerySet[Song]:
-    conflicts = Conflict.objects.filter(outcome=Conflict.Outcome.OPEN)
+    conflicts = Conflict.objects.open()
     return songs.filter(pk__in=conflicts.values("song").union(conflicts.values("first_song")))
 
 

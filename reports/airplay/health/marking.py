@@ -6,7 +6,7 @@ MARK = "INSERT INTO airplay_recheck (song_id)"
 # For each table, the column that holds the song, and the others that its gaps depend on.
 WATCHED = {
     "catalog_song": ("id", "label_id, kind, isrc, withdrawn_at, merged_into_id"),
-    "catalog_master": ("song_id", "withdrawn_at"),
+    "catalog_master": ("song_id", "withdrawn_at, state"),
     "catalog_share": ("song_id", '"right", valid_from, percent, disputed'),
 }
 EVENTS = {"insert": ["NEW"], "update": ["OLD", "NEW"], "delete": ["OLD"]}

@@ -18,6 +18,8 @@ OPERATOR = {"operator"}
 WHO_MAY = {
     **dict.fromkeys(["songs", "artists", "albums", "conflicts", "duplicates", "template"], ALL),
     **dict.fromkeys(["upload", "add_song", "load_shares", "conflict"], LABELS),
+    "withdraw_conflict": LABELS,
+    "reopen_conflict": OPERATOR,
     **dict.fromkeys(["song", "artist", "album"], READERS),
     **dict.fromkeys(["withdraw_artist", "withdraw_album"], OWNERS),
     **dict.fromkeys(["edit_song", "edit_shares", "song_encoding", "merge_song"], OWNERS),

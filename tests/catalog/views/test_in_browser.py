@@ -92,8 +92,10 @@ def settle(page):
     click(page, "c")
     see(page, "First registration")
     page.get_by_label("The later registration stands").check()
+    click(page, "Preview")
+    see(page, "first.wav goes from")
     click(page, "Settle")
-    see(page, "Saved.")
+    see(page, "Both labels are told by email.")
 
 
 def test_upload_preview_merge_edit_and_conflict(airtally, tmp_path):

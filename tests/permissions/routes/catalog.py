@@ -55,6 +55,8 @@ ENTRIES = [
     Route("/holders/{artist_holder}/link/", post="operator"),
     Route("/conflicts/", get="accounts"),
     Route("/conflicts/{conflict}/", get=OWNER, post="operator"),
+    Route("/conflicts/{conflict}/withdraw/", post=OWNER),
+    Route("/conflicts/{conflict}/reopen/", post="operator"),
     Route("/conflicts/duplicates/", get="accounts"),
     Route("/conflicts/duplicates/{duplicate}/dismiss/", post=OWNER),
     Route("/upload/", both=STAFF),

@@ -6,8 +6,9 @@ import pytest
 import standardwebhooks
 from django.utils import timezone
 
-from catalog.songs.merging import absorb_song, merge_songs
+from catalog.songs.merging import merge_songs
 from catalog.songs.moving import move_master
+from catalog.songs.rulings import settle_conflict
 from monitoring.airings.keeping import regroup_around
 from monitoring.channels.editing import add_channel, change_channel
 from monitoring.models import Channel, Play
@@ -226,12 +227,16 @@ def test_a_merge_tells_of_each_play_that_it_moves_or_judges(scene, listen, minut
     ]
 
 
-def test_a_label_that_loses_a_song_learns_nothing_more_of_its_plays(scene, listen, minute):
+def test_a_label_that_loses_plays_by_a_ruling_is_told_so_and_nothing_more(scene, listen, minute):
     for user in (scene.label, scene.artist, scene.station):
         listen(user)
-    play = scene.air()
+    master = scene.ours.masters.create(sha256="contested", duration_s=200)
+    conflict = scene.theirs.conflicts.create(first_song=scene.ours, shared_s=200)
+    conflict.contested.create(master=master, is_later=False)
+    play = scene.air(master=master)
+    scene.air()  # which another file heard
     minute()
-    absorb_song(None, scene.ours, scene.theirs)
+    settle_conflict(None, conflict, "later")
     judge_play(None, play, "rejected")
     heard = [(who, event, data["title"], data["status"]) for who, event, data in minute()]
     assert sorted(heard) == [

@@ -80,7 +80,8 @@ def test_the_losers_file_stays_private_when_it_changes_song(first, tmp_path, sin
     ingest(track(tmp_path / "claim.mp3", 1, 15), label="Square")
     settle_conflict(None, Conflict.objects.get(), "later")
     assert [master.file_name for master in Master.objects.visible_to(square)] == ["claim.mp3"]
-    assert not Song.objects.visible_to(sine).exists()
+    assert not Master.objects.visible_to(sine).exists()
+    assert Song.objects.visible_to(sine).get().title == "first"
 
 
 @pytest.mark.parametrize(
