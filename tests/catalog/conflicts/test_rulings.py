@@ -85,7 +85,7 @@ def test_a_song_that_has_lost_says_why_and_is_a_gap_until_it_has_audio(rivals):
     page = rivals.read("square", rivals.b.get_absolute_url())
     assert "awarded this recording to another label" in page and "Held" not in page
     assert (rivals.gap("square", "conflicts"), rivals.gap("square", "no_audio")) == ([], ["Song B"])
-    assert "Song B" in rivals.read("square", "/songs/?status=no_audio")
+    assert "Song B" in rivals.read("square", "/songs/?show=no_audio")
     (master,) = rivals.clients["square"].get(f"/api/v1/songs/{rivals.b.pk}/").json()["masters"]
     assert master["state"] == "lost"
     rivals.withdraw_file("square", "claim.mp3")
