@@ -25,12 +25,10 @@ def sheet_rows(songs: QuerySet[Song], reader: User | None = None) -> Iterator[li
         batch = Song.objects.filter(pk__in=ids).select_related("label", "album").order_by("pk")
         files: dict[int, list[str]] = {pk: [] for pk in ids}
         may_wait = set(own.filter(pk__in=ids).values_list("pk", flat=True))
-        stored = masters.filter(song__in=ids).values_list(
-            "song", "file_name", "withdrawn_at", "state"
-        )
-        for pk, file_name, withdrawn_at, state in stored:
-            files[pk] += [] if withdrawn_at or state == Master.State.LOST else [file_name]
-            may_wait.discard(pk)
+        stored = masters.filter(song__in=ids)
+        for pk, file_name in stored.standing().values_list("song", "file_name"):
+            files[pk].append(file_name)
+        may_wait -= set(stored.values_list("song", flat=True))
         for song, values in zip(batch, describe_songs(batch).values(), strict=True):
             first, *others = files[song.pk] or [song.expected_file if song.pk in may_wait else ""]
             values |= {

@@ -57,9 +57,7 @@ def fill(folder):
             channel.plays.create(song=master.song, master=master, **times)
         if title == "Withdrawn":
             set_master_withdrawn(None, Master.objects.get(file_name="3.mp3"), True)
-        path = write_audio(
-            folder / f"claim{seeds[0]}.{suffix}", compose(seeds[0], SECONDS), **SMALL
-        )
+        path = write(f"claim{seeds[0]}.{suffix}", seeds[0])
         deliver("Square", "Bob", f"{title} too", path)
         if ruling:
             settle_conflict(None, Conflict.objects.latest("pk"), ruling)

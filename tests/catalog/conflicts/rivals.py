@@ -12,7 +12,7 @@ from catalog.models import Conflict, Master
 from demo.audio_files import write_audio
 from demo.broadcast import Item, build_broadcast, presenter
 from monitoring.matching.scanning import scan_into_channel
-from tests.catalog.deliveries import load, music, rows, track
+from tests.catalog.deliveries import ingest, music, rows, sheet, track
 from tests.reports.royalties.books import A, B, Books
 
 SECONDS = 12
@@ -46,7 +46,9 @@ class Rivals(Books):
             path.write_bytes((self.folder / copy_of).read_bytes())
         elif not path.exists():
             track(path, seed, SECONDS)
-        report = load(self.folder, f"airtally_id,file\n{song.uid},{name}", song.label.name, path)
+        row = sheet(self.folder / "sheet.csv", f"airtally_id,file\n{song.uid},{name}")
+        report = ingest(path, label=song.label.name, sheet=row, new_audio="add")
+        assert report.ok
         self.run_tasks()
         return report.files[0][1].state
 

@@ -30,6 +30,7 @@ WHO_MAY = {
     **dict.fromkeys(["decide_delivery", "add_files", "remove_file"], OWNERS),
     **dict.fromkeys(["labels", "add_label", "edit_label", "merge_label"], OPERATOR),
     **dict.fromkeys(["holders", "edit_holder", "link_holder"], OPERATOR),
+    **dict.fromkeys(["delete_label", "delete_holder"], OPERATOR),
     **dict.fromkeys(["delete_shares", "delete_album"], OWNERS),
 }
 
