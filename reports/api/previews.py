@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_serializer
 from rest_framework import serializers
 
 from reports.api.outputs import Money
@@ -14,6 +15,7 @@ class MoneyMoveSerializer(serializers.Serializer[Any]):
     open = Money(help_text="Of open months, so far.")
 
 
+@extend_schema_serializer(component_name="ChangePreview")  # an upload has a `Preview`
 class PreviewSerializer(serializers.Serializer[Any]):
     summary = serializers.CharField()
     charges = MoneyMoveSerializer(many=True, help_text="What stations are charged.")

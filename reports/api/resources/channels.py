@@ -99,7 +99,7 @@ class UndoMoveInput(Input):
     reprice = Flag(default=False, help_text="Needed if closed months change: 409 without it.")
 
 
-class MoveInput(UndoMoveInput):
+class ChannelMoveInput(UndoMoveInput):
     station_id = Id()
     since = serializers.CharField(
         max_length=40,
@@ -147,12 +147,12 @@ class Channels(Collection):
             values["source"] = _source(values["source"], channel.source)
         return self.answer(change_channel(self.user, channel, **values))
 
-    @extend_schema(request=MoveInput, responses=MoveSerializer)
+    @extend_schema(request=ChannelMoveInput, responses=MoveSerializer)
     @action(detail=True, methods=["post"])
     def move(self, request: Request, pk: str) -> Response:
         """For an operator: gives the channel to another station, where it has a new id."""
         self.require_operator()
-        channel, values = self.get_object(), self.sent(MoveInput)
+        channel, values = self.get_object(), self.sent(ChannelMoveInput)
         station = chosen(Station.objects.all(), values, "station_id")
         try:
             since = read_move_date(channel, values["since"])
