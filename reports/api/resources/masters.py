@@ -12,9 +12,9 @@ from catalog.models import Master, Song
 from catalog.shares.previewing import preview_correction
 from catalog.songs.correcting import Correction, confirm_plays, correct_master
 from catalog.songs.withdrawing import set_master_withdrawn
-from portal.previews import MoneyMove
 from reports.api.base import Collection
 from reports.api.inputs import Filters, Flag, Id, Input, chosen
+from reports.api.previews import MoneyMoveSerializer
 
 
 class MasterSerializer(serializers.ModelSerializer[Master]):
@@ -24,13 +24,6 @@ class MasterSerializer(serializers.ModelSerializer[Master]):
         model = Master
         fields = ("id", "song_id", "file_name", "sha256", "duration_s", "state", "withdrawn_at")
         read_only_fields = fields
-
-
-class MoneyMoveSerializer(serializers.Serializer[MoneyMove]):
-    payee = serializers.CharField(help_text="A holder, suspense or the operator's fee.")
-    currency = serializers.CharField()
-    closed = serializers.CharField(help_text="The gain in closed months, which a close adjusts.")
-    open = serializers.CharField(help_text="The gain in open months. A loss is negative.")
 
 
 class MovedSerializer(serializers.Serializer[Any]):

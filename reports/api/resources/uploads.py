@@ -16,7 +16,7 @@ from catalog.uploads.receiving import OPEN_STATES, discard_delivery, receive_fil
 from reports.api.base import Collection
 from reports.api.errors import WrongState
 from reports.api.inputs import Filters, Id, Input, chosen
-from reports.api.resources.masters import MoneyMoveSerializer
+from reports.api.previews import MoneyMoveSerializer
 
 
 class PreviewLineSerializer(serializers.Serializer[Any]):
