@@ -13,7 +13,9 @@ from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
-from catalog.models import Artist, Delivery, Holder, Label
+from catalog.models import Artist, Delivery, Holder, Label, Song
+from catalog.songs.editing import save_song
+from monitoring.channels.editing import add_channel
 from portal.accounts.factors import use_code
 from portal.accounts.sessions import end_sessions
 from portal.accounts.tokens import use_token
@@ -23,6 +25,7 @@ from portal.serving import busy
 from portal.serving.submissions import middleware
 from portal.serving.submissions.answers import forget_old_answers
 from portal.views.accounts import tokens
+from reports.claims.models import Claim
 from tests.forms import forms_in, own_form
 from tests.installation import PASSWORD
 from tests.locking import write_lock
@@ -150,6 +153,21 @@ def test_a_repeat_brings_the_first_message_until_another_form_is_sent(browser, m
     assert again.text.count("The account is disabled.") == 1
     browser.post(path, own_form(again) | {"action": "enable"})
     assert browser.post(path, form | {"action": "disable"}).status_code == 409
+
+
+def test_a_claim_that_is_sent_twice_gets_one_success_and_no_error(client, make_user):
+    song = save_song(None, Song(), {"title": "Dawn", "label": "Sine"})
+    client.force_login(make_user("label@example.org", of=song.label))
+    station = add_channel(None, "Radio One").station
+    missed = {"day": "2026-03-01", "start": "12:00", "seconds": "200", "reason": "I heard it."}
+    form = own_form(client.get(path := f"/claims/missed/{song.pk}/")) | missed
+    form["station"] = station.pk
+
+    assert client.post(path, form).status_code == 302
+    again = client.post(path, form, follow=True)
+
+    assert re.findall(r'class="notice (\w+)', again.text) == ["success"]
+    assert Claim.objects.count() == 1
 
 
 def test_a_refused_or_busy_try_may_be_sent_again(browser, monkeypatch):
