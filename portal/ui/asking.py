@@ -9,10 +9,11 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
 from portal.previews import Preview
+from portal.serving.submissions.middleware import KEY_FIELD
 from portal.ui.listing import Text
 
 DOUBTS_SHOWN = 50
-NOT_SENT_AGAIN = ("csrfmiddlewaretoken", "confirmed")
+NOT_SENT_AGAIN = ("csrfmiddlewaretoken", KEY_FIELD, "confirmed")
 
 
 class _UnconfirmedError(Exception):
