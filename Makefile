@@ -11,7 +11,7 @@ INSTALL := VENV=$(VENV) PYTHON=$(PYTHON) scripts/install.sh
 # Or each of the many processes that the demo and the tests start would compile Airtally anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install tools demo test lint check-install constraints
+.PHONY: install tools demo test test-quick lint check-install constraints
 
 install:
 	@$(INSTALL)
@@ -25,6 +25,9 @@ demo: install
 # make test DB=sqlite PYTHON=python3.13 ARGS="tests/reports -x"
 test: tools
 	$(or $(ON_$(DB)),$(error DB must be postgres or sqlite)) $(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+test-quick:
+	@$(MAKE) --no-print-directory test ARGS="-m 'not slow' $(ARGS)"
 
 lint: tools
 	$(BIN)/ruff check .

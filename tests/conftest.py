@@ -12,6 +12,9 @@ from reports.airplay.models import Recheck, Recount
 from tests.installation import PASSWORD, Installation
 
 SHARING = ("demo", "durability")
+# `make test-quick` leaves these out, and whatever else is marked `slow`.
+SLOW_FOLDERS = {"demo", "deploy", "durability", "fuzzing", "machines", "permissions"}
+SLOW_FIXTURES = {"migrated_home", "studio"}  # the real command, and audio that is really matched
 
 hypothesis_settings.register_profile(
     "repeatable",
@@ -30,6 +33,8 @@ def pytest_collection_modifyitems(items):
         together = item.path.parent if item.path.parent.name in SHARING else item.path
         group = str(together.relative_to(item.config.rootpath))
         item.add_marker(pytest.mark.xdist_group(group.replace("/", ".")))
+        if item.path.parent.name in SLOW_FOLDERS or SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_finish():

@@ -25,6 +25,8 @@ from tests.permissions.matrix import ROLES, Route, entries
 from tests.permissions.world import build_world
 from tests.reports.documents.reading import content
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "<i>qq</i>"
 TRAP = f"=1+\"'>{MARKUP}"
 NAMES = {

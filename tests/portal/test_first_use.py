@@ -2,7 +2,11 @@ import sqlite3
 import stat
 import subprocess
 
+import pytest
+
 from tests.installation import Installation
+
+pytestmark = pytest.mark.slow
 
 COUNT_USERS = ("shell", "-v", "0", "-c", "print(User.objects.count())")
 

@@ -22,6 +22,8 @@ from tests.monitoring.capture.encoded import encode
 from tests.monitoring.capture.rig import Rig, logged_pid, sleep_until
 from tests.monitoring.capture.servers import Air, LiveHls, icecast, web_server
 
+pytestmark = pytest.mark.slow
+
 # Talk, the first song from 16 to 38 s, an unregistered one, the second from 48 to 66 s, talk.
 FIRST_S, FIRST_END_S, SECOND_S, SHOW_S = 16, 38, 48, 70
 FAULT_S = 26  # in mid-song

@@ -4,6 +4,8 @@ import pytest
 
 from tests.monitoring.capture.drill import SONG_S, drill
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):

@@ -11,6 +11,8 @@ from monitoring.evaluation import effects
 from monitoring.evaluation.effects import STUDIO_RATE, Warp
 from monitoring.evaluation.identification import Tally
 
+pytestmark = pytest.mark.slow
+
 
 def spectrum(samples):
     return np.abs(np.fft.rfft(samples * np.hanning(len(samples)))) ** 2

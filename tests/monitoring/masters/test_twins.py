@@ -7,7 +7,7 @@ from demo.broadcast import presenter
 from demo.music import RATE
 from tests.catalog.deliveries import ingest, load, music
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.slow]
 
 
 def cut(start_s, end_s, seed=1):

@@ -9,6 +9,8 @@ from demo.audio_files import write_audio
 from demo.music import RATE
 from tests.monitoring.test_commands import run, table
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def clips(studio, tmp_path_factory):

@@ -4,7 +4,11 @@ import signal
 import socket
 from pathlib import Path
 
+import pytest
+
 from tests.installation import wait_for
+
+pytestmark = pytest.mark.slow
 
 
 def processes_of(home):

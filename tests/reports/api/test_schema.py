@@ -19,6 +19,8 @@ from portal.configuration.environment import whole_number
 from reports.api import conf
 from tests.reports.api.calling import close_march
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = whole_number("FUZZ_EXAMPLES", 4)  # of each operation, in each mode
 
 

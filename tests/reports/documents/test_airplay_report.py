@@ -14,6 +14,8 @@ from reports.documents.models import Document, Letterhead
 from tests.reports.airplay.scene import Scene
 from tests.reports.documents.reading import content, pdf_pages
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def scene(make_user):

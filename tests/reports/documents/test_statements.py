@@ -21,6 +21,8 @@ from tests.damage import zero
 from tests.reports.airplay.scene import Scene
 from tests.reports.documents.reading import content, pdf_pages
 
+pytestmark = pytest.mark.slow
+
 
 def close(month):
     call_command("period", "close", month, stdout=StringIO(), stderr=StringIO())

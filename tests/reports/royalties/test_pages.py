@@ -16,6 +16,8 @@ from reports.royalties.models import Charge, FeeStatement, Line, Payment, Period
 from reports.royalties.views import periods
 from tests.reports.royalties.books import A
 
+pytestmark = pytest.mark.slow
+
 
 def text(response):
     assert response.status_code == 200

@@ -11,6 +11,8 @@ import pytest
 import monitoring.engine
 from monitoring.engine.kernels.compiled import source_digest
 
+pytestmark = pytest.mark.slow
+
 KERNEL = """
 from monitoring.engine.kernels.compiled import kernel
 from monitoring.engine.verify.added import TENS

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -13,6 +14,8 @@ from reports.royalties.arithmetic.airings import Airing, count_once
 from reports.royalties.arithmetic.corrections import adjustments
 from reports.royalties.arithmetic.pricing import Terms, price_month
 from reports.royalties.arithmetic.shares import ShareSet, Stake, split_charge
+
+pytestmark = pytest.mark.slow
 
 MONTH = date(2026, 4, 1)
 DAY_MS = 86_400_000
