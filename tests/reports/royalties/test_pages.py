@@ -14,6 +14,8 @@ from reports.royalties.views import periods
 from tests.reports.royalties.books import A
 from tests.reports.royalties.pages import confirm, link, text
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_holder_follows_an_amount_back_to_its_plays(january, as_):
     january.close("2026-01")
