@@ -12,7 +12,7 @@ from catalog.songs.correcting import Correction
 SET_ASIDE = "aside"
 
 
-class SongOrAside(forms.ModelChoiceField):  # type: ignore[type-arg]
+class SongOrAside(forms.ModelChoiceField):
     def clean(self, value: Any) -> Any:
         return None if value == SET_ASIDE else super().clean(value)
 

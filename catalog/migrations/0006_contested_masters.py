@@ -1,8 +1,10 @@
+from typing import Any
+
 import django.db.models.deletion
 from django.db import migrations, models
 
 
-def list_contested_masters(apps, schema_editor):
+def list_contested_masters(apps: Any, schema_editor: Any) -> None:
     """What each conflict is known to be about. No file or play moves, and nobody is mailed."""
     conflicts = apps.get_model("catalog", "Conflict").objects.filter(shared_s__gt=0)
     masters = apps.get_model("catalog", "Master").objects

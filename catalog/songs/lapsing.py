@@ -31,7 +31,7 @@ def follow_isrcs(actor: User | None, wanted: Mapping[Song, str]) -> None:
         corrected = [s for s in conflict.sides if wanted.get(s, conflict.isrc) != conflict.isrc]
         if not conflict.isrc or not corrected:
             continue
-        if conflict.isrc_holder() in map(conflict.opponent_of, corrected):
+        if conflict.isrc_holder() in [conflict.opponent_of(song) for song in corrected]:
             drop_isrc(actor, conflict)
         else:
             _review_isrc(actor, conflict, corrected)

@@ -65,7 +65,7 @@ def _measured(channel_id: int, start: datetime, end: datetime) -> _Measured:
     for began, ended, stretches in rows:
         origin_s = began.timestamp()
         judged.append((math.floor(origin_s), math.ceil(ended.timestamp())))
-        music += [(origin_s + first_s, origin_s + last_s) for first_s, last_s in stretches]
+        music += [(origin_s + first_s, origin_s + last_s) for first_s, last_s in stretches or ()]
     sound = air_of_channels([channel_id], *seconds_passed(start, end)).sound
     return _Measured(channel_id, sound, sound & Stretches(judged), Stretches(music))
 

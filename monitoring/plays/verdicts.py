@@ -39,7 +39,8 @@ class Standing:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
         at = stored["verdict_at"]
-        return cls(**stored | {"verdict_at": at and datetime.fromisoformat(at)})
+        columns: dict[str, Any] = stored | {"verdict_at": at and datetime.fromisoformat(at)}
+        return cls(**columns)
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self) | {"verdict_at": self.verdict_at and self.verdict_at.isoformat()}
@@ -49,7 +50,7 @@ class Standing:
         assert self.verdict_at
         text = _("%(status)s by %(who)s on %(day)s") % {
             "status": Play.Status(self.status).label,
-            "who": User.objects.filter(pk=self.verdict_by_id).first() or _("an operator"),
+            "who": User.objects.filter(pk__in=[self.verdict_by_id]).first() or _("an operator"),
             "day": format_date(timezone.localtime(self.verdict_at), "j F Y"),
         }
         return f"{text}: “{self.verdict_note}”" if self.verdict_note else text

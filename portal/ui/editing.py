@@ -134,7 +134,7 @@ def _value_of_rows(rows: Rows) -> _Value:
     blank = {name: _entry(each, each.initial) for name, each in fields.items()}
     stored = [{name: _entry(fields[name], row.get(name)) for name in fields} for row in rows.stored]
     # A formset of its own, because one that has built its forms keeps their data.
-    posted = type(formset)(formset.data, prefix=formset.prefix) if formset.is_bound else []
+    posted: Any = type(formset)(formset.data, prefix=formset.prefix) if formset.is_bound else []
     mine = [{name: _entry(fields[name], row[name].data) for name in fields} for row in posted]
 
     def in_words(entries: list[dict[str, Entry]]) -> list[str]:
@@ -149,7 +149,7 @@ def _value_of_rows(rows: Rows) -> _Value:
                 data.setlist(f"{formset.add_prefix(place)}-{name}", entry)
 
     filled = [row for row in mine if _has_text(fields, row)]
-    return _Value(formset.prefix, rows.label, stored, filled, in_words, put_stored)
+    return _Value(str(formset.prefix), rows.label, stored, filled, in_words, put_stored)
 
 
 def _has_text(fields: Mapping[str, forms.Field], row: Mapping[str, Entry]) -> bool:

@@ -1,7 +1,9 @@
+from typing import Any
+
 from django.db import migrations
 
 
-def drop_mark(apps, schema_editor):
+def drop_mark(apps: Any, schema_editor: Any) -> None:
     """It is installed anew when `migrate` ends. SQLite's marks are dropped before any migration."""
     if schema_editor.connection.vendor == "postgresql":
         schema_editor.execute(
