@@ -11,7 +11,7 @@ from django.db.models import Q
 from monitoring.air.coverage import air_of_channels, seconds_passed, station_coverage
 from monitoring.air.stretches import Stretches
 from monitoring.airings.keeping import plays_of
-from monitoring.matching.music import measure_blocks
+from monitoring.matching.music import WINDOW_S, measure_blocks
 from monitoring.models import FingerprintBlock, Play, Station
 from monitoring.plays.evidence import LONGEST_MATCH
 from monitoring.times import YEARS, midnight, next_month
@@ -52,6 +52,10 @@ def unidentified_air(station: Station, start: datetime, end: datetime) -> Uniden
         music |= (channel.music & channel.judged) - judged - identified
         judged |= channel.judged
         unexplained |= channel.sound - identified
+    # A window that holds the edge of a known song sounds like music, and so does the talk in it.
+    music = Stretches(
+        (first_s, last_s) for first_s, last_s in music if last_s - first_s >= WINDOW_S
+    )
     return Unidentified(music, unexplained - judged)
 
 
