@@ -12,6 +12,7 @@ LATER = datetime(2999, 1, 1, tzinfo=UTC)
 LEASED = {"source": "http://radio.test/", "lease_expires_at": LATER}
 CASES = [
     ("recordings_only", {}),
+    ("moved", {"moved_at": datetime(2026, 1, 1, tzinfo=UTC)}),
     ("paused", LEASED | {"paused": True}),
     ("not_listening", LEASED | {"lease_expires_at": None, "state": "listening"}),
     ("not_listening", LEASED | {"state": "idle"}),
