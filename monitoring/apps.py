@@ -23,12 +23,14 @@ class MonitoringConfig(AppConfig):
     def ready(self) -> None:
         from catalog import recogniser, signals
         from monitoring.matching.past_air import note_new_masters
+        from monitoring.signals import channel_moved
         from monitoring.stored import register_what_is_stored
         from portal import registry
 
         recogniser.register("monitoring.recogniser")
         signals.masters_matchable.connect(note_new_masters)
         signals.song_merged.connect(_move_plays)
+        channel_moved.connect(_follow_channel)
         signals.master_moved.connect(_move_heard_plays)
         signals.master_given_up.connect(_leave_plays_behind)
 
@@ -78,3 +80,9 @@ def _leave_plays_behind(**signal: Any) -> None:
     from monitoring.plays.moving import leave_plays_behind
 
     leave_plays_behind(signal["master"])
+
+
+def _follow_channel(**signal: Any) -> None:
+    from monitoring.corrections.channel_moves import follow_channel
+
+    follow_channel(signal["giver"], signal["taker"], signal["since"], signal["is_undone"])

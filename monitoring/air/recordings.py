@@ -4,14 +4,17 @@ from datetime import UTC, datetime, timedelta
 from pathlib import PurePath
 from typing import IO
 
+from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from monitoring.channels.locking import lock_channel
 from monitoring.engine.errors import AudioError
 from monitoring.models import CaptureJob, Channel, Segment
+from monitoring.times import CLOCK_ERROR
 from portal import audit
 from portal.models import User
 from portal.storage.checksums import sha256_of
@@ -33,15 +36,22 @@ def submit_recording(
     start: datetime,
     *,
     even_if_expired: bool = True,
+    clock_error: timedelta = CLOCK_ERROR,
 ) -> CaptureJob:
-    """The same file with the same start is the same job. Raises AudioError.
+    """The same file with the same start is the same job. Raises AudioError and ValidationError.
 
     If that job's audio is lost, damaged or expired, this file restores it.
     """
+    refuse_future(start, clock_error)
     job = store_recording(actor, channel, file, file_name, start, even_if_expired=even_if_expired)
     if job.outcome == CaptureJob.Outcome.OPEN:
         enqueue(MATCH_RECORDING, job.pk)
     return job
+
+
+def refuse_future(start: datetime, clock_error: timedelta = CLOCK_ERROR) -> None:
+    if start > timezone.now() + clock_error:
+        raise ValidationError({"start": _("That time has not come yet at this station.")})
 
 
 def resume_recordings() -> None:
@@ -75,7 +85,9 @@ def store_recording(
         segment = job.segments.first()
         needs_restoring = even_if_expired if segment is None else not segment.is_intact()
         if needs_restoring:
-            name = str(segment.file) if segment else _name_in_storage(job)
+            # A recording that was moved away from here may still have the usual name.
+            free_name = default_storage.get_available_name(_name_in_storage(job))
+            name = str(segment.file) if segment else free_name
             _restore(actor, job, file, name, duration_s, size_bytes)
         elif segment and job.outcome == CaptureJob.Outcome.FAILED:
             # The cause may have been mended; if not, it fails again and nothing has changed.
@@ -99,6 +111,7 @@ def store_recording(
             lock_channel(channel.pk)
             if quicker := same.first():
                 return quicker
+            job.same_file_as = job.others_of_file().order_by("pk").first()
             job.save()
             Segment.objects.create(
                 channel=channel,

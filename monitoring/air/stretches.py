@@ -64,6 +64,9 @@ class Stretches:
         starts, ends = self._starts[first:stop], self._ends[first:stop]
         return sum(ends) - sum(starts) - max(start_s - starts[0], 0) - max(ends[-1] - end_s, 0)
 
+    def holds_most_of(self, start_s: float, end_s: float) -> bool:
+        return self.seconds_within(start_s, end_s) > (end_s - start_s) / 2
+
     def seconds_shared(self, other: Self) -> float:
         """Quickest if `other` has the fewer stretches."""
         return sum(self.seconds_within(*pair) for pair in other)

@@ -6,6 +6,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import IO
 
+from django.core.exceptions import ValidationError
+
 from monitoring.air.recordings import submit_recording
 from monitoring.air.storage_faults import LostFileError, is_read_error, open_stored
 from monitoring.capture.logger_times import start_of_file
@@ -38,6 +40,8 @@ def store_logger_file(channel: Channel, item: LoggerFile) -> None:
     try:
         with file:
             _import(channel, path, file, named)
+    except ValidationError as error:
+        _record_failure(channel.at(start), path, start, error.messages[0])
     except AudioError as error:
         _record_failure(channel.at(start), path, start, str(error))
         if is_read_error(error):
@@ -72,7 +76,10 @@ def _import(channel: Channel, path: Path, file: IO[bytes], named: datetime) -> N
 
 
 def _submit(channel: Channel, file: IO[bytes], path: Path, start: datetime) -> CaptureJob:
-    job = submit_recording(None, channel, file, path.name, start, even_if_expired=False)
+    # A wrong time zone must not lose the air, since nobody is there to give the file again.
+    job = submit_recording(
+        None, channel, file, path.name, start, even_if_expired=False, clock_error=DAY
+    )
     if job.was_restored:
         logger.info("%s: %s is restored from the folder", channel.name, job)
     return job

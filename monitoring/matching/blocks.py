@@ -16,6 +16,7 @@ from catalog.models import Master, Song
 from monitoring import masters
 from monitoring.air.coverage import record_spans, spans_of_levels
 from monitoring.air.crashes import Batch, forget_crashes, guarding
+from monitoring.air.layers import LEAST_OVERLAP_S, blocks_over, note_former_spans
 from monitoring.channels.locking import lock_channel
 from monitoring.engine.fingerprints.fingerprint import FORMAT_VERSION, Fingerprint
 from monitoring.engine.index.folder import Index
@@ -39,7 +40,7 @@ from monitoring.models import (
     Match,
     Play,
 )
-from monitoring.plays.evidence import LONGEST_MATCH, MEASUREMENTS, engine_matches, matches_between
+from monitoring.plays.evidence import MEASUREMENTS, engine_matches, matches_between
 from monitoring.plays.update import update_plays
 from monitoring.published.air import Replay, listener_for
 from monitoring.times import from_unix
@@ -79,14 +80,25 @@ class Matcher(NamedTuple):
         return self._replace(masters=_searching_only(self.masters, keys))
 
     def match(
-        self, channel_id: int, fingerprint: Fingerprint, replacing: Sequence[int] = ()
+        self, job: CaptureJob, fingerprint: Fingerprint, replacing: Sequence[int] = ()
     ) -> list[EngineMatch]:
         """Matches air in the light of what is stored around it, but for the blocks it replaces."""
         start_s, end_s = fingerprint.start_s - CONTEXT_S, fingerprint.end_s + CONTEXT_S
-        nearby = blocks_between(channel_id, start_s, end_s).exclude(pk__in=replacing)
-        neighbours = [neighbour for block in nearby if (neighbour := load_fingerprint(block))]
-        hints = engine_matches(matches_between(channel_id, start_s, end_s))
+        nearby = blocks_between(job.channel_id, start_s, end_s).exclude(pk__in=replacing)
+        usable = [block for block in nearby if _is_context(block, job, fingerprint)]
+        neighbours = [neighbour for block in usable if (neighbour := load_fingerprint(block))]
+        hints = engine_matches(matches_between(job.channel_id, start_s, end_s))
         return match_block(self.masters, fingerprint, neighbours, hints, self.rotation)
+
+
+def _is_context(block: FingerprintBlock, job: CaptureJob, fingerprint: Fingerprint) -> bool:
+    """Another job's air may only continue this one's, or its songs would pass for this one's."""
+    (start_s, end_s), (first_s, last_s) = block.stretch, job.stretch
+    if block.job_id == job.pk or min(end_s, last_s) - max(start_s, first_s) < LEAST_OVERLAP_S:
+        return True
+    leads_in = start_s < first_s and fingerprint.start_s < first_s + LEAST_OVERLAP_S
+    leads_out = end_s > last_s and fingerprint.end_s > last_s - LEAST_OVERLAP_S
+    return leads_in or leads_out
 
 
 @lru_cache(maxsize=1)
@@ -109,10 +121,7 @@ def rotation_keys(channel_id: int | None = None, around: datetime | None = None)
 
 def blocks_between(channel_id: int, start_s: float, end_s: float) -> QuerySet[FingerprintBlock]:
     """The blocks that overlap these times and still have their fingerprints."""
-    start, end = from_unix(start_s), from_unix(end_s)
-    return FingerprintBlock.objects.filter(
-        channel=channel_id, start__range=(start - LONGEST_MATCH, end), end__gt=start
-    ).exclude(file="")
+    return blocks_over(channel_id, from_unix(start_s), from_unix(end_s)).exclude(file="")
 
 
 @contextmanager
@@ -158,10 +167,11 @@ def save_block(
     fingerprint: Fingerprint,
     matches: Sequence[EngineMatch],
     damage: Sequence[tuple[float, float]],
-) -> None:
-    """Saves the block, its matches and its coverage. The caller then updates the plays."""
-    block.save()
-    _add_matches(block, matches)
+) -> bool:
+    """Saves the block, its matches and its coverage. True if the caller must update the plays."""
+    others = blocks_over(block.channel_id, block.start, block.end).exclude(job=block.job_id)
+    if is_shared := others.exists():
+        note_former_spans(others)
     levels_db = fingerprint.levels_db.tolist()
     doubled = DoubledTime.objects.filter(
         channel=block.channel_id, start__lt=block.end, end__gt=block.start
@@ -169,7 +179,11 @@ def save_block(
     if block.job.kind == CaptureJob.Kind.LIVE:
         damage = [*damage, *((each.start.timestamp(), each.end.timestamp()) for each in doubled)]
     spans = spans_of_levels(fingerprint.start_s, block.end.timestamp(), levels_db, damage)
+    block.spans = spans
+    block.save()
+    _add_matches(block, matches)
     record_spans(block.channel_id, spans)
+    return bool(matches) or is_shared
 
 
 def is_spoiled(stored: FingerprintBlock, true: Fingerprint) -> bool:
@@ -196,10 +210,9 @@ def replace_block(
     known = engine_matches(stored.matches.all())
     times_s = (block.start.timestamp(), block.end.timestamp())
     new = [match for match in matches if not _is_known(match, known, *times_s)]
-    save_block(block, fingerprint, new, damage)
-    stored.passed_over.all().delete()
-    if new:
+    if save_block(block, fingerprint, new, damage):
         update_plays_around(block)
+    stored.passed_over.all().delete()
     if stored.file != block.file:
         transaction.on_commit(partial(default_storage.delete, str(stored.file)), robust=True)
 
@@ -230,7 +243,7 @@ def _search_again(block: FingerprintBlock, matcher: Matcher) -> list[EngineMatch
     if (found := matcher.replay.matches(block)) is not None:
         return found
     fingerprint = require_fingerprint(block, matcher.replay)
-    return matcher.match(block.channel_id, fingerprint, [block.pk]) if fingerprint else []
+    return matcher.match(block.job, fingerprint, [block.pk]) if fingerprint else []
 
 
 @transaction.atomic
@@ -247,7 +260,10 @@ def _leave_unsearched(block: FingerprintBlock, error: UnmatchableAirError, revis
 def _store_rematch(block: FingerprintBlock, found: Sequence[EngineMatch], revision: int) -> None:
     with transaction.atomic():
         lock_channel(block.channel_id)
-        stored = FingerprintBlock.objects.filter(pk=block.pk, channel=block.channel_id)
+        # Its recording may have been moved since it was read.
+        stored = FingerprintBlock.objects.filter(
+            pk=block.pk, channel=block.channel_id, start=block.start
+        )
         block.passed_over.filter(work=Work.PAST_AIR).delete()
         if not stored.update(catalogue_revision=revision) or not found:
             return

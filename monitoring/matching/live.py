@@ -179,7 +179,7 @@ def _match_with(
         matches = hear_block(listener, fingerprint)
     else:
         replacing = list(_previews(segments).values_list("pk", flat=True))
-        matches = matcher.match(job.channel_id, fingerprint, replacing)
+        matches = matcher.match(job, fingerprint, replacing)
 
     provisional = stage == Segment.Stage.PREVIEWED
     with storing_block(job, fingerprint, matcher.revision, provisional) as block:
@@ -188,8 +188,7 @@ def _match_with(
         _take_to(stage, segments)
         replaced = [] if provisional else _delete_previews(segments)
         block.end = max(end, start)
-        save_block(block, fingerprint, matches, holes)
-        if matches or replaced:
+        if save_block(block, fingerprint, matches, holes) or replaced:
             update_plays_around(block)
         _advance(job.channel_id, block, float(np.median(fingerprint.levels_db[-10:])))
     return True

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import datetime
 from itertools import islice
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from django.utils import timezone
 from monitoring.air.crashes import Batch, forget_crashes, guarding
 from monitoring.air.recordings import LONGEST_RECORDING
 from monitoring.air.storage_faults import open_stored, require_intact
+from monitoring.channels.locking import lock_channel
 from monitoring.engine.arrays import Floats
 from monitoring.engine.audio.decode import Damage, stream_audio
 from monitoring.engine.audio.decoder_process import stream_audio_in_subprocess
@@ -38,9 +39,11 @@ from monitoring.matching.faults import (
     blaming_the_air,
     retrying_integrity_errors,
 )
+from monitoring.matching.overlaps import measure_overlaps
 from monitoring.matching.passed_over import Work, pass_over
 from monitoring.matching.past_air import request_search
 from monitoring.models import CaptureJob, Segment
+from monitoring.plays.shelving import restore_decisions
 from monitoring.published.air import hear_stream, listener_for
 from monitoring.times import from_unix
 from portal.tasks import enqueue
@@ -56,6 +59,10 @@ class _Failure(NamedTuple):
     error: UnmatchableAirError
 
 
+class _MovedError(Exception):
+    """The recording was moved or removed while it was being matched."""
+
+
 def match_recording(
     job_id: int, on_progress: Callable[[float], None] | None = None, jobs: int = 1
 ) -> None:
@@ -63,11 +70,33 @@ def match_recording(
     job = CaptureJob.objects.filter(pk=job_id, outcome=CaptureJob.Outcome.OPEN).first()
     if job is None:
         return
-    attempt = _Attempt(job, on_progress or (lambda seconds: None), jobs)
-    attempt.match_file()
-    job.refresh_from_db()
+    with suppress(_MovedError):  # whoever moved it has queued it again
+        _finish(job, _Attempt(job, on_progress or (lambda seconds: None), jobs))
+
+
+def fit_in(job_id: int) -> list[CaptureJob]:
+    """After a recording has come to a place. Gives those there that lie beneath other air."""
+    if (job := CaptureJob.objects.filter(pk=job_id).first()) is None:
+        return []
     _rematch_seams(job)
+    return measure_overlaps(job.channel_id, job.start, job.end)
+
+
+def _stored_end(job: CaptureJob) -> datetime:
+    """Raises _MovedError."""
+    in_place = CaptureJob.objects.filter(pk=job.pk, channel=job.channel_id, start=job.start)
+    if (end := in_place.values_list("end", flat=True).first()) is None:
+        raise _MovedError
+    return end
+
+
+def _finish(job: CaptureJob, attempt: "_Attempt") -> None:
+    attempt.match_file()
+    fit_in(job.pk)
     with transaction.atomic():
+        lock_channel(job.channel_id)
+        job.end = _stored_end(job)
+        restore_decisions(job)
         job.detail = attempt.describe_faults()[:500]
         job.outcome = CaptureJob.Outcome.FAILED if job.detail else CaptureJob.Outcome.FINISHED
         job.damaged_s = sum(stretch.duration_s for stretch in attempt.damage)
@@ -111,14 +140,13 @@ class _Attempt:
             self._file_fault = "its file is missing from storage: give it again"
             return
         try:
-            with blaming_the_air(), closing(self._read_blocks(segment)) as blocks:
+            with blaming_the_air(_MovedError), closing(self._read_blocks(segment)) as blocks:
                 require_intact(segment)
                 self._match_blocks(blocks)
             if self._reading_error:
                 raise self._reading_error
         except UnmatchableAirError as error:  # or it would be queued again for ever
-            self._job.refresh_from_db()
-            start = max(self._job.end, from_unix(self._reached_s))
+            start = max(_stored_end(self._job), from_unix(self._reached_s))
             self.failures.append(_Failure(start, max(start, segment.end), error))
 
     def describe_faults(self) -> str:
@@ -191,7 +219,7 @@ class _Attempt:
         job, block = self._job, in_hand[0]
         number = self._number(block.start_s)
         try:
-            with blaming_the_air(), guarding(Batch("recording", [number], job.pk)):
+            with blaming_the_air(_MovedError), guarding(Batch("recording", [number], job.pk)):
                 _block, matches = next(matched)
                 _store_block(job, block, self._matcher.revision, matches, self._holes(block))
         except UnmatchableAirError as error:
@@ -226,14 +254,13 @@ def _store_block(
     holes: Sequence[tuple[float, float]],
 ) -> None:
     with storing_block(job, fingerprint, revision) as block:
+        _stored_end(job)
         stored = job.blocks.filter(start=block.start).first()
         # If the stored file was lost, its name was free, and the new file has just taken it.
         if stored and (stored.file == block.file or is_spoiled(stored, fingerprint)):
             replace_block(stored, block, fingerprint, matches, holes)
-        elif not stored:
-            save_block(block, fingerprint, matches, holes)
-            if matches:
-                update_plays_around(block)
+        elif not stored and save_block(block, fingerprint, matches, holes):
+            update_plays_around(block)
         CaptureJob.objects.filter(pk=job.pk).update(
             end=Greatest("end", Value(block.end)), touched_at=timezone.now()
         )

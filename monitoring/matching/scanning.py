@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
-from monitoring.air.recordings import store_recording
+from monitoring.air.recordings import refuse_future, store_recording
 from monitoring.engine.errors import AudioError
 from monitoring.models import CaptureJob, Channel
 from portal.models import User
@@ -25,6 +25,7 @@ def scan_into_channel(
     """
     from monitoring.matching.recording import match_recording
 
+    refuse_future(start)
     try:
         file = path.open("rb")
     except OSError as error:
@@ -32,5 +33,8 @@ def scan_into_channel(
     with file:
         job = store_recording(actor, channel, file, path.name, start, method)
     match_recording(job.pk, on_progress, jobs)
-    job.refresh_from_db()
+    try:
+        job.refresh_from_db()
+    except CaptureJob.DoesNotExist:
+        raise AudioError("it was removed while it was being matched") from None
     return job

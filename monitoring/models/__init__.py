@@ -10,6 +10,7 @@ from monitoring.models.jobs import CaptureJob
 from monitoring.models.opinions import Opinion
 from monitoring.models.plays import Play
 from monitoring.models.segments import Segment
+from monitoring.models.shelved import ShelvedDecision
 
 __all__ = [
     "AirSpan",
@@ -29,5 +30,6 @@ __all__ = [
     "PassedOver",
     "Play",
     "Segment",
+    "ShelvedDecision",
     "Station",
 ]

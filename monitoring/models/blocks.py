@@ -49,6 +49,8 @@ class FingerprintBlock(models.Model):
     size_bytes = models.PositiveIntegerField(default=0)
     format_version = models.PositiveSmallIntegerField()
     catalogue_revision = models.PositiveBigIntegerField(default=0)
+    # Its own coverage, as [start_s, end_s, silent] in Unix time. Null if release 0.1.0 stored it.
+    spans = models.JSONField(null=True)
     searched_for_repeats = models.BooleanField(default=False, db_default=False)
     # What sounds like music: [start_s, end_s] from the block's start. Null until it is measured.
     music = models.JSONField(null=True)
@@ -81,6 +83,10 @@ class FingerprintBlock(models.Model):
 
     def __str__(self) -> str:
         return f"{self.channel} at {self.start:%Y-%m-%d %H:%M:%S %Z}"
+
+    @property
+    def stretch(self) -> tuple[float, float]:
+        return self.start.timestamp(), self.end.timestamp()
 
 
 class Match(models.Model):

@@ -96,7 +96,12 @@ def _refuse_to_cut_a_recording(channel: Channel, since: datetime) -> None:
 
 def _cut_live_job(job: CaptureJob, since: datetime) -> None:
     rest = CaptureJob.objects.create(
-        channel_id=job.channel_id, start=since, end=job.end, outcome=job.outcome, detail=job.detail
+        channel_id=job.channel_id,
+        start=since,
+        end=job.end,
+        outcome=job.outcome,
+        detail=job.detail,
+        yields_air=job.yields_air,
     )
     for rows in (job.segments, job.blocks, job.passed_over):
         rows.filter(start__gte=since).update(job=rest)

@@ -1,13 +1,17 @@
 """Stored matches, read back in the engine's terms."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import timedelta
 
 from django.db.models import QuerySet
 
 from catalog.models import Master
+from monitoring.air.layers import Layers
+from monitoring.air.stretches import Stretches
 from monitoring.engine.match import Match as EngineMatch
 from monitoring.engine.plays.joining import join_plays
+from monitoring.engine.plays.runs import TOUCHING_S
 from monitoring.models import Match
 from monitoring.plays.reconciling import Hearing
 from monitoring.times import from_unix
@@ -25,6 +29,8 @@ MEASUREMENTS = (
 )
 # Above the length of any block with its context; it lets an index on `start` find overlaps.
 LONGEST_MATCH = timedelta(minutes=5)
+# Less of a song than this, showing through a pause in earlier air, is no play by itself.
+SHORTEST_FILL_S = 10.0
 
 
 def matches_between(channel_id: int, start_s: float, end_s: float) -> QuerySet[Match]:
@@ -49,7 +55,49 @@ def engine_matches(matches: QuerySet[Match]) -> list[EngineMatch]:
     ]
 
 
-def join_hearings(matches: Iterable[EngineMatch]) -> list[Hearing]:
+def hearings_between(channel_id: int, start_s: float, end_s: float) -> list[Hearing]:
+    """What the channel's matches say, taking each second from its one source."""
+    reach_s = LONGEST_MATCH.total_seconds()
+    layers = Layers(channel_id, start_s - reach_s, end_s + reach_s)
+    stored = matches_between(channel_id, start_s, end_s)
+    matches = engine_matches(stored.exclude(block__job__in=layers.covered))
+    scraps = []
+    for job_id, covered in layers.covered.items():
+        for match in engine_matches(stored.filter(block__job=job_id)):
+            for times_s in Stretches([(match.start_s, match.end_s)]) - covered:
+                part = cut_match(match, *times_s)
+                is_enough = part.duration_s >= min(SHORTEST_FILL_S, match.duration_s)
+                (matches if is_enough else scraps).append(part)
+    matches += [scrap for scrap in scraps if any(_adjoins(scrap, match) for match in matches)]
+    unconfirmed = layers.unconfirmed()
+    return [
+        replace(hearing, doubtful=True) if _rests_on(hearing, unconfirmed) else hearing
+        for hearing in _join_hearings(matches)
+    ]
+
+
+def cut_match(match: EngineMatch, start_s: float, end_s: float) -> EngineMatch:
+    """A part of a match, with that part of its score."""
+    return replace(
+        match,
+        start_s=start_s,
+        end_s=end_s,
+        master_start_s=match.master_time_s(start_s),
+        score=match.score * (end_s - start_s) / match.duration_s,
+    )
+
+
+def _adjoins(one: EngineMatch, other: EngineMatch) -> bool:
+    gap_s = max(one.start_s - other.end_s, other.start_s - one.end_s)
+    return one.master == other.master and gap_s <= TOUCHING_S
+
+
+def _rests_on(hearing: Hearing, stretches: Stretches) -> bool:
+    inside_s = stretches.seconds_within(hearing.start_s, hearing.end_s)
+    return hearing.end_s - hearing.start_s - inside_s < min(inside_s, SHORTEST_FILL_S)
+
+
+def _join_hearings(matches: Iterable[EngineMatch]) -> list[Hearing]:
     plays = join_plays(matches)
     masters = Master.objects.filter(sha256__in={play.master for play in plays})
     ids = {key: (song, pk) for key, song, pk in masters.values_list("sha256", "song", "pk")}

@@ -9,7 +9,7 @@ from monitoring.airings.keeping import regroup_between
 from monitoring.airings.overlap import Window, overlap_s, same_air
 from monitoring.engine.plays.joining import JOIN_HORIZON_S
 from monitoring.models import Channel, Play
-from monitoring.plays.evidence import engine_matches, join_hearings, matches_between
+from monitoring.plays.evidence import hearings_between
 from monitoring.plays.reconciling import Hearing, Row, pair_plays
 from monitoring.times import from_unix
 from portal import audit
@@ -32,8 +32,7 @@ def update_plays(channel_id: int, start_s: float, end_s: float) -> None:
         )
         heard = {play.pk: play for play in stored if play.origin == Play.Origin.HEARD}
         rows = [_row(play) for play in heard.values()]
-        matches = matches_between(channel_id, loaded.start_s, loaded.end_s)
-        hearings = join_hearings(engine_matches(matches))
+        hearings = hearings_between(channel_id, loaded.start_s, loaded.end_s)
         # The plays that may change must be seen whole, and so must their rivals.
         affected = changed.stretched_over([*rows, *hearings])
         needed = affected.stretched_over([*rows, *hearings]).widened(JOIN_HORIZON_S)

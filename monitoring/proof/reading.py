@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitoring import conf
 from monitoring.air.crashes import CrashError, avoiding_crashes
 from monitoring.air.segments import stream_segment
-from monitoring.engine.arrays import Floats
+from monitoring.engine.arrays import Flags, Floats
 from monitoring.engine.units import RATE
 from monitoring.models import CaptureJob, Segment
 from monitoring.proof.tape import Tape
@@ -30,11 +31,11 @@ class AirReader:
         self.is_intact = cache(Segment.is_intact)  # so that a recording is hashed once, too
 
     def read(self, segments: Sequence[Segment], start_s: float, duration_s: float) -> AirAudio:
-        """`start_s` is Unix time."""
+        """`start_s` is Unix time. Where segments overlap, that of the earliest job is heard."""
         self._tapes = {s.pk: self._tapes.get(s.pk) or Tape(stream_segment(s)) for s in segments}
         samples = np.zeros(round(duration_s * RATE), np.float32)
         is_kept = np.zeros(len(samples), bool)
-        for segment in segments:
+        for segment in sorted(segments, key=lambda segment: -segment.job_id):
             begins_s = segment.start.timestamp() - start_s
             from_s, to_s = max(0.0, begins_s), len(samples) / RATE
             if segment.job.kind == CaptureJob.Kind.LIVE:
@@ -42,7 +43,9 @@ class AirReader:
             if to_s > from_s:
                 air = self._decode(segment, from_s - begins_s, to_s - from_s)
                 place = slice(round(from_s * RATE), round(from_s * RATE) + len(air))
-                samples[place], is_kept[place] = air[: len(samples[place])], True
+                air = air[: len(samples[place])]
+                stands = ~is_kept[place] | _has_sound(air)
+                samples[place], is_kept[place] = np.where(stands, air, samples[place]), True
         return AirAudio(samples, float(is_kept.mean()))
 
     def _decode(self, segment: Segment, offset_s: float, duration_s: float) -> Floats:
@@ -53,3 +56,10 @@ class AirReader:
         except CrashError as error:
             logger.warning("The audio in %s is left out: %s", segment.file, error)
             return np.zeros(0, np.float32)
+
+
+def _has_sound(air: Floats) -> Flags:
+    """For each sample: whether its second is above silence."""
+    seconds = np.pad(air, (0, -len(air) % RATE)).reshape(-1, RATE)
+    is_loud = np.square(seconds).mean(axis=1) >= 10 ** (conf.SILENCE_DB / 10)
+    return np.repeat(is_loud, RATE)[: len(air)]

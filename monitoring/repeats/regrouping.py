@@ -69,7 +69,7 @@ def regroup(changed: Iterable[Span]) -> None:
 
 
 def delete_repeat(repeat: Repeat) -> None:
-    _drop_audio(repeat)
+    drop_audio(repeat)
     repeat.delete()
 
 
@@ -82,7 +82,7 @@ def _echoes_from(changed: Iterable[Span]) -> tuple[set[Echo], list[Span]]:
         found = {
             echo
             for batch in batched(waiting, SPANS_A_QUERY)
-            for echo in Echo.objects.filter(Q(*map(_either_side, batch), _connector=Q.OR))
+            for echo in Echo.objects.filter(Q(*map(either_side, batch), _connector=Q.OR))
         } - echoes
         echoes |= found
         sides = united(side.widened(TALK_S) for echo in found for side in echo.pair[:2])
@@ -90,7 +90,7 @@ def _echoes_from(changed: Iterable[Span]) -> tuple[set[Echo], list[Span]]:
     return echoes, searched
 
 
-def _either_side(span: Span) -> Q:
+def either_side(span: Span) -> Q:
     starts = (span.start_s - LONGEST_ECHO_S, span.end_s)
     return Q(channel=span.channel, start_s__range=starts, end_s__gt=span.start_s) | Q(
         other_channel=span.channel, other_start_s__range=starts, other_end_s__gt=span.start_s
@@ -99,7 +99,7 @@ def _either_side(span: Span) -> Q:
 
 def _store(repeat: Repeat, cluster: Cluster) -> None:
     if not repeat.pk or not _is_same(repeat.sample, cluster.sample):
-        _drop_audio(repeat)
+        drop_audio(repeat)
         repeat.sample_channel_id, repeat.sample_start_s = cluster.sample[:2]
         repeat.duration_s, repeat.audio = cluster.sample.duration_s, ""
     repeat.needs_audio = not repeat.audio
@@ -123,6 +123,6 @@ def _is_same(one: Span, other: Span) -> bool:
     return one.shared_s(other) >= max(one.duration_s, other.duration_s) - SAME_EDGE_S
 
 
-def _drop_audio(repeat: Repeat) -> None:
+def drop_audio(repeat: Repeat) -> None:
     if name := repeat.audio.name:
         transaction.on_commit(partial(default_storage.delete, name), robust=True)

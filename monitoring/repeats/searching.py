@@ -11,6 +11,8 @@ from django.utils import timezone
 
 from catalog.batches import batched
 from monitoring.air.crashes import Batch, CrashError, forget_crashes, guarding
+from monitoring.air.layers import Layers
+from monitoring.air.stretches import Stretches
 from monitoring.engine.errors import FingerprintError
 from monitoring.engine.fingerprints.fingerprint import Fingerprint
 from monitoring.engine.index.folder import Index, merge_index, sync_index
@@ -129,7 +131,12 @@ def _passages(blocks: Sequence[FingerprintBlock]) -> Iterator[Span]:
 def _blocks(span: Span) -> list[Fingerprint]:
     # Not the block that only begins where the span ends: it would share the blame for a crash.
     within = blocks_between(*span).filter(provisional=False, start__lt=from_unix(span.end_s - 0.1))
-    stored = without_passed_over(within, Work.REPEATS)
+    covered = Layers(*span).covered
+    stored = [
+        block
+        for block in without_passed_over(within, Work.REPEATS)
+        if not covered.get(block.job_id, Stretches()).holds_most_of(*block.stretch)
+    ]
     return [fingerprint for block in stored if (fingerprint := load_fingerprint(block))]
 
 

@@ -3,7 +3,7 @@ from typing import Any
 from django import template
 
 from monitoring.health.channels import overviews
-from monitoring.models import Alert, Channel, Play
+from monitoring.models import Alert, CaptureJob, Channel, Play
 from monitoring.plays.on_air import now_playing
 from monitoring.proof import air
 from portal.models import User
@@ -39,3 +39,13 @@ def monitoring_attention(user: User) -> dict[str, Any]:
 def clip_margin_s() -> str:
     """How long before its play a clip begins, as a script reads numbers."""
     return f"{air.MARGIN.total_seconds():g}"
+
+
+@register.inclusion_tag("monitoring/_repeated_file.html")
+def repeated_file_notice(play: Play) -> dict[str, Any]:
+    """Why a play waits in review, if that is because of its recording."""
+    if play.status != Play.Status.REVIEW:
+        return {}
+    repeated = CaptureJob.objects.filter(same_file_as__isnull=False, is_confirmed=False)
+    around = repeated.filter(channel=play.channel_id, start__lt=play.end, end__gt=play.start)
+    return {"job": around.first()}

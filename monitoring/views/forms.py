@@ -5,7 +5,6 @@ from zoneinfo import available_timezones
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from monitoring.channels.editing import checked_source
@@ -14,7 +13,7 @@ from monitoring.methods.choice import DEFAULT
 from monitoring.models import Channel, Station
 from monitoring.plays.verdicts import VERDICTS
 from monitoring.published.forms import method_field
-from monitoring.times import CLOCK_ERROR, read_station_time
+from monitoring.times import read_station_time
 
 
 @cache
@@ -103,14 +102,15 @@ class ChannelForm(forms.Form):
         return checked_source(self.cleaned_data["source"], self.previous_source)
 
 
-class RecordingForm(forms.Form):
+class PlaceForm(forms.Form):
+    """Whose air a recording is, and from when."""
+
     channel = forms.ModelChoiceField(Channel.objects.select_related("station"), label=_("Channel"))
     start = forms.CharField(
         label=_("Start"),
         widget=forms.TextInput({"type": "datetime-local", "step": "1"}),
         help_text=_("When the first second of the recording aired, by the station's clock."),
     )
-    file = forms.FileField(label=_("Recording"), help_text=_("MP3, AAC, Ogg, Opus, FLAC or WAV."))
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -126,9 +126,11 @@ class RecordingForm(forms.Form):
             # The picker has no room for the offset that the message may ask for.
             self.fields["start"].widget = forms.TextInput()
             raise ValidationError(str(error)) from None
-        if start > timezone.now() + CLOCK_ERROR:
-            raise ValidationError(_("That time has not come yet at this station."))
         return start
+
+
+class RecordingForm(PlaceForm):
+    file = forms.FileField(label=_("Recording"), help_text=_("MP3, AAC, Ogg, Opus, FLAC or WAV."))
 
 
 class VerdictForm(forms.Form):

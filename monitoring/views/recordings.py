@@ -1,14 +1,16 @@
 from django import forms
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.db.models import Max
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_htmx.http import HttpResponseClientRedirect
 
 from monitoring.air.recordings import submit_recording
+from monitoring.corrections.cautions import overlap_note, warnings_about
 from monitoring.engine.errors import AudioError
 from monitoring.models import CaptureJob, Channel
 from monitoring.views.forms import RecordingForm
@@ -16,6 +18,7 @@ from portal.accounts.access import operator_required, signed_in_user
 from portal.ui import formats
 from portal.ui.forms import FilterForm
 from portal.ui.listing import Column, Empty, Listing, search_in
+from portal.ui.submitting import show_refusal
 
 
 class RecordingFilters(FilterForm):
@@ -27,7 +30,7 @@ class RecordingFilters(FilterForm):
 
 def recording_list(request: HttpRequest) -> HttpResponseBase:
     user = signed_in_user(request)
-    recordings = CaptureJob.objects.visible_to(user).filter(kind=CaptureJob.Kind.RECORDING)
+    recordings = CaptureJob.objects.visible_to(user).recordings()
     filters = RecordingFilters(request.GET)
     filters.fields["channel"].queryset = Channel.objects.visible_to(user)  # type: ignore[attr-defined]
     empty = Empty(_("No recordings"), _("A recording of a channel is searched like live air."))
@@ -44,7 +47,7 @@ def recording_list(request: HttpRequest) -> HttpResponseBase:
             expected_s=Max("segments__duration_s")
         ),
         columns=[
-            Column("file", _("File"), "file_name", sort="file_name", link=_day_url),
+            Column("file", _("File"), "file_name", sort="file_name", link=True),
             Column("channel", _("Channel"), "channel.name", sort="channel__key", wide_only=True),
             Column("start", _("Start"), "local_start", sort="start"),
             Column(
@@ -66,8 +69,21 @@ def recording_list(request: HttpRequest) -> HttpResponseBase:
     ).respond("monitoring/recordings.html", context)
 
 
-def _day_url(job: CaptureJob) -> str:
-    return f"{job.channel.get_absolute_url()}?day={job.local_start.date()}"
+def visible_recording(request: HttpRequest, pk: int) -> CaptureJob:
+    recordings = CaptureJob.objects.visible_to(signed_in_user(request)).recordings()
+    expected = recordings.annotate(expected_s=Max("segments__duration_s"))
+    return get_object_or_404(expected.select_related("channel__station"), pk=pk)
+
+
+def recording_page(request: HttpRequest, pk: int) -> HttpResponse:
+    job = visible_recording(request, pk)
+    context = {
+        "job": job,
+        "warnings": warnings_about(job),
+        "note": overlap_note(job),
+        "has_audio": job.segments.exists(),
+    }
+    return render(request, "monitoring/recording.html", context)
 
 
 @operator_required
@@ -78,6 +94,8 @@ def upload_recording(request: HttpRequest) -> HttpResponse:
         channel, file, start = (form.cleaned_data[name] for name in ("channel", "file", "start"))
         try:
             job = submit_recording(signed_in_user(request), channel, file, file.name, start)
+        except ValidationError as error:
+            show_refusal(form, error)
         except AudioError as error:
             form.add_error("file", f"{file.name}: {error}")
         else:
@@ -88,7 +106,7 @@ def upload_recording(request: HttpRequest) -> HttpResponse:
                 messages.success(request, _("%(file)s is stored.") % {"file": job})
             else:
                 messages.info(request, _("%(file)s was already there.") % {"file": job})
-            url = reverse("monitoring:recordings")
+            url = job.get_absolute_url() if job.is_unconfirmed else reverse("monitoring:recordings")
             return (
                 HttpResponseClientRedirect(url)
                 if "HX-Request" in request.headers

@@ -18,6 +18,7 @@ JOBS = {
     },
     "Find plays": {
         "scan": "print or store the plays in recordings",
+        "recording": "list, move and remove stored recordings",
         "repeats": "find air that recurs and matches no master",
     },
     "Report and pay": {

@@ -2,6 +2,7 @@ import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, cast
@@ -11,6 +12,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from catalog.models import Master
 from monitoring.channels.editing import find_channel
+from monitoring.corrections.cautions import overlap_note, warnings_about
 from monitoring.engine.errors import AudioError
 from monitoring.engine.plays.joining import join_plays
 from monitoring.management.scan_output import FORMATS, PrintedPlay, lines_of, write_lines
@@ -123,6 +125,8 @@ class Command(BaseCommand):
             raise CommandError(f"--at: {error}") from None
         try:
             job = scan_into_channel(None, channel, Path(name), start, advance, method, jobs)
+        except ValidationError as error:
+            raise CommandError(f"--at {at}: {' '.join(error.messages)}") from None
         except AudioError as error:
             self._fail(name, str(error))
             return []
@@ -139,7 +143,13 @@ class Command(BaseCommand):
             self._report_damage(name, job.damaged_s)
         if job.outcome == CaptureJob.Outcome.FAILED:
             self._fail(name, job.detail)
+        for warning in warnings_about(job):
+            self._tell(name, f"warning about recording {job.pk}: {warning}")
+        if note := overlap_note(job):
+            self._tell(name, note)
         plays = join_plays(engine_matches(Match.objects.filter(block__job=job)))
+        if job.is_unconfirmed:
+            plays = [replace(play, doubtful=True) for play in plays]
         return lines_of(_printable(name), plays, start.timestamp())
 
     def _report_damage(self, name: str, lost_s: float, starts_s: Sequence[float] = ()) -> None:

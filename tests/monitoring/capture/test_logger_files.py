@@ -96,3 +96,10 @@ def test_a_file_that_overwrites_the_first_hours_is_the_second(logger):
     logger(f"{DAY}-0100.flac", 1, closed="00:00:03")
     logger(f"{DAY}-0100.flac", 2, closed="01:00:03")
     assert [start for start, _name in recordings()] == ["00:00", "01:00"]
+
+
+def test_a_file_that_is_dated_years_ahead_is_listed_as_failed(logger):
+    logger("2062-01-10_0600.wav", seed=1)
+    job = CaptureJob.objects.get()
+    assert (job.outcome, job.detail) == ("failed", "That time has not come yet at this station.")
+    assert not job.segments.exists()

@@ -11,6 +11,8 @@ from catalog.ingest.run import ingest_paths
 from monitoring.air.live import close_job, store_segment
 from monitoring.air.storage_faults import StorageAwayError
 from monitoring.channels.editing import add_channel
+from monitoring.corrections.moving import move_recording
+from monitoring.corrections.removing import remove_recording
 from monitoring.matching.past_air import search_past_air
 from monitoring.models import CaptureJob, Play, Segment
 from monitoring.plays.verdicts import judge_play
@@ -155,3 +157,22 @@ def test_a_repeat_does_not_give_up_its_audio_while_the_air_is_away(repeat, home)
     away.rename(home / "files/air")
     take_turn()
     assert Repeat.objects.get().audio
+
+
+def test_a_recording_takes_its_airings_of_a_repeat_with_it(repeat, run_tasks):
+    first, second, third = CaptureJob.objects.order_by("pk")
+    move_recording(None, third, third.channel, at(5 * 86400))
+    remove_recording(None, first)
+    run_tasks()
+    assert not Repeat.objects.exists()
+
+    take_turn()
+    days = [
+        (airing.start - START).days for airing in Repeat.objects.get().airings.order_by("start")
+    ]
+    assert days == [1, 5]
+
+    remove_recording(None, second)
+    run_tasks()
+    take_turn()
+    assert not Repeat.objects.exists()
