@@ -100,7 +100,12 @@ def _shift_air(job_id: int, channel_id: int, shift: timedelta) -> None:
     job.segments.update(channel=channel_id, start=times["start"])
     job.passed_over.update(**times)
     CaptureJob.objects.filter(pk=job_id).update(
-        channel=channel_id, yields_air=True, touched_at=timezone.now(), **times
+        channel=channel_id,
+        yields_air=True,
+        covered_s=0,
+        differing_s=0,
+        touched_at=timezone.now(),
+        **times,
     )
 
 

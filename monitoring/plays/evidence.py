@@ -70,10 +70,22 @@ def hearings_between(channel_id: int, start_s: float, end_s: float) -> list[Hear
                 (matches if is_enough else scraps).append(part)
     matches += [scrap for scrap in scraps if any(_adjoins(scrap, match) for match in matches)]
     unconfirmed = layers.unconfirmed()
-    return [
-        replace(hearing, doubtful=True) if _rests_on(hearing, unconfirmed) else hearing
-        for hearing in _join_hearings(matches)
+    return _hold_back(matches, unconfirmed) if unconfirmed.total_s else _join_hearings(matches)
+
+
+def _hold_back(matches: list[EngineMatch], unconfirmed: Stretches) -> list[Hearing]:
+    """What rests on unconfirmed air is doubtful, and that air lengthens nothing else."""
+    waiting = [each for each in _join_hearings(matches) if _rests_on(each, unconfirmed)]
+    outside = (
+        cut_match(match, *times_s)
+        for match in matches
+        for times_s in Stretches([(match.start_s, match.end_s)]) - unconfirmed
+    )
+    held = Stretches((each.start_s, each.end_s) for each in waiting)
+    rest = [
+        each for each in _join_hearings(outside) if not held.holds_most_of(each.start_s, each.end_s)
     ]
+    return [*rest, *(replace(each, doubtful=True) for each in waiting)]
 
 
 def cut_match(match: EngineMatch, start_s: float, end_s: float) -> EngineMatch:

@@ -104,6 +104,13 @@ def test_a_file_at_a_second_time_waits_until_one_action_settles_it(desk):
     assert desk.close("2026-01") == {"Label": "2.00"}
 
 
+def test_a_file_that_waits_lengthens_no_accepted_play(desk):
+    desk.scan("WX")
+    desk.scan("WX", at="06:00:20")
+    assert desk.airings() == ["W 06:00:00", "X 06:00:30"]
+    assert Play.objects.get(song__title="X").seconds < 31
+
+
 def test_air_of_the_first_release_keeps_its_plays_until_it_is_corrected(desk):
     right, wrong = desk.scan("W-"), desk.scan("Y-Z")
     desk.scan("XW", at="12:00")
