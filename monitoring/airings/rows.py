@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.db.models import FloatField, QuerySet
+from django.db.models import F, FloatField, QuerySet
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Cast
 
@@ -35,7 +35,9 @@ class _Row(NamedTuple):
 def read_testimonies(plays: QuerySet[Any], places: dict[int, Place]) -> Iterator[Testimony]:
     """By song and start. Notes in `places` the stored place of each play that has one."""
     # As a float, a length skips Django's slow decimal conversion and is still exact to the ms.
-    rows = plays.annotate(length_s=Cast("seconds", FloatField())).order_by("song_id", "start")
+    rows = plays.annotate(length_s=Cast("seconds", FloatField()))
+    # The sum keeps PostgreSQL from walking the songs' index through every station's plays.
+    rows = rows.order_by(F("song_id") + 0, "start")
     for row in map(_Row._make, rows.values_list(*_Row._fields).iterator(chunk_size=5000)):
         takes_mark = row.background_alone is not None
         if row.copy_of_id or row.status_alone or takes_mark:
