@@ -12,7 +12,7 @@ def follow_audio(song: Song, departed: Master | None = None) -> None:
     masters = list(song.masters.defer("waveform"))
     live = [master for master in masters if master.is_standing]
     gone = [master for master in masters if master not in live] + ([departed] if departed else [])
-    song.duration_s = _length_s(song.duration_s, live, gone, has_files=bool(masters))
+    song.duration_s = _length_s(song.duration_s, live or masters, gone)
     if departed and departed.file_key == song.expected_file_key:
         song.expected_file = song.expected_file_key = ""
     Song.objects.filter(pk=song.pk).update(
@@ -22,17 +22,14 @@ def follow_audio(song: Song, departed: Master | None = None) -> None:
     )
 
 
-def _length_s(
-    stored_s: float | None, live: list[Master], gone: list[Master], has_files: bool
-) -> float | None:
-    own_s = round(live[0].duration_s, 3) if live else None
+def _length_s(stored_s: float | None, own: list[Master], gone: list[Master]) -> float | None:
+    own_s = round(own[0].duration_s, 3) if own else None
     if stored_s is None:
         return own_s
-    live_off_s, gone_off_s = (
+    own_off_s, gone_off_s = (
         min((abs(round(each.duration_s, 3) - stored_s) for each in masters), default=ROUNDING_S)
-        for masters in (live, gone)
+        for masters in (own, gone)
     )
-    if not live:
-        return None if gone_off_s == 0 and not has_files else stored_s
-    was_copied = gone_off_s == 0 < live_off_s or gone_off_s < ROUNDING_S <= live_off_s
-    return own_s if was_copied else stored_s
+    is_exact = gone_off_s == 0 < own_off_s
+    is_rounded = bool(own) and gone_off_s < ROUNDING_S <= own_off_s
+    return own_s if is_exact or is_rounded else stored_s

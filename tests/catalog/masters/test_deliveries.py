@@ -54,6 +54,7 @@ def test_a_corrected_sheet_mends_what_withdrawing_and_adding_again_left_in_0_1_0
     assert (files(), airings()) == (RIGHT, {"Song A": 3, "Song B": 1})
     assert not Duplicate.objects.exists()
     assert [each.masters.matchable().count() for each in (mixup.a, mixup.b)] == [1, 1]
+    assert listed() == {"Song A": ("a.wav", "", "0:00:08"), "Song B": ("b.wav", "", "0:00:10")}
 
 
 def test_one_corrected_row_takes_its_file_and_gives_up_the_wrong_one(mixup, give):

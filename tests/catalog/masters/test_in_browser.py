@@ -41,7 +41,7 @@ def replace(page, file):
     page.get_by_text("Replace this file").click()
     page.get_by_label("The file that replaces dawn.wav").set_input_files(file)
     assert faults_of(page) == []
-    page.get_by_role("button", name="Replace").click()
+    page.get_by_role("button", name="Replace", exact=True).click()
     page.get_by_text("“final.flac” replaces “dawn.wav” of “Dawn”").wait_for()
     page.get_by_role("button", name="Import").click()
     page.get_by_role("heading", name="Done").wait_for()

@@ -78,7 +78,15 @@ def test_withdrawn_files_that_are_added_to_their_right_songs_move_there(mixup, l
     label.decide()
     assert (files(), airings()) == (RIGHT, {"Song A": 3, "Song B": 1})
     assert "Monitored" in label.sees(mixup.a)
+    assert (song("Song A").duration_s, song("Song B").duration_s) == (8, 10)
     assert not Duplicate.objects.exists()
+
+
+def test_withdrawn_files_are_swapped_and_monitored_again_with_their_lengths(mixup, label):
+    mixup.withdraw_and_offer_to_merge()
+    label.move("a.wav", song=mixup.a.pk, exchange="on", reinstate="on")
+    assert (files(), Duplicate.objects.count()) == (RIGHT, 0)
+    assert (song("Song A").duration_s, song("Song B").duration_s) == (8, 10)
 
 
 def test_an_uploaded_sheet_moves_only_what_its_preview_showed(mixup, label):
