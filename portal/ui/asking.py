@@ -1,6 +1,5 @@
 """For acts that mostly go straight through, and are put to the person first only when odd."""
 
-import hashlib
 from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any
@@ -11,6 +10,7 @@ from django.shortcuts import render
 from portal.previews import Preview
 from portal.serving.submissions.middleware import KEY_FIELD
 from portal.ui.listing import Text
+from portal.ui.submitting import digest_of
 
 DOUBTS_SHOWN = 50
 NOT_SENT_AGAIN = ("csrfmiddlewaretoken", KEY_FIELD, "confirmed")
@@ -32,9 +32,9 @@ def ask_first(
 
     Otherwise the view, which has `@may_ask`, ends in a page that shows it and posts the form again.
     """
-    seal = hashlib.sha256(repr((list(doubts), preview)).encode()).hexdigest()
+    digest = digest_of(list(doubts), preview)
     confirmed = request.POST.get("confirmed")
-    if (doubts or preview) and confirmed != seal:
+    if (doubts or preview) and confirmed != digest:
         raise _UnconfirmedError(
             {
                 "title": title,
@@ -42,7 +42,7 @@ def ask_first(
                 "doubts": doubts[:DOUBTS_SHOWN],
                 "further_doubts": len(doubts[DOUBTS_SHOWN:]),
                 "preview": preview,
-                "seal": seal,
+                "digest": digest,
                 "has_changed": confirmed is not None,
             }
         )

@@ -1,6 +1,5 @@
 """Pages that show what an act will move, and do it only while those figures still hold."""
 
-import hashlib
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
@@ -12,7 +11,7 @@ from django.shortcuts import redirect, render
 
 from portal.ui.editing import edits_a_row, guard_edit
 from portal.ui.listing import Text
-from portal.ui.submitting import attempt
+from portal.ui.submitting import attempt, digest_of
 
 Figures = TypeVar("Figures")
 
@@ -40,12 +39,12 @@ def confirmation_page(
     def preview_or_act() -> None:
         lock()
         figures = preview(form.cleaned_data)
-        seal = hashlib.sha256(repr(figures).encode()).hexdigest()
+        digest = digest_of(figures)
         confirmed = request.POST.get("confirmed")
-        if confirmed == seal:
+        if confirmed == digest:
             messages.success(request, str(act(form.cleaned_data, figures)))
         else:
-            shown.update(figures=figures, seal=seal, has_changed=confirmed is not None)
+            shown.update(figures=figures, digest=digest, has_changed=confirmed is not None)
 
     if "back" not in request.POST and attempt(form, preview_or_act) and not shown:
         return redirect(back_url)

@@ -19,12 +19,17 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
+def digest_of(*shown: object) -> str:
+    """Sent back with a confirmation, this tells whether what the person saw still holds."""
+    return hashlib.sha256(repr(shown).encode()).hexdigest()
+
+
 def consent_needed(request: HttpRequest, *change: object) -> str:
     """Empty if the person has seen this very change previewed, and sent the form again.
 
     Otherwise it is the value of the hidden field `seen`, for the page that previews it.
     """
-    digest = hashlib.sha256(repr(change).encode()).hexdigest()
+    digest = digest_of(*change)
     return "" if request.POST.get("seen") == digest else digest
 
 

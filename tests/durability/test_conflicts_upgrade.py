@@ -17,8 +17,8 @@ label.force_login(Label.objects.get(name="Sine").accounts.create(email="sine@exa
 for pk in (3, 4):
     page = operator.post(f"/conflicts/{pk}/reopen/", follow=True)
 for url in ("/conflicts/1/", "/conflicts/2/", "/conflicts/3/"):
-    seal = re.search(r'"confirmed" value="(\\w+)"', operator.post(url, {"outcome": "later"}).text)
-    operator.post(url, {"outcome": "later", "confirmed": seal[1]})
+    digest = re.search(r'"confirmed" value="(\\w+)"', operator.post(url, {"outcome": "later"}).text)
+    operator.post(url, {"outcome": "later", "confirmed": digest[1]})
 lost = label.get(Song.objects.get(title="Merged").get_absolute_url(), follow=True)
 print(json.dumps([page.text, lost.text]))
 """

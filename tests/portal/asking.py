@@ -10,6 +10,6 @@ def hidden_fields(page):
 
 
 def confirm(client, page, **more):
-    (seal,) = re.findall(r'name="confirmed" value="(\w+)"', page.text)
-    fields = hidden_fields(page) | {"confirmed": seal} | more
+    (digest,) = re.findall(r'name="confirmed" value="(\w+)"', page.text)
+    fields = hidden_fields(page) | {"confirmed": digest} | more
     return client.post(page.request["PATH_INFO"], fields, follow=True)

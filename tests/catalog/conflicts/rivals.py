@@ -74,8 +74,8 @@ class Rivals(Books):
         """Returns the preview, having confirmed it."""
         url, data = url or self.url, {"outcome": outcome, "reason": "Saw the contract"}
         preview = self.clients["operator"].post(url, data)
-        seal = re.search(r'name="confirmed" value="(\w+)"', preview.text)[1]
-        assert "Settled." in self.press("operator", url, **data, confirmed=seal)
+        digest = re.search(r'name="confirmed" value="(\w+)"', preview.text)[1]
+        assert "Settled." in self.press("operator", url, **data, confirmed=digest)
         return text_of(preview)
 
     def rule_again(self, outcome):

@@ -40,8 +40,8 @@ def label(client, mixup, sine, run_tasks):
             url, before = f"/masters/{master(name).pk}/move/", files()
             preview = client.post(url, fields)
             assert files() == before
-            seal = preview.context["seal"]
-            self._then_wait(client.post(url, fields | {"confirmed": seal}))
+            digest = preview.context["digest"]
+            self._then_wait(client.post(url, fields | {"confirmed": digest}))
             return words(preview)
 
         def sees(self, song):

@@ -175,7 +175,9 @@ def test_what_cannot_be_done_is_refused_with_its_cause(desk, home):
 def test_the_portal_shows_the_money_and_then_acts(desk, client, operator):
     def confirmed(url, **fields):
         preview = client.post(url, fields)
-        assert client.post(url, fields | {"confirmed": preview.context["seal"]}).status_code == 302
+        assert (
+            client.post(url, fields | {"confirmed": preview.context["digest"]}).status_code == 302
+        )
         return preview.text
 
     wrong, right = desk.scan("WX", at="18:00"), desk.scan("WX")

@@ -14,11 +14,11 @@ def link(response, words):
     return re.search(rf'<a [^>]*href="([^"]+)"[^>]*>{words}', response.content.decode())[1]
 
 
-def seal(response):
+def digest(response):
     return re.search(r'name="confirmed" value="(\w+)"', response.content.decode())[1]
 
 
 def confirm(client, url, data=None):
     """Ask for the preview, and agree to it."""
     preview = client.post(url, data) if data else client.get(url)
-    return client.post(url, (data or {}) | {"confirmed": seal(preview)}, follow=True)
+    return client.post(url, (data or {}) | {"confirmed": digest(preview)}, follow=True)

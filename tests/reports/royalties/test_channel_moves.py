@@ -121,13 +121,13 @@ def test_the_portal_asks_for_a_date_and_shows_the_money_first(closed, as_):
     shown = as_.operator.post(url, fields)
     assert "9.00" in shown.text
     assert stations_of_plays() == "NNNNNN"
-    done = as_.operator.post(url, fields | {"confirmed": shown.context["seal"]}, follow=True)
+    done = as_.operator.post(url, fields | {"confirmed": shown.context["digest"]}, follow=True)
     assert stations_of_plays() == "NNNSSS"
 
     url = reverse("monitoring:channel_undo_move", args=[channel.pk])
     assert url in done.text
     assert url not in as_.north.get(channel.get_absolute_url()).text
-    as_.operator.post(url, {"confirmed": as_.operator.get(url).context["seal"]})
+    as_.operator.post(url, {"confirmed": as_.operator.get(url).context["digest"]})
     assert closed.close("2026-02") == {}
 
 

@@ -16,7 +16,7 @@ from reports.royalties.estimates import refresh_open_estimates
 from reports.royalties.models import Payment, Period
 from reports.royalties.months import open_months
 from tests.reports.royalties.books import A, B, command
-from tests.reports.royalties.pages import confirm, link, seal, text
+from tests.reports.royalties.pages import confirm, digest, link, text
 
 
 @pytest.fixture(autouse=True)
@@ -149,7 +149,7 @@ def test_paying_all_needs_a_confirmation_of_the_total_as_it_stands(january, as_)
     assert "Label US$3.60 Singer US$0.90 Total US$4.50" in text(preview)
 
     january.load("payments", "Label,USD,1.00,2026-02-09")
-    stale = text(as_.operator.post(url, form | {"confirmed": seal(preview)}))
+    stale = text(as_.operator.post(url, form | {"confirmed": digest(preview)}))
     assert "the figures have changed" in stale
     assert "US$3.50 to 2 holders" in stale
     assert Payment.objects.count() == 1
