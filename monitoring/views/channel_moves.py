@@ -5,7 +5,6 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.html import escape
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -36,7 +35,7 @@ class MoveForm(forms.Form):
         self.fields["since"].help_text = _(
             "A day or a time in %(zone)s, such as 2026-03-01 or 2026-03-01T06:00. Leave it empty "
             "for now. Earlier air stays with %(station)s."
-        ) % {"zone": channel.station.timezone, "station": escape(channel.station)}
+        ) % {"zone": channel.station.timezone, "station": channel.station}
 
     def clean_since(self) -> datetime | None:
         return read_move_date(self.channel, self.cleaned_data["since"])
