@@ -1,11 +1,13 @@
-"""Groups the stored plays into airings, and moves no money in doing so.
+"""Groups the stored plays into airings, and changes no closed month in doing so.
 
-Where the rule would pay a run of plays otherwise than the first release's ledger did, that
-ledger's count is stored, and stands until one of the plays changes.
+Where the rule would pay a run of plays of a closed month otherwise than the first release's ledger
+did, that ledger's count is stored, and stands until one of the plays changes.
 """
 
 from collections.abc import Sequence
+from datetime import date, datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.db import migrations, models
 
@@ -64,13 +66,17 @@ def former_count(run: Sequence[Testimony], places: dict[int, Place]) -> list[int
     return [position[lead_of.get(play) or joins[airing_of(play)]] for play in position]
 
 
-def group_station(plays: Any, former_counts: Any) -> None:
+def months_of(run: Sequence[Testimony], zone: ZoneInfo) -> set[date]:
+    return {datetime.fromtimestamp(play.start_s, zone).date().replace(day=1) for play in run}
+
+
+def group_station(plays: Any, zone: ZoneInfo, closed: set[date], former_counts: Any) -> None:
     lead_of, taking, counts = {}, [], []
     for run in runs_of(read_testimonies(plays, {})):
         if len({play.witness for play in run}) == 1:
             continue
         places = place_plays(run)
-        if leads := former_count(run, places):
+        if months_of(run, zone) & closed and (leads := former_count(run, places)):
             counts.append(former_counts.model(digest=digest_of(run), leads=leads))
             places = place_as_before(run, leads)
         for play in run:
@@ -90,18 +96,19 @@ def group_all(apps: Any, schema_editor: Any) -> None:
     def objects(model: str) -> Any:
         return apps.get_model("monitoring", model).objects
 
+    closed = set(apps.get_model("reports", "Period").objects.values_list("month", flat=True))
     for station in objects("Station").all():
         channel_ids = list(objects("Channel").filter(station=station).values_list("pk", flat=True))
         plays = objects("Play").filter(channel__in=channel_ids)
         if len(plays.values_list("channel", "origin").distinct()[:2]) > 1:
-            group_station(plays, objects("FormerCount"))
+            group_station(plays, ZoneInfo(station.timezone), closed, objects("FormerCount"))
     if schema_editor.connection.vendor == "postgresql":
         schema_editor.execute("SET CONSTRAINTS ALL IMMEDIATE")  # or no index could be built
         schema_editor.execute("ANALYZE monitoring_play")  # or it takes few plays for leads
 
 
 class Migration(migrations.Migration):
-    dependencies = [("monitoring", "0005_airings")]
+    dependencies = [("monitoring", "0005_airings"), ("reports", "0001_initial")]
 
     operations = [
         migrations.RunPython(group_all, migrations.RunPython.noop),

@@ -6,6 +6,15 @@ CHARGED = """
     SELECT title, amount_minor FROM reports_charge JOIN catalog_song AS song ON song.id = song_id
     WHERE period_id = {}
 """
+# February was open. Its two rejected airings earn nothing.
+BY_THE_RULE = {
+    "Longer in review": 200,
+    "Marked on the copy": 200 // 2,
+    "Crossfaded": 200 + 190,
+    "Twice running": 44 + 43,
+    "Twice and paid once": 44 + 42,
+    "Plain copy": 200,
+}
 CHANGES = """
 from monitoring.airings.keeping import regroup_around
 from monitoring.plays.verdicts import judge_play
@@ -21,7 +30,7 @@ with transaction.atomic():
 """
 
 
-def test_the_upgrade_moves_no_money_until_a_play_is_judged_again(database, request, tmp_path):
+def test_a_closed_month_stays_as_billed_until_it_is_judged_again(database, request, tmp_path):
     url = request.getfixturevalue("postgres").new_database() if database == "postgresql" else None
     site = Site(tmp_path / "home", url)
     site("restore", BACKUP)
@@ -29,12 +38,12 @@ def test_the_upgrade_moves_no_money_until_a_play_is_judged_again(database, reque
     assert dict(site.sql(CHARGED.format(1))) == cents
 
     site("period", "close", "2024-02")
-    assert sorted(site.sql(CHARGED.format(2))) == sorted(cents.items())
+    assert sorted(site.sql(CHARGED.format(2))) == sorted(BY_THE_RULE.items())
     airings = society.rows_of(
         site("export", "airings", "--period", "2024-01", "--format", "csv").stdout
     )
     assert [row["status"] for row in airings] == ["accepted"] * 9
-    assert "the airings: 18 (the upgrade kept 12 " in site("verify", "--strict").stdout
+    assert "the airings: 19 (the upgrade kept 6 " in site("verify", "--strict").stdout
 
     site.python(CHANGES)
     site("period", "close", "2024-03")
