@@ -7,6 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from itertools import groupby
 from math import ceil
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from monitoring.airings.overlap import (
 )
 
 EDGE_ERROR_S = 2  # of a play's length
+LONGEST_BREAK_S = 300  # between where one channel lost a song and another picked it up
 # More than the milliseconds of lag in any run, so that lag only settles ties between alignments.
 WHOLE_FIT = 10**15
 
@@ -46,8 +48,20 @@ class Testimony(NamedTuple):
         return self.channel_id, self.origin
 
     @property
+    def opening_s(self) -> float:
+        """When its song began, which is earlier if the channel heard only a later part."""
+        return round(self.start_s - (self.master_start_s or 0), 3)
+
+    @property
+    def reach_back_s(self) -> float:
+        """A play whose own reach ends before this cannot be of the same airing."""
+        if _starts_anew(self):
+            return self.start_s
+        return max(self.opening_s, self.start_s - LONGEST_BREAK_S)
+
+    @property
     def reach_s(self) -> float:
-        """No later play can be of the same airing."""
+        """A play that does not reach back to this cannot be of the same airing."""
         return max(self.end_s, round(self.start_s + CHANNEL_DELAY_S, 3))
 
 
@@ -60,16 +74,16 @@ def longest_first(play: Testimony) -> tuple[float, float, str, int]:
 
 def runs_of(by_song_and_start: Iterable[Testimony]) -> Iterator[list[Testimony]]:
     """One song's plays that follow each other closely. No airing reaches beyond its run."""
-    run: list[Testimony] = []
-    reach_s = 0.0
-    for play in by_song_and_start:
-        if run and (play.song_id != run[0].song_id or play.start_s > reach_s):
-            yield run
-            run = []
-        reach_s = max(reach_s, play.reach_s) if run else play.reach_s
-        run.append(play)
-    if run:
-        yield run
+    for _song_id, plays in groupby(by_song_and_start, key=lambda play: play.song_id):
+        runs: list[tuple[list[Testimony], float]] = []  # each with its reach
+        for play in plays:
+            run, reach_s = [play], play.reach_s
+            while runs and play.reach_back_s <= runs[-1][1]:
+                earlier, earlier_reach_s = runs.pop()
+                earlier += run
+                run, reach_s = earlier, max(reach_s, earlier_reach_s)
+            runs.append((run, reach_s))
+        yield from (run for run, _reach_s in runs)
 
 
 def group_plays(run: Sequence[Testimony]) -> list[Group]:
@@ -100,10 +114,11 @@ class _Timeline:
     def __init__(self, plays: Sequence[Testimony]) -> None:
         self._starts_s = [play.start_s for play in plays]
         self._longest_s = max((play.reach_s - play.start_s for play in plays), default=0)
+        self._furthest_back_s = max((play.start_s - play.reach_back_s for play in plays), default=0)
 
     def places_near(self, play: Testimony) -> range:
-        first = bisect_left(self._starts_s, play.start_s - self._longest_s - EDGE_ERROR_S)
-        return range(first, bisect_right(self._starts_s, play.reach_s))
+        first = bisect_left(self._starts_s, play.reach_back_s - self._longest_s - EDGE_ERROR_S)
+        return range(first, bisect_right(self._starts_s, play.reach_s + self._furthest_back_s))
 
 
 def _replaced(plays: Sequence[Testimony]) -> set[Testimony]:
@@ -159,10 +174,19 @@ def _fit(one: Testimony, other: Testimony) -> int:
     """Above zero if they may be one airing: by the part that they share, then by the least lag."""
     shared_s = shared_across_channels_s(one, other)
     if shared_s is None:
-        return 0
+        return int(_takes_over(one, other) or _takes_over(other, one))
     shorter_s = min(length_s(one), length_s(other))
     percent = ceil(100 * (shared_s / shorter_s)) if shorter_s else 100
     return WHOLE_FIT // 100 * percent - round(lag_s(one, other) * 1000)
+
+
+def _takes_over(earlier: Testimony, later: Testimony) -> bool:
+    """Whether the later play goes on with a song that the earlier one's channel had lost."""
+    if earlier.master_start_s is None or later.master_start_s is None or _starts_anew(later):
+        return False
+    gained_s = later.master_start_s + length_s(later) - earlier.master_start_s - length_s(earlier)
+    is_in_step = abs(later.opening_s - earlier.opening_s) <= CHANNEL_DELAY_S
+    return is_in_step and gained_s > EDGE_ERROR_S and later.reach_back_s <= earlier.reach_s
 
 
 def _with_parts_joined(groups: list[Group]) -> list[Group]:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from catalog.batches import batched
-from monitoring.airings.grouping import Testimony, runs_of
-from monitoring.airings.overlap import CHANNEL_DELAY_S
+from monitoring.airings.grouping import LONGEST_BREAK_S, Testimony, runs_of
+from monitoring.airings.overlap import CHANNEL_DELAY_S, Window
 from monitoring.airings.placing import Place, digest_of, place_as_before, place_plays
 from monitoring.airings.rows import link_copies, read_testimonies, taken_fields
 from monitoring.models import Channel, FormerCount, Play
@@ -31,7 +31,10 @@ class Misplaced(NamedTuple):
 
 def regroup_between(station_id: int, start: datetime, end: datetime) -> None:
     """After a change to plays that lay, or now lie, between these times."""
-    first_s, last_s = start.timestamp() - CHANNEL_DELAY_S, end.timestamp() + CHANNEL_DELAY_S
+    first_s, last_s = (
+        start.timestamp() - LONGEST_BREAK_S - CHANNEL_DELAY_S,
+        end.timestamp() + CHANNEL_DELAY_S,
+    )
     plays, margin_s = plays_of(station_id), FIRST_REACH_S
     while True:
         stored: dict[int, Place] = {}
@@ -39,11 +42,11 @@ def regroup_between(station_id: int, start: datetime, end: datetime) -> None:
         runs = [
             run
             for run in runs_of(read_testimonies(near, stored))
-            if run[0].start_s <= last_s and _reach_s(run) >= first_s
+            if _reach_back_s(run) <= last_s and _reach_s(run) >= first_s
         ]
         # A run must be seen whole, with the room around it in which it might go on.
-        room_s = margin_s - CHANNEL_DELAY_S
-        if all(first_s - room_s < r[0].start_s and _reach_s(r) < last_s + room_s for r in runs):
+        room = Window(first_s, last_s).widened(margin_s - LONGEST_BREAK_S)
+        if all(room.holds(Window(_reach_back_s(run), _reach_s(run))) for run in runs):
             break
         margin_s *= 4
     _store(list(_misplaced(runs, stored)))
@@ -69,6 +72,10 @@ def find_misplaced(plays: QuerySet[Play]) -> list[Misplaced]:
     """Among one station's plays, which must be whole runs."""
     stored: dict[int, Place] = {}
     return list(_misplaced(runs_of(read_testimonies(plays, stored)), stored))
+
+
+def _reach_back_s(run: list[Testimony]) -> float:
+    return min(play.reach_back_s for play in run)
 
 
 def _reach_s(run: list[Testimony]) -> float:

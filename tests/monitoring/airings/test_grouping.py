@@ -24,6 +24,10 @@ def airings(plays):
     return sorted(sorted(p.play_id for p in group) for run in runs for group in group_plays(run))
 
 
+def from_(master_start_s):
+    return {"master_start_s": master_start_s}
+
+
 CASES = {
     "25 s late on 42 s": ([(FM, 0, 42), (WEB, 25, 42)], [[1, 2]]),
     "a short play behind a delay": ([(FM, 0, 10), (WEB, 30, 10)], [[1, 2]]),
@@ -50,6 +54,13 @@ CASES = {
     ),
     "a dropout": ([(FM, 0, 200), (WEB, 5, 80), (WEB, 120, 80)], [[1, 2, 3]]),
     "a late dropout": ([(FM, 0, 200), (WEB, 25, 80), (WEB, 190, 35)], [[1, 2, 3]]),
+    "a late channel takes over": ([(FM, 0, 100, from_(0)), (WEB, 100, 125, from_(75))], [[1, 2]]),
+    "neither has the middle": ([(WEB, 25, 50, from_(0)), (FM, 150, 50, from_(150))], [[1, 2]]),
+    "the end of a later airing": ([(FM, 0, 50, from_(0)), (WEB, 350, 50, from_(150))], [[1], [2]]),
+    "a spot again, its opening hidden": (
+        [(FM, 0, 20, from_(0)), (WEB, 32, 10, from_(10))],
+        [[1], [2]],
+    ),
     "three channels and an entry": (
         [(FM, 0, 200), (WEB, 25, 200), (DAB, 3, 190), (ENTERED, -20, 180)],
         [[1, 2, 3, 4]],

@@ -113,6 +113,15 @@ def test_a_verdict_outlasts_the_play_that_it_was_given_on(fm, web, hear):
     assert exported("airings", "seconds", "status") == [("190.000", "rejected")]
 
 
+def test_a_song_that_one_channel_lost_and_another_picked_up_is_charged_once(books, fm, web, hear):
+    beginning = hear(fm, 0, 90, master_start_s=0)
+    hear(web, 330, 60, master_start_s=310)
+    assert books.close("2026-01") == {"suspense": "1.00"}
+
+    forget(beginning)
+    assert exported("airings", "seconds") == [("60.000",)]
+
+
 def test_a_manual_entry_joins_the_heard_airing(books, fm, hear):
     hear(fm, 0, 190)
     books.load("plays", f"North,{A},2026-01-10T12:00:10,200", f"North,{A},2026-01-10T13:00,200")
@@ -136,7 +145,8 @@ def test_regrouping_near_each_change_agrees_with_regrouping_everything(fm, web, 
             judge_play(None, chance.choice(plays), chance.choice(["accepted", "rejected"]))
         else:
             start_s, seconds = chance.randrange(9000) + step / 1000, chance.choice([10, 200, 900])
-            plays.append(hear(chance.choice([fm, web]), start_s, seconds))
+            heard_from = {"master_start_s": chance.choice([0, start_s % 600])}
+            plays.append(hear(chance.choice([fm, web]), start_s, seconds, **heard_from))
         assert not find_misplaced(Play.objects.all())
     assert Play.objects.filter(status_alone__isnull=False).exists()
 
