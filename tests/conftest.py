@@ -77,11 +77,14 @@ def operator(make_user):
 
 @pytest.fixture
 def run_tasks(db):
-    """`run_tasks()` does what is queued, and what that queues, here and now. Failures raise."""
+    """`run_tasks()` does what is queued, and what that queues, here and now. Failures raise.
+
+    With `only`, it drops the tasks whose dotted path starts otherwise.
+    """
     from django.db import connection
     from django_q.models import OrmQ
 
-    def run():
+    def run(only=""):
         done = []
         while True:
             while connection.run_on_commit:  # a test's own transaction never commits
@@ -91,8 +94,9 @@ def run_tasks(db):
                 return done
             task = queued.task
             queued.delete()
-            import_string(task["func"])(*task["args"], **task["kwargs"])
-            done.append(task["func"])
+            if task["func"].startswith(only):
+                import_string(task["func"])(*task["args"], **task["kwargs"])
+                done.append(task["func"])
 
     return run
 

@@ -12,7 +12,7 @@ BY_THE_RULE = {
     "Marked on the copy": 200 // 2,
     "Crossfaded": 200 + 190,
     "Twice running": 44 + 43,
-    "Twice and paid once": 44 + 42,
+    "Twice and paid once": 41 + 44,  # the late play is nearer to the second
     "Plain copy": 200,
 }
 CHANGES = """
@@ -43,7 +43,7 @@ def test_a_closed_month_stays_as_billed_until_it_is_judged_again(database, reque
         site("export", "airings", "--period", "2024-01", "--format", "csv").stdout
     )
     assert [row["status"] for row in airings] == ["accepted"] * 9
-    assert "the airings: 19 (the upgrade kept 6 " in site("verify", "--strict").stdout
+    assert "the airings: 20 (the upgrade kept 6 " in site("verify", "--strict").stdout
 
     site.python(CHANGES)
     site("period", "close", "2024-03")
