@@ -16,6 +16,8 @@ from monitoring.models import Play, Station
 from portal.previews import AiringChange, Reach
 from portal.ui.formats import duration
 
+# A play may join or leave an airing that starts this far away, perhaps in another month.
+MARGIN = timedelta(seconds=FIRST_REACH_S)
 _FIELDS = ("channel__station", "song", "start", "seconds", "status", "background")
 
 
@@ -35,15 +37,13 @@ class AiringState(NamedTuple):
 
 
 def read_airings(reaches: Collection[Reach], song_ids: Collection[int]) -> set[AiringState]:
-    """Also those just outside a reach, which a play inside it may join or leave."""
-    margin = timedelta(seconds=FIRST_REACH_S)
     rows = set(fetch_in(Play.objects.airings().values_list(*_FIELDS), "song", song_ids))
     for station_id, start, end in reaches:
         airings = plays_of(station_id).airings()
         if start:
-            airings = airings.filter(end__gte=start - margin)
+            airings = airings.filter(end__gte=start - MARGIN)
         if end:
-            airings = airings.filter(start__lte=end + margin)
+            airings = airings.filter(start__lte=end + MARGIN)
         rows.update(airings.values_list(*_FIELDS))
     return set(map(AiringState._make, rows))
 

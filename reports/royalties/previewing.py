@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from catalog.batches import fetch_in
 from catalog.models import Holder
-from monitoring.airings.comparing import compare_airings, read_airings
+from monitoring.airings.comparing import MARGIN, compare_airings, read_airings
 from monitoring.airings.keeping import plays_of
 from monitoring.channels.locking import lock_stations
 from monitoring.models import Play, Station
@@ -77,7 +77,11 @@ def _months_of(reaches: list[Reach]) -> dict[date, set[int]]:
         starts = plays_of(station_id).order_by("start").values_list("start", flat=True)
         first, last = start or starts.first(), end or starts.last()
         if first and last:
-            month, last_month = (_month_at(time, stations[station_id]) for time in (first, last))
+            station = stations[station_id]
+            month, last_month = (
+                _month_at(first - MARGIN, station),
+                _month_at(last + MARGIN, station),
+            )
             while month <= last_month:
                 months[month].add(station_id)
                 month = next_month(month)

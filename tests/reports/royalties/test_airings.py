@@ -15,6 +15,7 @@ from monitoring.models import Play
 from monitoring.moves.moving import move_channel
 from monitoring.plays.verdicts import judge_play, mark_background
 from portal.operations.verifying.inspection import Inspection
+from portal.previews import MoneyMove, Reach, preview_change
 from reports.airplay.selection import Selection
 from reports.airplay.summary import Summary
 from reports.claims.deciding import grant_objection
@@ -122,6 +123,15 @@ def test_a_song_that_one_channel_lost_and_another_picked_up_is_charged_once(book
     assert exported("airings", "seconds") == [("60.000",)]
 
 
+def test_a_preview_sees_an_airing_pass_into_the_month_before(books, fm, web, hear):
+    february_s = (datetime(2026, 2, 1, tzinfo=UTC) - NOON).total_seconds()
+    _copy, lead = hear(fm, february_s - 10, 190), hear(web, february_s + 15, 200)
+    assert books.close("2026-01") == {}
+
+    preview = preview_change(lambda: forget(lead), [Reach(books.north.pk, lead.start, lead.end)])
+    assert preview.charges == [MoneyMove("North", "USD", closed=1, open=-1)]
+
+
 def test_a_manual_entry_joins_the_heard_airing(books, fm, hear):
     hear(fm, 0, 190)
     books.load("plays", f"North,{A},2026-01-10T12:00:10,200", f"North,{A},2026-01-10T13:00,200")
@@ -137,7 +147,7 @@ def test_merged_songs_and_moved_channels_are_grouped_anew(books, fm, web, hear):
 
 
 def test_regrouping_near_each_change_agrees_with_regrouping_everything(fm, web, hear):
-    chance, plays = random.Random(1), []
+    chance, plays, has_followed = random.Random(1), [], False
     for step in range(120):
         if plays and chance.random() < 0.25:
             forget(plays.pop(chance.randrange(len(plays))))
@@ -148,7 +158,8 @@ def test_regrouping_near_each_change_agrees_with_regrouping_everything(fm, web, 
             heard_from = {"master_start_s": chance.choice([0, start_s % 600])}
             plays.append(hear(chance.choice([fm, web]), start_s, seconds, **heard_from))
         assert not find_misplaced(Play.objects.all())
-    assert Play.objects.filter(status_alone__isnull=False).exists()
+        has_followed |= Play.objects.filter(status_alone__isnull=False).exists()
+    assert has_followed
 
 
 def test_verify_finds_and_mends_an_airing_that_is_counted_twice(books, fm, web, hear):
