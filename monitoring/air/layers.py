@@ -51,6 +51,10 @@ class Layers:
     def own(self, job_id: int) -> Stretches:
         return self._stored.get(job_id, Stretches()) - self.covered.get(job_id, Stretches())
 
+    def source_of(self, start_s: float, end_s: float) -> CaptureJob:
+        """Of the most of these seconds. Some job must have stored air here."""
+        return max(self._jobs, key=lambda job: self.own(job.pk).seconds_within(start_s, end_s))
+
     def unconfirmed(self) -> Stretches:
         """The air that comes from files which the channel has at another time too."""
         jobs = (job for job in self._jobs if job.is_unconfirmed)

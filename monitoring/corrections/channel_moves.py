@@ -17,5 +17,4 @@ def follow_channel(giver: Channel, taker: Channel, since: datetime, is_undone: b
     )
     for sha256 in files.filter(count__gt=1, taken__gt=0).values_list("sha256", flat=True):
         for channel in (giver, taker):
-            for job in relink_copies(channel.pk, sha256):
-                settle_air(channel.pk, job.start, job.end)
+            settle_air(relink_copies(channel.pk, sha256))

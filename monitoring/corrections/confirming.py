@@ -28,5 +28,5 @@ def confirm_recording(actor: User | None, job: CaptureJob, is_confirmed: bool = 
     if job.is_confirmed != is_confirmed:
         job.is_confirmed = is_confirmed
         job.save(update_fields=["is_confirmed"])
-        settling.settle_air(job.channel_id, job.start, job.end)
+        settling.settle_air([job])
         audit.record(actor, "recording.confirm", job, confirmed=is_confirmed)

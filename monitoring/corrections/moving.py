@@ -8,12 +8,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from catalog.batches import BATCH_SIZE
-from monitoring.air.layers import blocks_over, note_former_spans, own_air
+from monitoring.air.layers import Layers, blocks_over, note_former_spans, own_air
 from monitoring.air.recordings import MATCH_RECORDING, refuse_future
 from monitoring.corrections import settling
 from monitoring.corrections.removing import MEASURE_OVERLAPS
 from monitoring.models import CaptureJob, Channel, Clip, FingerprintBlock, Match, Play
 from monitoring.plays.shelving import plays_heard_in, shelve_decisions, shelved_for
+from monitoring.plays.update import plays_between
 from monitoring.repeats.retracting import retract_air
 from portal import audit
 from portal.models import User
@@ -51,8 +52,6 @@ def move_recording(
     _refuse_place(former, channel, start)
     shift = start - former.start
     own, plays = own_air(former), plays_heard_in(former)
-    shelve_decisions(former, plays)
-    shelved_for(former).update(channel=channel, recording_start=start)
     note_former_spans(former.blocks.all())
     note_former_spans(blocks_over(channel.pk, start, former.end + shift))
     settling.trim_matches(Match.objects.filter(block__job=former), former)
@@ -60,19 +59,27 @@ def move_recording(
     _shift_air(former.pk, former.channel_id, ASIDE)
     settling.trim_neighbours(former)
     still = settling.Heard(former.channel_id, *former.stretch)
+    leaving = [play for play in plays if not still.has(play)]
+    shelve_decisions(former, leaving)
+    shelved_for(former).update(channel=channel, recording_start=start)
+    place = (channel.pk, start.timestamp(), (former.end + shift).timestamp())
+    layers_there, heard_there = Layers(*place), settling.Heard(*place)
     _shift_air(former.pk, channel.pk, shift - ASIDE)
     _shift_spans(former, round(shift.total_seconds()))
     job = CaptureJob.objects.select_related("channel__station").get(pk=former.pk)
 
     settling.drop_replaceable_clips(filter(still.has, plays))
-    _carry_plays([play for play in plays if not still.has(play)], job, shift)
+    _drop_covered_plays(job, layers_there, heard_there, leaving)
+    # A play that is there already keeps its own decisions, so that moving back changes none.
+    settling.drop_plays([play for play in leaving if heard_there.has(play, shift)])
+    carried = [play for play in leaving if not heard_there.has(play, shift)]
+    _carry_plays(carried, job, shift)
     copies = [
         copy
         for channel_id in {former.channel_id, channel.pk}
         for copy in settling.relink_copies(channel_id, job.sha256)
     ]
-    for each in (job, former, *copies):
-        settling.settle_air(each.channel_id, each.start, each.end)
+    settling.settle_air([job, former, *copies], carried)
 
     was = {"was_channel": former.channel.name, "was_start": former.start.isoformat()}
     audit.record(actor, "recording.move", job, channel=channel.name, start=start.isoformat(), **was)
@@ -114,6 +121,19 @@ def _shift_spans(job: CaptureJob, shift_s: int) -> None:
     for block in blocks:
         block.spans = [[a + shift_s, b + shift_s, silent] for a, b, silent in block.spans or ()]
     FingerprintBlock.objects.bulk_update(blocks, ["spans"], batch_size=BATCH_SIZE)
+
+
+def _drop_covered_plays(
+    job: CaptureJob, layers_before: Layers, heard_before: settling.Heard, own: list[Play]
+) -> None:
+    """Those of later air, which the job has come to lie over. A verdict would keep them counted."""
+    heard = settling.Heard(job.channel_id, *job.stretch)
+    there = plays_between(job.channel_id, *job.stretch).filter(origin=Play.Origin.HEARD)
+    for play in there:
+        if heard_before.has(play) and not heard.has(play) and play not in own:
+            source = layers_before.source_of(play.start.timestamp(), play.end.timestamp())
+            shelve_decisions(source, [play])
+            settling.drop_plays([play])
 
 
 def _carry_plays(plays: list[Play], job: CaptureJob, shift: timedelta) -> None:

@@ -40,7 +40,6 @@ def remove_recording(actor: User | None, job: CaptureJob) -> None:
     gone = [play for play in plays if not still.has(play)]
     settling.drop_replaceable_clips(filter(still.has, plays))
     settling.drop_plays(gone)
-    for each in filter(None, (job, successor)):
-        settling.settle_air(channel_id, each.start, each.end)
+    settling.settle_air([job, successor] if successor else [job])
     transaction.on_commit(partial(retract_air, channel_id, own), robust=True)
     enqueue(MEASURE_OVERLAPS, channel_id, job.start, job.end)

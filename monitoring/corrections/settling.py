@@ -1,8 +1,8 @@
 """The steps that moving and removing a recording share. Call them with the channel locked."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from datetime import datetime, timedelta
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from functools import partial
 
 from django.core.exceptions import ValidationError
@@ -24,7 +24,7 @@ from monitoring.plays.evidence import (
 )
 from monitoring.plays.reconciling import Hearing
 from monitoring.plays.shelving import restore_decisions
-from monitoring.plays.update import discard_play, update_plays
+from monitoring.plays.update import discard_play, plays_between, update_plays
 from monitoring.proof.air import segments_of
 from monitoring.times import from_unix
 from portal.previews import Reach
@@ -122,12 +122,21 @@ def delete_files(names: Iterable[str]) -> None:
         transaction.on_commit(partial(default_storage.delete, name), robust=True)
 
 
-def settle_air(channel_id: int, start: datetime, end: datetime) -> None:
-    """Brings coverage, plays and airings in line with the blocks that lie there."""
-    rebuild_coverage(channel_id, start, end)
-    start_s, end_s = start.timestamp(), end.timestamp()
-    for step_s in range(0, int(end_s - start_s) + 1, UPDATED_AT_ONCE_S):
-        update_plays(channel_id, start_s + step_s, min(end_s, start_s + step_s + UPDATED_AT_ONCE_S))
-    there = CaptureJob.objects.recordings().filter(channel=channel_id, start__lt=end, end__gt=start)
-    for job in there:
-        restore_decisions(job)
+def settle_air(jobs: Sequence[CaptureJob], carried: Iterable[Play] = ()) -> None:
+    """Brings coverage, plays and airings in line with the blocks that lie where these jobs did.
+
+    Shelved decisions go to the plays that are new there, as the `carried` ones are.
+    """
+    near = (plays_between(job.channel_id, *job.stretch) for job in jobs)
+    standing = {pk for plays in near for pk in plays.values_list("pk", flat=True)}
+    standing -= {play.pk for play in carried}
+    for job in jobs:
+        rebuild_coverage(job.channel_id, job.start, job.end)
+        start_s, end_s = job.stretch
+        for step_s in range(0, int(end_s - start_s) + 1, UPDATED_AT_ONCE_S):
+            from_s = start_s + step_s
+            update_plays(job.channel_id, from_s, min(end_s, from_s + UPDATED_AT_ONCE_S))
+    for job in jobs:
+        there = {"channel": job.channel_id, "start__lt": job.end, "end__gt": job.start}
+        for each in CaptureJob.objects.filter(**there):
+            restore_decisions(each, standing)

@@ -43,6 +43,10 @@ class Migration(migrations.Migration):
                 ("sha256", models.CharField(max_length=64)),
                 ("recording_start", models.DateTimeField()),
                 ("song", models.ForeignKey("catalog.song", CASCADE, related_name="+")),
+                (
+                    "master",
+                    models.ForeignKey("catalog.master", SET_NULL, related_name="+", null=True),
+                ),
                 ("offset_s", models.FloatField()),
                 ("duration_s", models.FloatField()),
                 ("status", models.CharField(choices=STATUSES, max_length=10)),

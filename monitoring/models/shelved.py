@@ -1,7 +1,7 @@
 from django.conf import settings
 from django.db import models
 
-from catalog.models import Song
+from catalog.models import Master, Song
 from monitoring.models.channels import Channel
 from monitoring.models.plays import Play
 
@@ -18,6 +18,7 @@ class ShelvedDecision(models.Model):
     recording_start = models.DateTimeField()
 
     song = models.ForeignKey(Song, models.CASCADE, related_name="+")
+    master = models.ForeignKey(Master, models.SET_NULL, related_name="+", null=True)
     offset_s = models.FloatField()  # of the play, in the recording
     duration_s = models.FloatField()
 
@@ -32,3 +33,8 @@ class ShelvedDecision(models.Model):
 
     def __str__(self) -> str:
         return f"{self.song} at {self.offset_s:.0f} s of {self.sha256[:8]}"
+
+    @property
+    def present_song_id(self) -> int:
+        """Its play would have followed its master, or a merge."""
+        return self.master.song_id if self.master else self.song.merged_into_id or self.song_id

@@ -1,6 +1,6 @@
 """People's decisions follow a recording when it is moved, or removed and given again."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from django.db.models import QuerySet
 
@@ -35,6 +35,7 @@ def shelve_decisions(job: CaptureJob, plays: Iterable[Play]) -> None:
             sha256=job.sha256,
             recording_start=job.start,
             song_id=play.song_id,
+            master_id=play.master_id,
             offset_s=(play.start - job.start).total_seconds(),
             duration_s=float(play.seconds),
             background=play.own_background if play.background_marked else None,
@@ -45,14 +46,19 @@ def shelve_decisions(job: CaptureJob, plays: Iterable[Play]) -> None:
     )
 
 
-def restore_decisions(job: CaptureJob) -> None:
-    """Call with the channel locked. What has been decided of a play since then stays."""
-    shelved = list(shelved_for(job).select_related("song").order_by("-pk"))
-    plays = plays_heard_in(job) if shelved else []
+def restore_decisions(job: CaptureJob, standing_ids: Container[int] = ()) -> None:
+    """Call with the channel locked. What has been decided of a play since then stays.
+
+    The standing plays were heard in other air before, and take nothing.
+    """
+    shelved = list(shelved_for(job).select_related("song", "master").order_by("-pk"))
+    if not shelved:
+        return
+    plays = [play for play in plays_heard_in(job) if play.pk not in standing_ids]
     for decision in shelved:
         start_s = job.start.timestamp() + decision.offset_s
         air = Window(start_s, start_s + decision.duration_s)
-        song_id = decision.song.merged_into_id or decision.song_id
+        song_id = decision.present_song_id
         found = [
             play
             for play in plays

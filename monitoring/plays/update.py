@@ -1,7 +1,9 @@
 """Brings a channel's plays in line with its matches."""
 
+from collections.abc import Iterable
 from copy import copy
 from decimal import Decimal
+from functools import partial
 
 from django.db.models import ProtectedError, QuerySet
 
@@ -42,11 +44,7 @@ def update_plays(channel_id: int, start_s: float, end_s: float) -> None:
 
     pairing = pair_plays(rows, hearings)
     standing = [row for row in pairing.kept if heard[row.pk].own_status == Play.Status.ACCEPTED]
-
-    def status_of(hearing: Hearing) -> str:
-        already_counted = any(same_air(hearing, rival) for rival in standing)
-        return Play.Status.REVIEW if hearing.doubtful or already_counted else Play.Status.ACCEPTED
-
+    status_of = partial(_status_of, standing=standing)
     marked = [row for row in rows if heard[row.pk].background_marked]
 
     def fields_of(hearing: Hearing) -> dict[str, object]:
@@ -77,6 +75,22 @@ def update_plays(channel_id: int, start_s: float, end_s: float) -> None:
             )
     station_id = Channel.objects.values_list("station", flat=True).get(pk=channel_id)
     regroup_between(station_id, from_unix(needed.start_s), from_unix(needed.end_s))
+
+
+def matched_status(play: Play) -> str | None:
+    """What its matches make of it by now, without a verdict. None if they do not bear it out."""
+    row = _row(play)
+    near = plays_between(play.channel_id, row.start_s, row.end_s).filter(origin=Play.Origin.HEARD)
+    rivals = [_row(each) for each in near.accepted().exclude(pk=play.pk).exclude(verdict_at=None)]
+    for hearing in hearings_between(play.channel_id, row.start_s, row.end_s):
+        if hearing.song_id == play.song_id and same_air(row, hearing):
+            return _status_of(hearing, rivals)
+    return None
+
+
+def _status_of(hearing: Hearing, standing: Iterable[Row]) -> str:
+    already_counted = any(same_air(hearing, rival) for rival in standing)
+    return Play.Status.REVIEW if hearing.doubtful or already_counted else Play.Status.ACCEPTED
 
 
 def discard_play(play: Play) -> None:

@@ -10,13 +10,15 @@ from django.utils.translation import gettext as _
 
 from monitoring.airings.keeping import regroup_around
 from monitoring.channels.locking import lock_channel
-from monitoring.models import Play
+from monitoring.models import Play, ShelvedDecision
 from monitoring.plays.manual import refuse_double
+from monitoring.plays.update import matched_status
 from portal import audit
 from portal.models import User
 
 VERDICTS = (Play.Status.ACCEPTED, Play.Status.REJECTED)
 NO_VERDICT = "none"  # the version of an airing that nobody has judged
+History = list[dict[str, Any]]  # of standings, the oldest first
 
 
 class StaleVerdictError(ValidationError):
@@ -113,16 +115,29 @@ def undo_verdict(actor: User | None, play: Play, verdict_version: str = "") -> N
     if judged is None:
         raise ValidationError(_("This play has no verdict to undo."))
     audit.record(actor, "play.undo_verdict", play, was=judged.status, note=judged.verdict_note)
-    bearers = [each for each in play.airing_plays if each.verdict_at == judged.verdict_at]
+    given_at = judged.verdict_at
+    bearers = [each for each in play.airing_plays if each.verdict_at == given_at]
     for each in bearers:
-        # Release 0.1.0 did not keep what a verdict replaced.
-        *earlier, last = each.before_verdicts or [Standing(Play.Status.REVIEW).as_json()]
-        former = Standing.from_json(last)
+        former, earlier = _before_last(each.before_verdicts)
+        if each.origin == Play.Origin.HEARD and not former.verdict_at:
+            former = Standing(matched_status(each) or former.status)
         if each.origin == Play.Origin.MANUAL and former.status != Play.Status.REJECTED:
             refuse_double(each)
-        each.change(**asdict(former), status_alone=None, before_verdicts=earlier or None)
+        each.change(**asdict(former), status_alone=None, before_verdicts=earlier)
+    # Or it would come back with a recording that has been taken out since.
+    for shelved in ShelvedDecision.objects.filter(verdict_at=given_at):
+        former, earlier = _before_last(shelved.before_verdicts)
+        stored = ShelvedDecision.objects.filter(pk=shelved.pk)
+        stored.update(**asdict(former), before_verdicts=earlier)
     regroup_around(play)
     play.refresh_from_db()
+
+
+def _before_last(history: History | None) -> tuple[Standing, History | None]:
+    """And the history before that. Release 0.1.0 did not keep what a verdict replaced."""
+    if not history:
+        return Standing(Play.Status.REVIEW), None
+    return Standing.from_json(history[-1]), history[:-1] or None
 
 
 def _lock_as_seen(play: Play, seen_version: str) -> None:
