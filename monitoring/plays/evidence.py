@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import timedelta
+from itertools import pairwise
 
 from django.db.models import QuerySet
 
@@ -10,6 +11,7 @@ from catalog.models import Master
 from monitoring.air.layers import Layers
 from monitoring.air.stretches import Stretches
 from monitoring.engine.match import Match as EngineMatch
+from monitoring.engine.plays.joining import Play as EnginePlay
 from monitoring.engine.plays.joining import join_plays
 from monitoring.engine.plays.runs import TOUCHING_S
 from monitoring.models import Match
@@ -69,13 +71,15 @@ def hearings_between(channel_id: int, start_s: float, end_s: float) -> list[Hear
                 is_enough = part.duration_s >= min(SHORTEST_FILL_S, match.duration_s)
                 (matches if is_enough else scraps).append(part)
     matches += [scrap for scrap in scraps if any(_adjoins(scrap, match) for match in matches)]
-    unconfirmed = layers.unconfirmed()
-    return _hold_back(matches, unconfirmed) if unconfirmed.total_s else _join_hearings(matches)
+    return _hold_back(matches, layers)
 
 
-def _hold_back(matches: list[EngineMatch], unconfirmed: Stretches) -> list[Hearing]:
+def _hold_back(matches: list[EngineMatch], layers: Layers) -> list[Hearing]:
     """What rests on unconfirmed air is doubtful, and that air lengthens nothing else."""
-    waiting = [each for each in _join_hearings(matches) if _rests_on(each, unconfirmed)]
+    hearings, unconfirmed = _join_hearings(matches, layers), layers.unconfirmed()
+    if not unconfirmed.total_s:
+        return hearings
+    waiting = [each for each in hearings if _rests_on(each, unconfirmed)]
     outside = (
         cut_match(match, *times_s)
         for match in matches
@@ -83,7 +87,9 @@ def _hold_back(matches: list[EngineMatch], unconfirmed: Stretches) -> list[Heari
     )
     held = Stretches((each.start_s, each.end_s) for each in waiting)
     rest = [
-        each for each in _join_hearings(outside) if not held.holds_most_of(each.start_s, each.end_s)
+        each
+        for each in _join_hearings(outside, layers)
+        if not held.holds_most_of(each.start_s, each.end_s)
     ]
     return [*rest, *(replace(each, doubtful=True) for each in waiting)]
 
@@ -109,7 +115,18 @@ def _rests_on(hearing: Hearing, stretches: Stretches) -> bool:
     return hearing.end_s - hearing.start_s - inside_s < min(inside_s, SHORTEST_FILL_S)
 
 
-def _join_hearings(matches: Iterable[EngineMatch]) -> list[Hearing]:
+def _spans_standing_air(play: EnginePlay, layers: Layers) -> bool:
+    """Whether it shows through on both sides of earlier air that does not have its song."""
+    # A match that lies beneath is cut at exactly these times.
+    edges_s = {edge_s for covered in layers.covered.values() for part in covered for edge_s in part}
+    heard = Stretches((match.start_s, match.end_s) for match in play.matches)
+    return any(
+        back_s - lost_s >= SHORTEST_FILL_S and {lost_s, back_s} <= edges_s
+        for (_, lost_s), (back_s, _) in pairwise(heard)
+    )
+
+
+def _join_hearings(matches: Iterable[EngineMatch], layers: Layers) -> list[Hearing]:
     plays = join_plays(matches)
     masters = Master.objects.filter(sha256__in={play.master for play in plays})
     ids = {key: (song, pk) for key, song, pk in masters.values_list("sha256", "song", "pk")}
@@ -123,7 +140,7 @@ def _join_hearings(matches: Iterable[EngineMatch]) -> list[Hearing]:
             pitch=play.pitch,
             score=play.score,
             ber=play.ber,
-            doubtful=play.doubtful,
+            doubtful=play.doubtful or _spans_standing_air(play, layers),
             background=play.background,
         )
         for play in plays

@@ -3,6 +3,10 @@ import io
 import numpy as np
 import pytest
 
+from catalog.ingest.run import ingest_paths
+from demo.audio_files import write_audio
+from demo.broadcast import presenter
+from demo.music import compose
 from monitoring.air.recordings import submit_recording
 from monitoring.engine.audio.decode import RATE, stream_audio
 from monitoring.engine.fingerprints.extract import fingerprint_blocks
@@ -45,6 +49,20 @@ def test_a_later_recording_fills_only_what_was_silent_or_missing(desk):
         with desk.tape(letter).open("rb") as file:
             song = np.concatenate(list(stream_audio(file)))
         assert np.corrcoef(heard, song[5 * RATE : 15 * RATE])[0, 1] > 0.95
+
+
+def test_a_song_that_shows_through_on_both_sides_of_other_sound_waits(desk, tmp_path):
+    song = write_audio(tmp_path / "V.flac", compose(60, 42, RATE), RATE, {"title": "V"})
+    assert ingest_paths([song], label="L", jobs=1).ok
+    silence = np.zeros(13 * RATE, np.float32)
+    talk = np.concatenate([silence, presenter(4, 16, RATE), silence])
+    standing = desk.scan(write_audio(tmp_path / "talk.wav", talk, RATE))
+
+    desk.scan(song)
+    assert desk.airings() == ["V 06:00:00 review"]
+
+    command("recording", "remove", standing.pk)
+    assert desk.airings() == ["V 06:00:00"]
 
 
 def test_the_first_air_stands_although_it_is_matched_last(desk):
