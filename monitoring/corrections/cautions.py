@@ -36,6 +36,12 @@ def overlap_note(job: CaptureJob) -> str:
     return _("%s of it was stored before, and counts from that air.") % airtime(job.covered_s)
 
 
+def move_caution(job: CaptureJob) -> str:
+    if job.outcome != CaptureJob.Outcome.OPEN:
+        return ""
+    return _("It is still being matched, so the preview lacks the plays that are yet to be found.")
+
+
 def removal_caution(job: CaptureJob) -> str:
     if not Holds(Evidence.CLIPS).cover(job.channel_id, job.start, job.end):
         return ""

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from monitoring.corrections.cautions import removal_caution
+from monitoring.corrections.cautions import move_caution, removal_caution
 from monitoring.corrections.confirming import confirm_recording, preview_confirmation
 from monitoring.corrections.moving import move_recording, preview_move
 from monitoring.corrections.removing import preview_removal, remove_recording
@@ -32,7 +32,8 @@ def move(request: HttpRequest, pk: int) -> HttpResponse:
     def preview(place: dict[str, Any]) -> Preview:
         channel, start = place["channel"], place["start"]
         to = {"channel": channel, "start": moment(start.astimezone(channel.zone))}
-        context["lead"] = f"{_whereabouts(job)} {_('It goes to %(channel)s at %(start)s.') % to}"
+        destination = _("It goes to %(channel)s at %(start)s.") % to
+        context["lead"] = " ".join([_whereabouts(job), destination, move_caution(job)])
         return preview_move(job, channel, start)
 
     def act(place: dict[str, Any], _figures: Preview) -> str:

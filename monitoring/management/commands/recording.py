@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
 from monitoring.channels.editing import find_channel
-from monitoring.corrections.cautions import removal_caution, warnings_about
+from monitoring.corrections.cautions import move_caution, removal_caution, warnings_about
 from monitoring.corrections.confirming import confirm_recording, preview_confirmation
 from monitoring.corrections.moving import move_recording, preview_move
 from monitoring.corrections.removing import preview_removal, remove_recording
@@ -111,6 +111,8 @@ class Command(BaseCommand):
         except ValueError as error:
             raise CommandError(f"--at: {error}") from None
         self.stdout.write(preview_move(job, channel, start).as_text())
+        if caution := move_caution(job):
+            self.stderr.write(f"Warning: {caution}")
         if options["dry_run"]:
             return
         moved = move_recording(None, job, channel, start)

@@ -197,6 +197,18 @@ def test_the_portal_shows_the_money_and_then_acts(desk, client, operator):
     assert desk.airings() == ["W 07:00:00", "X 07:00:30"]
 
 
+def test_a_preview_says_that_it_lacks_the_plays_of_unmatched_air(desk, client, operator):
+    with desk.tape("W").open("rb") as file:
+        job = submit_recording(None, desk.channel, file, "a.wav", START)
+    client.force_login(operator)
+    place = {"channel": desk.channel.pk, "start": "2026-01-10T07:00"}
+    assert "still being matched" in client.post(f"/recordings/{job.pk}/move/", place).text
+
+    assert "still being matched" in desk.move(job, "07:00")
+    assert "still being matched" not in desk.move(job, "08:00")
+    assert desk.airings() == ["W 08:00:00"]
+
+
 def test_the_api_previews_moves_and_removes(desk, api, operator):  # noqa: F811
     caller, job = api(operator), desk.scan("WX")
     with desk.tape("WX").open("rb") as file:
