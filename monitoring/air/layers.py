@@ -32,7 +32,8 @@ class Layers:
 
     def __init__(self, channel_id: int, start_s: float, end_s: float) -> None:
         blocks = blocks_over(channel_id, from_unix(start_s), from_unix(end_s))
-        stored, heard = defaultdict(list), defaultdict(list)
+        stored: dict[int, list[tuple[float, float]]] = defaultdict(list)
+        heard: dict[int, list[tuple[float, float]]] = defaultdict(list)
         for job_id, start, end, spans in blocks.values_list("job", "start", "end", "spans"):
             stored[job_id].append((start.timestamp(), end.timestamp() + SEAM_S))
             heard[job_id] += [span[:2] for span in _spans(start, end, spans) if not span.silent]
@@ -87,8 +88,8 @@ def rebuild_coverage(channel_id: int, start: datetime, end: datetime) -> None:
     blocks = blocks_over(channel_id, from_unix(first_s), from_unix(last_s))
     note_former_spans(blocks)
     found = defaultdict(list)
-    for kind, *block in blocks.values_list("job__kind", "start", "end", "spans"):
-        for span in _spans(*block):
+    for kind, began, ended, noted in blocks.values_list("job__kind", "start", "end", "spans"):
+        for span in _spans(began, ended, noted):
             found[kind, span.silent].append(span[:2])
     erase_spans(channel_id, first_s, last_s)
     for (kind, silent), parts in found.items():

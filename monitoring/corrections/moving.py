@@ -143,7 +143,7 @@ def _carry_plays(plays: list[Play], job: CaptureJob, shift: timedelta) -> None:
     # The foremost goes first, so that none lands on one that has still to leave.
     for play in reversed(plays) if shift > timedelta() else plays:
         place = {"channel": job.channel, "start": play.start + shift, "end": play.end + shift}
-        is_taken = there.filter(song=play.song_id, start=place["start"]).exists()
+        is_taken = there.filter(song=play.song_id, start=play.start + shift).exists()
         if is_taken or not heard.has(play, shift):
             settling.drop_plays([play])
             continue

@@ -63,7 +63,7 @@ def hearings_between(channel_id: int, start_s: float, end_s: float) -> list[Hear
     layers = Layers(channel_id, start_s - reach_s, end_s + reach_s)
     stored = matches_between(channel_id, start_s, end_s)
     matches = engine_matches(stored.exclude(block__job__in=layers.covered))
-    scraps = []
+    scraps: list[EngineMatch] = []
     for job_id, covered in layers.covered.items():
         for match in engine_matches(stored.filter(block__job=job_id)):
             for times_s in Stretches([(match.start_s, match.end_s)]) - covered:

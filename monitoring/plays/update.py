@@ -5,12 +5,13 @@ from copy import copy
 from decimal import Decimal
 from functools import partial
 
-from django.db.models import ProtectedError, QuerySet
+from django.db.models import ProtectedError
 
 from monitoring.airings.keeping import regroup_between
 from monitoring.airings.overlap import Window, overlap_s, same_air
 from monitoring.engine.plays.joining import JOIN_HORIZON_S
 from monitoring.models import Channel, Play
+from monitoring.models.plays import PlayQuerySet
 from monitoring.plays.evidence import hearings_between
 from monitoring.plays.reconciling import Hearing, Row, pair_plays
 from monitoring.times import from_unix
@@ -20,7 +21,7 @@ from portal import audit
 FIRST_REACH_S = 900
 
 
-def plays_between(channel_id: int, start_s: float, end_s: float) -> QuerySet[Play]:
+def plays_between(channel_id: int, start_s: float, end_s: float) -> PlayQuerySet:
     return Play.objects.filter(channel=channel_id).touching(from_unix(start_s), from_unix(end_s))
 
 
