@@ -55,8 +55,10 @@ class Identifier:
                         self._by_file[narrowed].append(pk)
 
     def identify(self, identities: list[Identity]) -> None:
+        renumbered = {song.pk for song in map(self._renumbered, identities) if song}
         for identity in identities:
-            self._by_identifiers(identity)
+            self._by_identifiers(identity, renumbered)
+        self._note_exchanged_titles(identities)
         self._by_exchanged_files(identities)
         for clue in (self._by_audio, self._by_file_name, self._by_title):
             for identity in identities:
@@ -64,7 +66,18 @@ class Identifier:
                     clue(identity)
         self._correct_isrcs([each for each in identities if not each.song and not each.lost])
 
-    def _by_identifiers(self, identity: Identity) -> None:
+    def _renumbered(self, identity: Identity) -> Song | None:
+        """The song that the row names by its id, if the row surely frees that song's ISRC."""
+        record, known = identity.record, self._known
+        song = next(self._own(identity, known.by_uid.get(record.uid, ())), None)
+        isrc = record.values.get("isrc")
+        if not song or not isrc or isrc == song.isrc:
+            return None
+        songs = [song, *(known.songs[pk] for pk in known.by_isrc.get(isrc, ()))]
+        is_plain = all(self._owns(identity, each) and not each.merged_into_id for each in songs)
+        return song if is_plain else None
+
+    def _by_identifiers(self, identity: Identity, renumbered: set[int]) -> None:
         record, known = identity.record, self._known
         song = next(self._own(identity, known.by_uid.get(record.uid, ())), None)
         isrc = record.get("isrc")
@@ -78,11 +91,31 @@ class Identifier:
             self.notes.append(record.problem("", cause % {"isrc": isrc, "song": holder}))
         elif holder and song and self._survivor(holder) != self._survivor(song):
             cause = _("this ISRC belongs to “%(song)s”: merge the two songs if they are the same")
-            self.problems.append(record.problem("isrc", cause % {"song": holder}))
+            if holder.pk not in renumbered:
+                self.problems.append(record.problem("isrc", cause % {"song": holder}))
         else:
             song = holder or song
         if song:
             self._take(identity, song)
+
+    def _note_exchanged_titles(self, identities: list[Identity]) -> None:
+        """Nothing in such rows tells whether the titles were swapped, or the ISRCs."""
+        retitled = [
+            (each.record, each.song)
+            for each in identities
+            if each.song and not each.record.uid
+            if _differ(each.record.values.get("title", ""), each.song.title)
+        ]
+        given_up = {song.key for _record, song in retitled}
+        cause = _(
+            "“%(song)s” keeps its ISRC and shares, and takes another song's title. To swap the "
+            "songs' ISRCs instead, do so in an export, which has their airtally_id"
+        )
+        self.notes += [
+            record.problem("title", cause % {"song": song})
+            for record, song in retitled
+            if title_keys(record) & given_up
+        ]
 
     def _mistagged(self, record: Record, holder: Song, song: Song | None) -> bool:
         if song:

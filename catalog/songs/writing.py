@@ -32,6 +32,7 @@ def write_songs(edits: Iterable[tuple[Song, Values]]) -> None:
     edits = [(song, _in_unicode(song, values)) for song, values in edits]
     labels = labels_named(values["label"] for _song, values in edits if values.get("label"))
     left_albums = AlbumPlan(edits).apply()  # at once, as an album's songs may span batches
+    _free_isrcs(edits)
     for batch in batched(edits, _SONGS_AT_ONCE):
         _write_batch(batch, labels)
     remove_empty_albums(None, left_albums)
@@ -73,6 +74,18 @@ def _in_unicode(song: Song, values: Values) -> Values:
             song.originals[name] = values[name]
             converted[name] = reading.text
     return converted
+
+
+def _free_isrcs(edits: list[tuple[Song, Values]]) -> None:
+    """Those that pass from one song to another: the database refuses a double even for a moment."""
+    wanted = {values["isrc"] for _song, values in edits if values.get("isrc")}
+    giving = [
+        song.pk
+        for song, values in edits
+        if song.isrc in wanted and values.get("isrc", song.isrc) != song.isrc
+    ]
+    for ids in batched(giving):
+        Song.objects.filter(pk__in=ids).update(isrc="")
 
 
 def _write_batch(edits: list[tuple[Song, Values]], labels: dict[str, Label]) -> None:

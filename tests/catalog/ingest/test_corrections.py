@@ -8,7 +8,7 @@ from django.core.management import CommandError
 
 from catalog.ingest.summary import cautions
 from catalog.models import Song
-from tests.catalog.deliveries import exported, ingest, load, song, track
+from tests.catalog.deliveries import exported, ingest, load, sheet, song, track
 from tests.reports.royalties.books import A, Books
 
 pytestmark = pytest.mark.django_db
@@ -73,6 +73,24 @@ def test_a_sheet_that_lists_both_isrcs_means_two_songs(dawn, tmp_path):
 def test_a_doubtful_correction_makes_a_new_song_and_says_so(dawn, tmp_path, rows):
     report = load(tmp_path, f"isrc,title,artist\n{rows}", "Sine")
     assert isrcs()[:2] == [WRONG, RIGHT] and "give the song's airtally_id" in notes(report)
+
+
+def test_two_isrcs_are_swapped_in_an_export_and_other_sheets_say_so(tmp_path):
+    load(tmp_path, f"isrc,title\n{WRONG},Dawn\n{RIGHT},Dusk", "Sine")
+    dawn, dusk = song("Dawn"), song("Dusk")
+    bare = sheet(tmp_path / "bare.csv", f"isrc,title\n{RIGHT},Dawn\n{WRONG},Dusk")
+    assert notes(ingest(sheet=bare, dry_run=True)).count("To swap the songs' ISRCs") == 2
+
+    load(tmp_path, f"isrc,airtally_id\n{RIGHT},{dawn.uid}\n{WRONG},{dusk.uid}", "Sine")
+
+    assert (song("Dawn"), song("Dusk"), isrcs()) == (dawn, dusk, [RIGHT, WRONG])
+
+
+def test_an_isrc_is_not_taken_from_a_song_that_cannot_get_its_new_one(tmp_path):
+    load(tmp_path, f"isrc,title,label\n{WRONG},Dawn,Sine\n{RIGHT},Dusk,Sine\n{A},Noon,Square")
+    text = f"isrc,airtally_id\n{RIGHT},{song('Dawn').uid}\n{A},{song('Dusk').uid}"
+    (problem,) = ingest(sheet=sheet(tmp_path / "chain.csv", text), label="Sine").stopped_by
+    assert "belongs to “Dusk”" in problem.cause and isrcs() == [WRONG, RIGHT, A]
 
 
 @pytest.mark.parametrize(
