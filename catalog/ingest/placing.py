@@ -20,6 +20,7 @@ from catalog.ingest.planning import Action, Plan, Step
 from catalog.ingest.records import Record
 from catalog.models import Master, Song
 from catalog.songs.moving import is_contested
+from catalog.songs.taking_over import is_free_for
 from catalog.text.file_names import file_key, path_key
 
 
@@ -85,7 +86,8 @@ class _Placer:
 
     def _place_delivered(self, listing: _Listing, arrival: Arrival) -> None:
         master = self._known.get(arrival.sha256)
-        if not master:
+        if not master or self._is_taken_over(listing, master):
+            self._plan.known_hashes.discard(arrival.sha256)  # to this label it is a new file
             listing.arrivals.append(arrival)
             return
         arrival = arrival._replace(audio=None)
@@ -108,6 +110,10 @@ class _Placer:
             self._note(arrival.record, cause, file=arrival.name)
         elif is_asked_for and self._wishes.replaced_id:
             listing.arrivals.append(arrival)
+
+    def _is_taken_over(self, listing: _Listing, master: Master) -> bool:
+        is_foreign = bool(listing.song.label_id) and not self._is_own(listing, master)
+        return is_foreign and is_free_for(listing.song, master)
 
     def _is_misplaced(self, listing: _Listing, master: Master, arrival: Arrival) -> bool:
         """Or else the file is given for a second song too, as on a compilation."""

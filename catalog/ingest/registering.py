@@ -123,16 +123,19 @@ def _create_master(song: Song, audio: Audio, analysis: Analysis) -> None:
     follow_audio(song)
 
 
-def with_findings(outcome: Outcome) -> Outcome:
+def with_findings(outcome: Outcome, sha256: str) -> Outcome:
     """The outcome once duplicates have been looked for. It names nothing of another label's."""
     if not (song := outcome.song):
         return outcome
     if outcome.state == State.RESTORED:
-        found = with_findings(outcome._replace(state=State.UNCHANGED))
+        found = with_findings(outcome._replace(state=State.UNCHANGED), sha256)
         if not found.message:
             return outcome
         return found._replace(message=_("restored; %(finding)s") % {"finding": found.message})
     for conflict in Conflict.objects.of(song):
+        claims_isrc = conflict.is_open and conflict.isrc
+        if not claims_isrc and song.masters.matchable().filter(sha256=sha256).exists():
+            continue  # it is over another of the song's files
         is_waiting = conflict.is_open and is_challenger(song, conflict)
         if is_waiting or (conflict.shared_s and is_left_wanting(song, conflict)):
             return Outcome(State.CONFLICT, standing_of(song, conflict), song)

@@ -191,7 +191,8 @@ class _Run:
                     check_new_masters()
         if not self.dry_run:
             check_new_masters()
-            files[:] = [(name, with_findings(outcome)) for name, outcome in files]
+            hashes = {each.source.name: each.sha256 for each in steps}
+            files[:] = [(name, with_findings(outcome, hashes[name])) for name, outcome in files]
 
     def _restore(self, audio: list[Audio]) -> Iterator[Audio]:
         """Mends the masters that these files are, and yields all but the files that it refuses."""

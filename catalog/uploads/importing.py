@@ -63,7 +63,7 @@ def register_files(delivery_id: int, file_ids: list[int]) -> None:
     recorded = files.filter(state__in=[State.CHECKING, State.UNCHANGED, State.RESTORED])
     for file in recorded.select_related("song"):
         state = State.REGISTERED if file.state == State.CHECKING else State(file.state)
-        _note(file, with_findings(Outcome(state, song=file.song)))
+        _note(file, with_findings(Outcome(state, song=file.song), file.sha256))
     _finish(delivery_id)
 
 

@@ -34,6 +34,20 @@ def test_a_withdrawn_file_starts_no_conflict_and_nobodys_plays_move(rivals):
     assert airings() == {"Song A": 2}
 
 
+def test_a_file_that_another_label_has_withdrawn_replaces_a_master_as_any_would(rivals):
+    rivals.deliver(rivals.a, "wrong.flac")
+    rivals.withdraw_file("sine", "wrong.flac")
+    rivals.deliver(rivals.b, "old.flac", OTHER)
+    load(rivals.folder, f"isrc,file\n{B},wrong.flac", "Square", rivals.folder / "wrong.flac")
+    assert monitored() == {"wrong.flac": "Song B"}
+
+
+def test_a_monitored_file_is_not_blamed_for_anothers_conflict(rivals):
+    rivals.deliver(rivals.a, "first.flac")
+    assert rivals.deliver(rivals.b, "claim.flac", copy_of="first.flac") == "conflict"
+    assert rivals.deliver(rivals.b, "own.flac", OTHER) == "registered"
+
+
 @EITHER_COPY
 def test_a_label_withdraws_its_claim_to_a_recording_and_may_make_it_again(rivals, claim, copy_of):
     rivals.deliver(rivals.a, "wrong.flac")
