@@ -53,7 +53,9 @@ class Rivals(Books):
         return report.files[0][1].state
 
     def air(self, month, *seeds):
-        items = [i for s in seeds for i in (Item(music(s, SECONDS)), Item(presenter(s, 2)))]
+        """Each month has its own talk, since the very same file again would wait in review."""
+        talk = Item(presenter(month, 2))
+        items = [item for seed in seeds for item in (Item(music(seed, SECONDS)), talk)]
         path = write_audio(self.folder / "air.wav", build_broadcast(items).samples)
         start = datetime(2024, month, 10, tzinfo=UTC)
         scan_into_channel(None, self.north.channels.get(), path, start)
