@@ -18,6 +18,7 @@ from monitoring.views.recordings import visible_recording
 from portal.accounts.access import operator_required, signed_in_user
 from portal.previews import Preview
 from portal.ui.confirming import confirmation_page
+from portal.ui.editing import guard_edit
 from portal.ui.formats import moment
 from portal.ui.submitting import posted
 
@@ -27,6 +28,7 @@ def move(request: HttpRequest, pk: int) -> HttpResponse:
     job = visible_recording(request, pk)
     shown_start = f"{job.local_start:%Y-%m-%dT%H:%M:%S}"
     form = PlaceForm(posted(request), initial={"channel": job.channel_id, "start": shown_start})
+    guard_edit(request, form)
     context = {"title": _("Move %s") % job, "submit": _("Move it")}
 
     def preview(place: dict[str, Any]) -> Preview:
