@@ -18,30 +18,6 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AddField(
-            model_name="charge",
-            name="fee_statement",
-            field=models.ForeignObject(
-                from_fields=["period", "station", "currency"],
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="reports.feestatement",
-                to_fields=["period", "station", "currency"],
-            ),
-        ),
-        migrations.AddField(
-            model_name="line",
-            name="statement",
-            field=models.ForeignObject(
-                from_fields=["period", "holder", "currency"],
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="reports.statement",
-                to_fields=["period", "holder", "currency"],
-            ),
-        ),
         migrations.CreateModel(
             name="StatedSong",
             fields=[
@@ -76,21 +52,50 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.AddField(
-            model_name="charge",
-            name="stated_song",
-            field=models.ForeignObject(
-                from_fields=["period", "song"],
-                null=True,
-                on_delete=django.db.models.deletion.DO_NOTHING,
-                related_name="+",
-                to="reports.statedsong",
-                to_fields=["period", "song"],
-            ),
-        ),
         migrations.AddConstraint(
             model_name="statedsong",
             constraint=models.UniqueConstraint(fields=("period", "song"), name="song_stated_once"),
+        ),
+        # These have no columns, and Django cannot remove such a field on SQLite.
+        migrations.SeparateDatabaseAndState(
+            state_operations=[
+                migrations.AddField(
+                    model_name="charge",
+                    name="fee_statement",
+                    field=models.ForeignObject(
+                        from_fields=["period", "station", "currency"],
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="reports.feestatement",
+                        to_fields=["period", "station", "currency"],
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="line",
+                    name="statement",
+                    field=models.ForeignObject(
+                        from_fields=["period", "holder", "currency"],
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="reports.statement",
+                        to_fields=["period", "holder", "currency"],
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="charge",
+                    name="stated_song",
+                    field=models.ForeignObject(
+                        from_fields=["period", "song"],
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="reports.statedsong",
+                        to_fields=["period", "song"],
+                    ),
+                ),
+            ]
         ),
         migrations.RunPython(guard_anew, migrations.RunPython.noop),
     ]
