@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -117,10 +118,9 @@ def _gaps(
         if min(last_s, end_s) - first_s >= 1
     ]
     start = from_unix(start_s)
-    jobs = [
-        *channel.jobs.filter(start__lt=start).order_by("-start")[:1],
-        *channel.jobs.filter(start__range=(start, from_unix(end_s))).order_by("start"),
-    ]
+    last_before = channel.jobs.filter(start__lt=start).order_by("-start").values("pk")[:1]
+    of_the_day = Q(start__range=(start, from_unix(end_s)))
+    jobs = list(channel.jobs.filter(of_the_day | Q(pk__in=last_before)).order_by("start"))
     explained = _explained(channel, start, from_unix(end_s))
     return [
         Gap(

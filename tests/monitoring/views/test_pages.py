@@ -30,16 +30,25 @@ ACCESS = [
     ("station_add", None, "get", OPERATOR),
     ("station", "station", "get", OF_THE_STATION),
     ("station_edit", "station", "post", OPERATOR),
+    ("station_delete", "station", "get", OPERATOR),
     ("channels", None, "get", EVERYONE),
     ("channel_add", None, "post", OPERATOR),
     ("source_test", None, "post", OPERATOR),
     ("channel", "channel", "get", OF_THE_STATION),
     ("channel_edit", "channel", "get", OPERATOR),
     ("source_test", "channel", "post", OPERATOR),
+    ("channel_delete", "channel", "get", OPERATOR),
+    ("channel_move", "channel", "get", OPERATOR),
+    ("channel_undo_move", "channel", "get", OPERATOR),
     ("channel_pause", "channel", "post", OPERATOR),
     ("channel_passed_over", "channel", "post", OPERATOR),
     ("recordings", None, "get", EVERYONE),
     ("upload", None, "post", OPERATOR),
+    ("recording", "recording", "get", OF_THE_STATION),
+    ("recording_move", "recording", "get", OPERATOR),
+    ("recording_remove", "recording", "post", OPERATOR),
+    ("recording_confirm", "recording", "post", OPERATOR),
+    ("recording_unconfirm", "recording", "post", OPERATOR),
     ("plays", None, "get", EVERYONE),
     ("play", "play", "get", OF_THE_PLAY),
     ("play_verdict", "play", "post", OPERATOR),
@@ -87,6 +96,7 @@ def test_each_route_admits_just_who_it_should(studio, channel, people, client):
     Channel.objects.filter(pk=channel.pk).update(source=SECRET_SOURCE)
     play = Play.objects.get(song__title="Harbour")
     ids = {None: [], "station": [channel.station_id], "channel": [channel.pk], "play": [play.pk]}
+    ids["recording"] = [channel.jobs.get().pk]
     assert len(ACCESS) == len(urls.urlpatterns)
     for name, subject, method, allowed in ACCESS:
         url = reverse(f"monitoring:{name}", args=ids[subject])
