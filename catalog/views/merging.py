@@ -15,6 +15,7 @@ from catalog.search import search
 from catalog.shares.previewing import preview_money
 from catalog.songs.merging import merge_songs
 from portal.accounts.access import signed_in_user
+from portal.database.lock_timeout import catching_up
 from portal.models import User
 from portal.previews import MoneyMove
 from portal.ui.submitting import report_outcome
@@ -49,7 +50,8 @@ def merge(request: HttpRequest, model: Any, pk: int, into: int | None = None) ->
     if request.method == "POST" and report_outcome(request, make_one, _("Merged.")):
         return redirect(target)
     if model is Song:
-        context["moves"] = _money_of_merge(user, source, target)
+        with catching_up():  # a preview needs the lock
+            context["moves"] = _money_of_merge(user, source, target)
     return render(request, "catalog/merge.html", context | {"target": target})
 
 

@@ -14,6 +14,7 @@ from catalog.shares.loading import HEADER, load_shares, plan_loading, share_rows
 from catalog.shares.previewing import preview_money
 from catalog.shares.setting import SetKey, Sets, set_shares, stored_sets
 from portal.accounts.access import signed_in_user
+from portal.database.lock_timeout import catching_up
 from portal.models import User
 from portal.previews import MoneyMove
 from portal.tables import TableError, table_response
@@ -71,7 +72,9 @@ def delete_shares(request: HttpRequest, pk: int) -> HttpResponse:
         set_shares(user, {key: []})
         messages.success(request, _("The shares are deleted."))
         return redirect(song)
-    context = {"key": key, "parts": stored[key], "moves": _money(user, song, {key: []})}
+    context: dict[str, Any] = {"key": key, "parts": stored[key]}
+    with catching_up():  # a preview needs the lock
+        context["moves"] = _money(user, song, {key: []})
     return _page(request, "catalog/shares_delete.html", song, context)
 
 

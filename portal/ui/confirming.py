@@ -9,6 +9,7 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from portal.database.lock_timeout import catching_up
 from portal.ui.editing import edits_a_row, guard_edit
 from portal.ui.listing import Text
 from portal.ui.submitting import attempt, digest_of
@@ -46,6 +47,7 @@ def confirmation_page(
         else:
             shown.update(figures=figures, digest=digest, has_changed=confirmed is not None)
 
-    if "back" not in request.POST and attempt(form, preview_or_act) and not shown:
-        return redirect(back_url)
+    with catching_up():  # a page that is only opened does not wait for the lock
+        if "back" not in request.POST and attempt(form, preview_or_act) and not shown:
+            return redirect(back_url)
     return render(request, template, {**context, **shown, "form": form, "cancel_url": back_url})
