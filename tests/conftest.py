@@ -13,7 +13,7 @@ from tests.installation import PASSWORD, Installation
 
 SHARING = ("demo", "durability")
 # `make test-quick` leaves these out, and whatever else is marked `slow`.
-SLOW_FOLDERS = {"demo", "deploy", "durability", "fuzzing", "machines", "permissions"}
+SLOW_FOLDERS = {"demo", "deploy", "durability", "fuzzing", "machines", "permissions", "sequences"}
 SLOW_FIXTURES = {"migrated_home", "studio"}  # the real command, and audio that is really matched
 
 hypothesis_settings.register_profile(

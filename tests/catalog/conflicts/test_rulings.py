@@ -10,6 +10,8 @@ from tests.catalog.conflicts.rivals import CONTESTED, OTHER, monitored, outcomes
 from tests.catalog.masters.mixup import airings
 from tests.reports.royalties.books import A, B
 
+pytestmark = pytest.mark.slow
+
 
 def isrcs():
     return dict(Song.objects.values_list("title", "isrc"))

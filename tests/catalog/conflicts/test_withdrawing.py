@@ -8,6 +8,8 @@ from tests.catalog.deliveries import load, song
 from tests.catalog.masters.mixup import airings
 from tests.reports.royalties.books import A, B
 
+pytestmark = pytest.mark.slow
+
 C = "ZZTST2600003"
 EITHER_COPY = pytest.mark.parametrize(
     ("claim", "copy_of"), [("claim.mp3", None), ("claim.flac", "wrong.flac")]

@@ -11,6 +11,8 @@ from tests.catalog.deliveries import exported, ingest, load, music, rows, sheet,
 from tests.catalog.masters.mixup import CORRECTED, RIGHT, SWAPPED, WRONG, airings, files
 from tests.reports.royalties.books import A, B, command
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def give(mixup):

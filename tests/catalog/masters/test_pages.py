@@ -14,6 +14,8 @@ from tests.catalog.deliveries import exported, ingest, sheet, song, track
 from tests.catalog.masters.mixup import CORRECTED, RIGHT, WRONG, airings, files, master
 from tests.reports.royalties.books import A
 
+pytestmark = pytest.mark.slow
+
 
 def words(response):
     assert response.status_code == 200

@@ -10,6 +10,8 @@ from catalog.models import Album, Artist, Conflict, Delivery, Duplicate, Holder,
 from monitoring.channels.editing import add_channel
 from tests.catalog.deliveries import ingest, load, rows, song, track
 
+pytestmark = pytest.mark.slow
+
 ALL = {"operator", "owner", "artist", "rival", "station"}
 LABELS = {"operator", "owner", "rival"}
 READERS = {"operator", "owner", "artist"}

@@ -32,6 +32,8 @@ from tests.monitoring.engine.studio import (
     tone,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_play_has_its_times_its_place_in_the_master_and_a_low_ber(index):
     plays = plays_in(index, on_air(talk(7), part(song(2), 12, 42), talk(5)))

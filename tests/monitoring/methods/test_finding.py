@@ -12,6 +12,8 @@ from monitoring.engine.units import RATE
 from monitoring.methods import choice, scan
 from monitoring.methods.choice import NAMES, Choice, MethodError
 
+pytestmark = pytest.mark.slow
+
 PUBLISHED = NAMES[1:]
 
 

@@ -23,6 +23,8 @@ from monitoring.repeats.models import Airing, Echo, Passage, Repeat, Search
 from monitoring.repeats.naming import dismiss_repeat
 from tests.monitoring.studio import START, at, live_job
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_track_aired_three_times_is_one_repeat(repeat):
     assert (repeat.airing_count, repeat.station_count) == (3, 2)

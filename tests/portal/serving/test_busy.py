@@ -23,7 +23,7 @@ from reports.royalties.ledger.lock import lock_ledger
 from tests.installation import PASSWORD
 from tests.locking import write_lock
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.slow]
 
 
 @pytest.fixture

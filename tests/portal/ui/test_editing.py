@@ -13,6 +13,8 @@ from reports.royalties.models import Tariff
 from reports.webhooks.models import Webhook
 from tests.forms import own_form
 
+pytestmark = pytest.mark.slow
+
 DAY = date(2026, 1, 1)
 CLASH = "Nothing is saved yet"
 

@@ -12,6 +12,8 @@ from monitoring.models import AirSpan, Channel, Play
 from reports.airplay.health import stored
 from reports.royalties.models import Tariff
 
+pytestmark = pytest.mark.slow
+
 
 def ago(**span):
     return timezone.now() - timedelta(**span)

@@ -25,6 +25,8 @@ from reports.claims.opening import claim_missed_play, object_to_play
 from tests.portal.asking import confirm, hidden_fields
 from tests.reports.royalties.books import A
 
+pytestmark = pytest.mark.slow
+
 DAY = "2026-01-10"
 ADD = "/periods/manual-play/"
 

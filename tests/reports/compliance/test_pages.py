@@ -23,6 +23,8 @@ from tests.damage import HARMS
 from tests.reports.compliance.test_logs import LIBRETIME, OWN, OWN_COLUMNS
 from tests.reports.documents.reading import content, pdf_pages
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "<img src=x onerror=alert(1)>"
 FIRST = date(2025, 3, 1)
 

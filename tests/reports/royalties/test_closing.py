@@ -19,6 +19,8 @@ from reports.royalties.months import open_months
 from reports.royalties.totals import closed_totals, estimated_totals
 from tests.reports.royalties.books import A, command
 
+pytestmark = pytest.mark.slow
+
 JANUARY, FEBRUARY = date(2026, 1, 1), date(2026, 2, 1)
 
 

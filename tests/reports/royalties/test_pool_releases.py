@@ -9,6 +9,8 @@ from reports.royalties.models import FeeStatement, Line, PoolRelease, SettledMon
 from tests.reports.royalties.books import A, B, command
 from tests.reports.royalties.pages import confirm, link, text
 
+pytestmark = pytest.mark.slow
+
 # Of January's 30.00, A takes 20.00 and B 10.00. A quarter of B's 9.00 after the fee has no holder.
 RELEASED = {"Label": "15.75", "Singer": "9.00", "fee": "3.00", "suspense": "-27.75"}
 

@@ -22,6 +22,8 @@ from tests.offline import PRIVATE_NAME, keep_offline
 from tests.reports.airplay.scene import Scene
 from tests.reports.api.calling import close_march
 
+pytestmark = pytest.mark.slow
+
 
 class Handler(BaseHTTPRequestHandler):
     def do_POST(self):
